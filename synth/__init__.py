@@ -1,0 +1,53 @@
+"""Passive circuit models and netlists from network data.
+
+Names load on first use, so that importing the package, and `synth --help`, stay quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from synth.errors import InputError, SynthError, SynthWarning
+
+if TYPE_CHECKING:
+    from synth.circuit import Circuit
+    from synth.dialects import export
+    from synth.fitting import fit
+    from synth.model import Model, load_model
+    from synth.passivity import check_passivity
+    from synth.reading import read
+    from synth.synthesis import synthesize
+
+__all__ = [
+    "Circuit",
+    "InputError",
+    "Model",
+    "SynthError",
+    "SynthWarning",
+    "check_passivity",
+    "export",
+    "fit",
+    "load_model",
+    "read",
+    "synthesize",
+]
+
+_HOMES = {
+    "Circuit": "circuit",
+    "Model": "model",
+    "check_passivity": "passivity",
+    "export": "dialects",
+    "fit": "fitting",
+    "load_model": "model",
+    "read": "reading",
+    "synthesize": "synthesis",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'synth' has no attribute {name!r}")
+    return getattr(import_module(f"synth.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

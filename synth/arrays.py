@@ -1,0 +1,54 @@
+"""Array types, and the conversions between S, Y and Z that every stage shares."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+Parameter = Literal["s", "y", "z"]
+
+
+def frozen(values: ArrayLike, dtype: type) -> Array:
+    """A read-only copy."""
+    array: Array = np.array(values, dtype)
+    array.flags.writeable = False
+    return array
+
+
+def transposed(matrices: Array) -> Array:
+    """Each matrix of a stack, transposed."""
+    return np.swapaxes(matrices, -1, -2)
+
+
+def port_scale(parameter: Parameter, z0: Array) -> Array:
+    """The matrix by which `parameter` is multiplied, entry by entry, to lose its unit."""
+    impedance = np.sqrt(np.outer(z0, z0))
+    return {"s": np.ones_like(impedance), "y": impedance, "z": 1 / impedance}[parameter]
+
+
+def convert(matrices: Array, source: Parameter, target: Parameter, z0: Array) -> Array:
+    """A stack of `source` matrices as `target` matrices; infinite where those do not exist."""
+    if source == target:
+        return matrices
+    unitless, eye = matrices * port_scale(source, z0), np.eye(len(z0))
+    if "s" not in (source, target):
+        result = _solve(unitless, np.broadcast_to(eye, unitless.shape))
+    elif "y" in (source, target):
+        result = _solve(eye + unitless, eye - unitless)
+    elif source == "z":
+        result = _solve(unitless + eye, unitless - eye)
+    else:
+        result = _solve(eye - unitless, eye + unitless)
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isfinite(result), result / port_scale(target, z0), np.inf)
+
+
+def _solve(left: Array, right: Array) -> Array:
+    try:
+        return np.linalg.solve(left, right)
+    except np.linalg.LinAlgError:
+        regular = np.linalg.slogdet(left).sign != 0
+        result = np.full(left.shape, np.inf, complex)
+        result[regular] = np.linalg.solve(left[regular], right[regular])
+        return result

@@ -1,0 +1,50 @@
+"""The `synth` command. Each subcommand is the function `command` in the module of its name."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from synth.cli.output import BAD_INPUT, tell
+from synth.errors import SynthError, SynthWarning
+
+COMMANDS = ("fit", "check", "export", "verify", "convert", "power", "study", "line", "multiline", "cascade")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_top_level)
+    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
+        app.command(name)(import_module(f"synth.cli.{name}").command)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", SynthWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        try:
+            app(arguments, prog_name="synth")
+        except SynthError as error:
+            tell(f"error: {error}")
+            return BAD_INPUT
+        except SystemExit as stop:
+            return int(stop.code or 0)
+    return 0
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rf-synth {version('rf-synth')}")
+        raise typer.Exit
+
+
+def _top_level(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Passive circuit models and netlists from S-, Y- and Z-parameter data."""

@@ -1,0 +1,80 @@
+"""What every command prints: results on standard output, everything else on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+FALLS_SHORT = 1
+BAD_INPUT = 2
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+
+
+def show(text: str = "") -> None:
+    """Print a line of the result."""
+    print(_printable(text, sys.stdout.encoding))
+
+
+def tell(text: str) -> None:
+    """Print a warning or an error."""
+    print(_printable(text, sys.stderr.encoding), file=sys.stderr)
+
+
+def show_json(result: Mapping[str, Any]) -> None:
+    """Print one JSON object. Arrays become lists, and infinity becomes null."""
+    print(json.dumps(_plain(result), allow_nan=False))
+
+
+def show_fields(fields: Iterable[tuple[str, str]]) -> None:
+    """Print labelled values, one a line."""
+    rows = list(fields)
+    width = max(len(label) for label, _ in rows)
+    for label, value in rows:
+        show(f"{label:{width}}  {value}")
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print aligned columns. No cell is ever cut to fit the terminal."""
+    lines = [header, *rows]
+    widths = [max(len(cell) for cell in column) for column in zip(*lines, strict=True)]
+    for line in lines:
+        show("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+
+
+@contextmanager
+def progress_bar(total: int | None = None) -> Iterator[Callable[..., None]]:
+    """A bar on a terminal's standard error. Call what it yields with a description, and `advance=1`."""
+    if not sys.stderr.isatty():
+        yield lambda description, advance=0: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    text = TextColumn("{task.description}", markup=False)
+    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), text)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda description, advance=0: bar.update(
+            task, description=_printable(description, sys.stderr.encoding), advance=advance
+        )
+
+
+def _printable(text: str, encoding: str | None) -> str:
+    """Text from a file must not steer the terminal, nor crash one that lacks a character."""
+    safe = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return safe.encode(encoding or "utf-8", "replace").decode(encoding or "utf-8")
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

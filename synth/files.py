@@ -1,0 +1,57 @@
+"""Writing files: whole or not at all, and never over an input."""
+
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from synth.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None] = ()) -> None:
+    """Refuse outputs that cannot or must not be written. Commands call this before long work."""
+    sources = {_identity(Path(path)) for path in inputs if path is not None}
+    seen = set()
+    for path in (Path(output) for output in outputs if output is not None):
+        identity = _identity(path)
+        if identity in sources:
+            raise InputError("this output would replace an input; choose another name", path)
+        if identity in seen:
+            raise InputError("two outputs have this name; give each its own", path)
+        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+            raise InputError("this is a folder; give the name of a file", path)
+        if not os.path.isdir(path.parent):  # noqa: PTH112
+            raise InputError(f"the folder {path.parent} does not exist", path)
+        seen.add(identity)
+
+
+def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[FilePath | None] = ()) -> None:
+    """Write every file or none of them. Text is written as UTF-8 with Unix line ends."""
+    check_outputs(contents, inputs)
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            encoded = content.encode(errors="replace") if isinstance(content, str) else content
+            if path.exists() and not path.is_file():
+                path.write_bytes(encoded)  # a pipe or a device must not be replaced by a file
+                continue
+            drafts[path] = path.resolve().with_name(f".synth-{secrets.token_hex(8)}.part")
+            drafts[path].write_bytes(encoded)
+        for path, draft in drafts.items():
+            draft.replace(path.resolve())
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", path) from error
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def _identity(path: Path) -> object:
+    """The same value for every name of one file, links included."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino

@@ -1,0 +1,222 @@
+"""The pole-residue model, and its JSON form."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synth.arrays import Array, Parameter, convert, frozen, transposed
+from synth.decoding import read_text
+from synth.errors import InputError
+from synth.files import FilePath, write_files
+from synth.units import format_band
+
+FORMAT = "rf-synth model"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Where a fitted model came from, and how well it did. Errors are of S, against the data."""
+
+    source: str
+    band: tuple[float, float]
+    rms: float
+    max_error: float
+    gain_before: float  # the largest singular value of S before the repair
+    gain: float  # and of the model as it is
+    passive: bool
+    proved: bool  # by Hamiltonian eigenvalues, and not by a sweep alone
+    notes: tuple[str, ...] = ()
+
+    @property
+    def verdict(self) -> str:
+        """The passivity of the model, in words."""
+        if not self.passive:
+            return f"NOT passive (gain up to {self.gain:.7g})"
+        return f"passive at all frequencies ({'proved' if self.proved else 'by a sweep'})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Model:
+    """H(s) = Σ residues[k] / (s − poles[k]) + d + s·e, where H is the S, Y or Z matrix.
+
+    Poles are in rad/s, and list both members of each pair. Y is in siemens and Z in ohms. `z0` holds
+    one real reference impedance for each port. `d`, `e` and `z0` may be given as single numbers,
+    which fill every entry.
+
+    >>> model = Model(poles=[-1e9], residues=[[[5e8]]], d=0.25)
+    >>> complex(model.s([0.0])[0, 0, 0])
+    (0.75+0j)
+    """
+
+    poles: Array
+    residues: Array
+    d: Array = field(default_factory=lambda: np.zeros(()))
+    e: Array = field(default_factory=lambda: np.zeros(()))
+    z0: Array = field(default_factory=lambda: np.full((), 50.0))
+    parameter: Parameter = "s"
+    origin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            ports = np.shape(self.residues)[-1]
+            arrays = {
+                "poles": frozen(self.poles, complex),
+                "residues": frozen(self.residues, complex),
+                "d": frozen(np.broadcast_to(self.d, (ports, ports)), float),
+                "e": frozen(np.broadcast_to(self.e, (ports, ports)), float),
+                "z0": frozen(np.broadcast_to(self.z0, ports), float),
+            }
+        except (ValueError, TypeError, IndexError) as error:
+            raise InputError("residues, d, e and z0 must be numbers, for one count of ports") from error
+        for name, array in arrays.items():
+            if not np.isfinite(array).all():
+                raise InputError(f"the model's {name} must be finite")
+            object.__setattr__(self, name, array)
+        _validate(self)
+
+    @property
+    def order(self) -> int:
+        """The number of poles."""
+        return len(self.poles)
+
+    @property
+    def ports(self) -> int:
+        """The number of ports."""
+        return len(self.z0)
+
+    @property
+    def reciprocal(self) -> bool:
+        """Whether the matrix is symmetric, to rounding."""
+        terms = (*self.residues, self.d, self.e)
+        return all(abs(term - transposed(term)).max() <= 1e-12 * abs(term).max() for term in terms)
+
+    def s(self, f: ArrayLike) -> Array:
+        """The S matrix at each of `f` (Hz), as an array (len(f), ports, ports)."""
+        return self._response(f, "s")
+
+    def y(self, f: ArrayLike) -> Array:
+        """The Y matrix in siemens; infinite where the network has none."""
+        return self._response(f, "y")
+
+    def z(self, f: ArrayLike) -> Array:
+        """The Z matrix in ohms; infinite where the network has none."""
+        return self._response(f, "z")
+
+    def save(self, path: FilePath) -> None:
+        """Write the model as JSON. `load_model` gives it back to the last bit."""
+        write_files({Path(path): to_json(self)})
+
+    def __repr__(self) -> str:
+        text = f"{self.ports}-port {self.parameter.upper()} model of order {self.order}"
+        if self.origin:
+            fit = self.origin
+            text += f", {format_band(fit.band)}, RMS error {fit.rms:.2g}, {fit.verdict}"
+        return f"<{text}>"
+
+    def _response(self, f: ArrayLike, target: Parameter) -> Array:
+        s = 2j * np.pi * np.asarray(f, float).reshape(-1, 1)
+        gaps = s - self.poles
+        # On a lossless pole the response is infinite; a step of one rounding error gives its limit.
+        gaps = np.where(gaps == 0, 1e-16 * abs(self.poles) + 1e-12, gaps)
+        flat = (1 / gaps) @ self.residues.reshape(self.order, self.ports**2) + self.d.ravel()
+        if self.e.any():
+            flat += s * self.e.ravel()
+        return convert(flat.reshape(-1, self.ports, self.ports), self.parameter, target, self.z0)
+
+
+def _validate(model: Model) -> None:
+    if model.parameter not in ("s", "y", "z"):
+        raise InputError(f"the parameter must be s, y or z, not {model.parameter!r}")
+    if model.poles.ndim != 1 or model.residues.shape != (model.order, model.ports, model.ports):
+        raise InputError("a model needs one square residue matrix for each pole")
+    if model.ports == 0 or (model.z0 <= 0).any():
+        raise InputError("a model needs a positive reference impedance for each port")
+    if model.parameter == "s" and model.e.any():
+        raise InputError("an S model cannot have an s·e term: it would grow without bound")
+    mirrored = model.poles.conj()
+    here, there = (np.lexsort((p.imag, p.real)) for p in (model.poles, mirrored))
+    for values in (model.poles, model.residues):
+        size = abs(values[here]).max(axis=tuple(range(1, values.ndim)), keepdims=True, initial=0)
+        if (abs(values[here] - values[there].conj()) > 1e-9 * size).any():
+            raise InputError("poles and residues must be real or come in conjugate pairs")
+
+
+def to_json(model: Model) -> str:
+    """The saved form of `model`: one key a line, complex numbers as [real, imaginary]."""
+    origin = asdict(model.origin) if model.origin else None
+    if origin:
+        origin = {key: None if value == np.inf else value for key, value in origin.items()}
+    fields = {
+        "format": FORMAT,
+        "version": FORMAT_VERSION,
+        "parameter": model.parameter,
+        "origin": origin,
+        "z0": model.z0.tolist(),
+        "poles": np.stack([model.poles.real, model.poles.imag], -1).tolist(),
+        "residues": np.stack([model.residues.real, model.residues.imag], -1).tolist(),
+        "d": model.d.tolist(),
+        "e": model.e.tolist(),
+    }
+    return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in fields.items()) + "\n}\n"
+
+
+def load_model(path: FilePath) -> Model:
+    """Read a model that `Model.save` or `synth fit --model` wrote."""
+    text = read_text(path)
+    try:
+        fields = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not a saved model: broken JSON ({error.msg})", path, error.lineno) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError("not a saved model: its JSON is out of all proportion", path) from error
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise InputError(f'not a saved model: it lacks "format": "{FORMAT}"', path)
+    if fields.get("version") != FORMAT_VERSION:
+        found = f"this model has format version {fields.get('version')!r}"
+        raise InputError(f"{found}, and this release reads version {FORMAT_VERSION}; upgrade rf-synth", path)
+    try:
+        return _from_fields(fields)
+    except InputError as error:
+        raise InputError(error.cause, path) from error
+    except KeyError as error:
+        raise InputError(f"the saved model lacks the key {error}", path) from error
+    except (ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"the saved model is damaged: {error}", path) from error
+
+
+def _from_fields(fields: dict[str, Any]) -> Model:
+    ports, order = len(fields["z0"]), len(fields["poles"])
+
+    def array(key: str, *shape: int) -> Array:
+        values = np.array(fields[key], float)
+        if values.shape != shape and (values.size or order):
+            raise ValueError(f"{key!r} does not suit {ports} ports and {order} poles")
+        return values.reshape(shape)
+
+    return Model(
+        poles=array("poles", order, 2).view(complex)[..., 0],
+        residues=array("residues", order, ports, ports, 2).view(complex)[..., 0],
+        d=array("d", ports, ports),
+        e=array("e", ports, ports),
+        z0=array("z0", ports),
+        parameter=fields["parameter"],
+        origin=_origin_from(fields["origin"]) if fields["origin"] else None,
+    )
+
+
+def _origin_from(fields: dict[str, Any]) -> Origin:
+    low, high = fields["band"]
+    figures = ("rms", "max_error", "gain_before", "gain")
+    return Origin(
+        source=str(fields["source"]),
+        band=(float(low), float(high)),
+        passive=fields["passive"] is True,
+        proved=fields["proved"] is True,
+        notes=tuple(map(str, fields["notes"])),
+        **{name: np.inf if fields[name] is None else float(fields[name]) for name in figures},
+    )
