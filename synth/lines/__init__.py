@@ -1,0 +1,35 @@
+"""Transmission lines and guides, from their dimensions. Everything is in SI units.
+
+A `Line` (`Microstrip`, `ApertureLine`, `SIW`, `HalfModeSIW`) is a frozen dataclass that gives `z0(f)`,
+`gamma(f)`, `eps_eff(f)`, `losses(f)` and `medium(f)`, and `abcd(f)` when it has a `length`. A `Pair`
+(`CoupledMicrostrip`, `BroadsidePair`) gives its `even` and `odd` modes as such lines.
+
+A dimension with no meaning raises `InputError`; one outside a formula's range gives a `SynthWarning`.
+"""
+
+from synth.lines.aperture import ApertureLine, BroadsidePair
+from synth.lines.coupled import CoupledMicrostrip
+from synth.lines.field import CrossSection, FieldSolution, Layer, Strip, solve_field
+from synth.lines.guides import SIW, HalfModeSIW
+from synth.lines.line import Line, Losses
+from synth.lines.microstrip import Microstrip
+from synth.lines.printed import Pair
+from synth.lines.substrate import Substrate
+
+__all__ = [
+    "SIW",
+    "ApertureLine",
+    "BroadsidePair",
+    "CoupledMicrostrip",
+    "CrossSection",
+    "FieldSolution",
+    "HalfModeSIW",
+    "Layer",
+    "Line",
+    "Losses",
+    "Microstrip",
+    "Pair",
+    "Strip",
+    "Substrate",
+    "solve_field",
+]

@@ -1,0 +1,51 @@
+"""Refusing values that have no meaning, and warning of those outside a formula's range."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synth.arrays import Array
+from synth.errors import InputError, warn
+
+
+def require_positive(**values: float) -> None:
+    """Refuse anything but finite numbers above zero."""
+    for name, value in values.items():
+        if not (isinstance(value, Real) and 0 < value < math.inf):
+            raise InputError(f"{name} must be a number above 0, not {value}")
+
+
+def require_at_least(least: float, **values: float) -> None:
+    """Refuse anything but finite numbers from `least` up."""
+    for name, value in values.items():
+        if not (isinstance(value, Real) and least <= value < math.inf):
+            raise InputError(f"{name} must be a number of {least:g} or more, not {value}")
+
+
+def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    """Refuse a word that is not one of `choices`."""
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}")
+
+
+def warn_outside(model: str, *ranges: tuple[str, float, float, float]) -> None:
+    """Warn once for all of the `(name, value, low, high)` that `model` does not cover."""
+    slack = 1 + 1e-9  # a limit that went through a change of unit is still inside
+    faults = [
+        f"{name} is {value:.4g}, not {low:g} to {high:g}"
+        for name, value, low, high in ranges
+        if not low / slack <= value <= high * slack
+    ]
+    if faults:
+        warn(f"outside the range of {model}: {'; '.join(faults)}")
+
+
+def frequencies(f: ArrayLike) -> Array:
+    """`f` as an array of the same shape, in Hz."""
+    values = np.asarray(f, float)
+    if not np.all((values >= 0) & (values <= 1e15)):
+        raise InputError("a frequency must be from 0 to 1e15 Hz")
+    return values
