@@ -1,0 +1,158 @@
+"""AC analysis by modified nodal equations."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.circuit.elements import GROUND, Capacitor, Coupling, Element, Inductor, Port, Resistor, Vccs
+
+# Up to this many unknowns, dense solves of many frequencies at once beat a sparse solve of each.
+DENSE_LIMIT = 90
+# Below this many ohms a resistor's current is an unknown: its conductance would drown its neighbours'.
+SMALL_RESISTANCE = 0.5
+
+
+@dataclass(frozen=True)
+class Equations:
+    """(G + sC) x = drive · a, for a circuit whose ports are terminated and lit by the waves `a`.
+
+    G and C are lists of entries, which add up where they coincide. The last index, `size`, is ground.
+    """
+
+    size: int
+    nodes: dict[str, int]
+    currents: dict[str, int]
+    rows: Array
+    columns: Array
+    g: Array
+    c: Array
+    drive: Array
+
+    def dense(self) -> tuple[Array, Array]:
+        """G and C as matrices."""
+        g, c = np.zeros((2, self.size, self.size))
+        np.add.at(g, (self.rows, self.columns), self.g)
+        np.add.at(c, (self.rows, self.columns), self.c)
+        return g, c
+
+
+def scattering(elements: Sequence[Element], ports: Sequence[Port], f: Array) -> Array:
+    """The S matrix at each of `f` (Hz)."""
+    system = equations(elements, ports)
+    pins = [system.nodes[port.node] for port in ports]
+    root_z0 = np.sqrt([[port.z0] for port in ports])
+    waves = np.empty((len(f), len(ports), len(ports)), complex)
+    for part, x in _solutions(system, system.drive, f):
+        waves[part] = x[:, pins] / root_z0
+    return waves - np.eye(len(ports))
+
+
+def resistor_powers(
+    elements: Sequence[Element], ports: Sequence[Port], f: Array, driven: int
+) -> dict[str, Array]:
+    """The watts in each resistor at each of `f`, for 1 W available at the port of index `driven`."""
+    system = equations(elements, ports)
+    resistors = [element for element in elements if isinstance(element, Resistor)]
+    high, low, weights = [], [], []
+    for resistor in resistors:
+        by_current = resistor.name in system.currents
+        high.append(system.currents[resistor.name] if by_current else system.nodes[resistor.a])
+        low.append(system.size if by_current else system.nodes[resistor.b])
+        weights.append(resistor.value if by_current else 1 / resistor.value)
+    powers = np.empty((len(f), len(resistors)))
+    for part, x in _solutions(system, system.drive[:, [driven]], f):
+        with_ground = np.pad(x[..., 0], ((0, 0), (0, 1)))
+        powers[part] = abs(with_ground[:, high] - with_ground[:, low]) ** 2 * weights
+    return {resistor.name: power for resistor, power in zip(resistors, powers.T, strict=True)}
+
+
+def equations(elements: Sequence[Element], ports: Sequence[Port]) -> Equations:
+    """The equations of a circuit. The unknowns are its node voltages, then some of its currents."""
+    wired = [element for element in elements if not isinstance(element, Coupling)]
+    names = dict.fromkeys([port.node for port in ports] + [n for e in wired for n in (e.a, e.b)])
+    nodes = {name: index for index, name in enumerate(name for name in names if name != GROUND)}
+    carriers = {e.name: e for e in wired if _needs_current(e)}
+    currents = {name: index for index, name in enumerate(carriers, len(nodes))}
+    size = ground = nodes[GROUND] = len(nodes) + len(currents)
+
+    # Each stamp adds (g + sc)(x[plus] − x[minus]) to one row, and takes it from another.
+    stamps = [(nodes[p.node], ground, nodes[p.node], ground, 1 / p.z0, 0.0) for p in ports]
+    for e in elements:
+        if isinstance(e, Coupling):
+            mutual = e.value * np.sqrt(carriers[e.first].value * carriers[e.second].value)
+            i, j = currents[e.first], currents[e.second]
+            stamps += [(i, ground, j, ground, 0.0, -mutual), (j, ground, i, ground, 0.0, -mutual)]
+            continue
+        a, b = nodes[e.a], nodes[e.b]
+        if isinstance(e, Vccs):
+            stamps.append((a, b, nodes[e.control_a], nodes[e.control_b], e.value, 0.0))
+        elif e.name in currents:
+            i = currents[e.name]
+            drop = (0.0, -e.value) if isinstance(e, Inductor) else (-e.value, 0.0)
+            stamps += [
+                (a, b, i, ground, 1.0, 0.0),
+                (i, ground, a, b, 1.0, 0.0),
+                (i, ground, i, ground, *drop),
+            ]
+        else:
+            stamps.append((a, b, a, b, *((0.0, e.value) if isinstance(e, Capacitor) else (1 / e.value, 0.0))))
+
+    table = np.array(stamps)
+    rows, columns = table[:, [0, 0, 1, 1]].astype(int), table[:, [2, 3, 2, 3]].astype(int)
+    kept, signs = (rows != ground) & (columns != ground), np.array([1, -1, -1, 1])
+    g, c = (table[:, [4]] * signs)[kept], (table[:, [5]] * signs)[kept]
+    drive = np.eye(size, len(ports)) * [2 / np.sqrt(port.z0) for port in ports]
+    return Equations(size, nodes, currents, rows[kept], columns[kept], g, c, drive)
+
+
+def _needs_current(element: Element) -> bool:
+    small = isinstance(element, Resistor) and abs(element.value) < SMALL_RESISTANCE
+    return small or isinstance(element, Inductor)
+
+
+def _solutions(system: Equations, drive: Array, f: Array) -> Iterator[tuple[slice, Array]]:
+    """The unknowns, as (frequencies, unknowns, drives), a part of `f` at a time to bound the memory."""
+    s = 2j * np.pi * f
+    if system.size <= DENSE_LIMIT:
+        g, c = system.dense()
+        step = 2**18 // system.size**2
+        for part in (slice(start, start + step) for start in range(0, len(s), step)):
+            yield part, _solve_dense(g + s[part, None, None] * c, drive)
+        return
+
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    places, shape = (system.rows, system.columns), (system.size, system.size)
+    g, c = csc_array((system.g, places), shape), csc_array((system.c, places), shape)
+    for k in range(len(s)):
+        matrix = g + s[k] * c
+        try:
+            # A low threshold keeps the pivots on the diagonal, and so the factors sparse.
+            factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-3)
+        except RuntimeError:
+            yield slice(k, k + 1), _solve_dense(matrix.toarray()[None], drive)
+            continue
+        x = factors.solve(drive.astype(complex))
+        yield slice(k, k + 1), (x + factors.solve(drive - matrix @ x))[None]
+
+
+def _solve_dense(matrices: Array, drive: Array) -> Array:
+    largest = abs(matrices).max(axis=2, keepdims=True)
+    scale = 1 / np.where(largest > 0, largest, 1)
+    left, right = matrices * scale, drive * scale
+    try:
+        return np.linalg.solve(left, right)
+    except np.linalg.LinAlgError:
+        # At DC a node between capacitors has any voltage, and a loop of inductors any current.
+        # The ports see neither, so any solution serves.
+        return np.array([_solve_any(a, b) for a, b in zip(left, right, strict=True)])
+
+
+def _solve_any(matrix: Array, right: Array) -> Array:
+    try:
+        return np.linalg.solve(matrix, right)
+    except np.linalg.LinAlgError:
+        return np.linalg.lstsq(matrix, right)[0]

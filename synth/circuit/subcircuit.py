@@ -1,0 +1,154 @@
+"""A circuit as a simulator needs it: with pins, and with one solution at DC."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from synth.circuit.branches import NEAR_SHORT
+from synth.circuit.elements import (
+    GROUND,
+    Coupling,
+    Element,
+    Inductor,
+    Port,
+    Resistor,
+    Vccs,
+    dc_anchor,
+    nodes_of,
+)
+from synth.errors import InputError
+
+if TYPE_CHECKING:
+    from synth.circuit.circuit import Circuit
+
+PIN_STYLES = {
+    "ground": "one for each port; ground is node 0",
+    "reference": "one for each port, then their common reference",
+    "pairs": "plus and minus for each port, isolated from the other ports",
+}
+_NEAR_OPEN = 1e10  # times z0
+
+
+@dataclass(frozen=True)
+class Subcircuit:
+    """What a dialect writes. `thermal` says that the resistors' noise is the network's own."""
+
+    name: str
+    pins: tuple[str, ...]
+    elements: Sequence[Element]
+    thermal: bool
+
+
+def check_pins(pins: str) -> None:
+    """Refuse a style of pins that does not exist."""
+    if pins not in PIN_STYLES:
+        raise InputError(f"unknown style of pins {pins!r}; choose from {', '.join(PIN_STYLES)}")
+
+
+def subcircuit(circuit: "Circuit", name: str, pins: str) -> Subcircuit:
+    """`circuit` with pins of the given style."""
+    check_pins(pins)
+    elements = list(_solvable_at_dc(circuit.elements, circuit.ports))
+    nodes = tuple(port.node for port in circuit.ports)
+    if pins != "ground":
+        taken = {node.lower() for element in elements for node in nodes_of(element)} | set(
+            map(str.lower, nodes)
+        )
+        reference = "ref"
+        while any(reference in node for node in taken):
+            reference += "x"
+        if pins == "reference":
+            elements, nodes = [_regrounded(e, lambda _: reference) for e in elements], (*nodes, reference)
+        else:
+            elements, nodes = _with_pairs(elements, circuit.ports, reference)
+    thermal = not any(isinstance(e, Vccs) or (e.value < 0 and e.letter != "K") for e in elements)
+    return Subcircuit(name, nodes, elements, thermal)
+
+
+class _Groups:
+    """Sets of nodes that are joined. Importing networkx for this would take longer than most exports."""
+
+    def __init__(self) -> None:
+        self._parents: dict[str, str] = {}
+
+    def root(self, node: str) -> str:
+        while (parent := self._parents.get(node, node)) != node:
+            self._parents[node] = self._parents.get(parent, parent)
+            node = parent
+        return node
+
+    def join(self, a: str, b: str) -> bool:
+        """Join two nodes, and say whether they were apart."""
+        a, b = self.root(a), self.root(b)
+        self._parents[a] = b
+        return a != b
+
+
+def _solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Iterator[Element]:
+    """The elements, with a resistor of no weight in each loop of inductors and at each floating node."""
+    z0 = ports[0].z0
+    shorted, conducting = _Groups(), _Groups()
+    inner: dict[str, None] = {}
+    for e in elements:
+        if isinstance(e, Vccs | Coupling):
+            yield e
+            continue
+        inner |= {e.a: None, e.b: None}
+        if isinstance(e, Resistor | Inductor):
+            conducting.join(e.a, e.b)
+        if isinstance(e, Inductor) and not shorted.join(e.a, e.b):
+            yield replace(e, b=f"loop_{e.name}")
+            yield Resistor(f"Rloop_{e.name}", f"loop_{e.name}", e.b, NEAR_SHORT * z0)
+        else:
+            yield e
+    for port in ports:
+        if port.node in inner:  # a pin gets its DC path from outside, as a capacitor's does
+            conducting.join(port.node, GROUND)
+    for node in [*inner, *(port.node for port in ports)]:
+        if conducting.join(node, GROUND):
+            yield Resistor(f"Rfloat_{node}", node, GROUND, _NEAR_OPEN * z0)
+
+
+def _regrounded(element: Element, ground_beside: Callable[[str], str]) -> Element:
+    """`element`, with each end that was at ground moved to the ground of its other end."""
+
+    def moved(a: str, b: str) -> tuple[str, str]:
+        return (ground_beside(b) if a == GROUND else a), (ground_beside(a) if b == GROUND else b)
+
+    if isinstance(element, Coupling):
+        return element
+    ends = moved(element.a, element.b)
+    if isinstance(element, Vccs):
+        return Vccs(element.name, *ends, *moved(element.control_a, element.control_b), element.value)
+    return type(element)(element.name, *ends, element.value)
+
+
+def _with_pairs(
+    elements: list[Element], ports: Sequence[Port], reference: str
+) -> tuple[list[Element], tuple[str, ...]]:
+    """Each wired part of the circuit floats on the minus pin of its first port.
+
+    Its other ports come through ideal transformers. A part without a port, such as a state, stays on node 0.
+    """
+    parts = _Groups()
+    for nodes in map(nodes_of, elements):
+        for ends in (nodes[:2], nodes[2:]):
+            if ends and GROUND not in ends:
+                parts.join(*ends)
+    grounds: dict[str, str] = {}
+    pins: list[str] = []
+    for k, port in enumerate(ports, 1):
+        plus, minus = port.node, f"{reference}{k}"
+        if grounds.setdefault(parts.root(port.node), minus) != minus:
+            plus, current, g = f"{minus}_plus", f"{minus}_current", 1 / port.z0
+            elements += [
+                *dc_anchor(current, port.z0),
+                Resistor(f"R{plus}", plus, minus, port.z0),
+                Vccs(f"G{plus}", minus, plus, plus, minus, g),
+                Vccs(f"G{minus}_outer", GROUND, current, plus, minus, g),
+                Vccs(f"G{minus}_inner", current, GROUND, port.node, GROUND, g),
+                Vccs(f"G{minus}_take", plus, minus, current, GROUND, g),
+                Vccs(f"G{minus}_give", GROUND, port.node, current, GROUND, g),
+            ]
+        pins += [plus, minus]
+    return [_regrounded(e, lambda node: grounds.get(parts.root(node), GROUND)) for e in elements], tuple(pins)

@@ -1,0 +1,42 @@
+"""`synth export`: a saved model to a netlist."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from synth.cli.netlist_options import (
+    Dialect,
+    Name,
+    Pins,
+    Topology,
+    netlist_fields,
+    netlist_options,
+    show_branches,
+)
+from synth.cli.output import JsonFlag, show_fields, show_json
+from synth.files import check_outputs, write_files
+
+
+def command(
+    path: Annotated[Path, typer.Argument(metavar="MODEL", help="A model that `synth fit --model` saved.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The netlist to write.")],
+    topology: Topology = "auto",
+    dialect: Dialect = None,
+    name: Name = None,
+    pins: Pins = "ground",
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a saved model as a netlist."""
+    from synth.model import load_model
+
+    options = netlist_options(topology, dialect, name, pins, output)
+    check_outputs([output], [path])
+    model = load_model(path)
+    netlist = options.netlist(model, output)
+    write_files({output: netlist.text}, [path])
+    if as_json:
+        show_json({"output": str(output), "ports": model.ports, "order": model.order} | netlist.summary())
+        return
+    show_fields([("model", repr(model).strip("<>")), *netlist_fields(netlist, output)])
+    show_branches(netlist.circuit)

@@ -1,0 +1,87 @@
+"""From a circuit to the text that a simulator reads."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from synth.circuit.circuit import IDENTIFIER, Circuit
+from synth.circuit.subcircuit import PIN_STYLES, subcircuit
+from synth.dialects.ads import ADS
+from synth.dialects.dialect import Dialect
+from synth.dialects.spectre import SPECTRE
+from synth.dialects.spice import LTSPICE, SPICE
+from synth.dialects.verilog_a import VERILOG_A
+from synth.errors import InputError
+from synth.files import FilePath
+
+DIALECTS = {"spice": SPICE, "ltspice": LTSPICE, "ads": ADS, "spectre": SPECTRE, "verilog-a": VERILOG_A}
+DEFAULT_NAME = "dut"
+_SPELLED_OUT = str.maketrans({"Ω": "ohm", "µ": "u", "×": "x", "−": "-", "–": "-", "·": "*", "\\": "/"})
+
+
+def export(
+    circuit: Circuit, *, dialect: str = "spice", name: str = DEFAULT_NAME, pins: str = "ground"
+) -> str:
+    """The netlist of `circuit`: one flat subcircuit called `name`.
+
+    `dialect` is "spice", "ltspice", "ads", "spectre" or "verilog-a". With `pins="ground"` there is one pin
+    for each port, against node 0; "reference" adds one pin in place of node 0; "pairs" gives each port two.
+    """
+    if not isinstance(circuit, Circuit):
+        kind = type(circuit).__name__
+        raise InputError(f"export takes a Circuit, such as synth.synthesize gives, not a {kind}")
+    check_name(name, dialect)
+    language = find_dialect(dialect)
+    header = (f"{language.comment} {line}" for note in _header(circuit, name, pins) for line in _plain(note))
+    body = language.lines(subcircuit(circuit, name, pins))
+    return "\n".join(chain(header, body, [""]))
+
+
+def find_dialect(dialect: str) -> Dialect:
+    """The dialect of this name."""
+    if dialect not in DIALECTS:
+        raise InputError(f"unknown dialect {dialect!r}; choose from {', '.join(DIALECTS)}")
+    return DIALECTS[dialect]
+
+
+def dialect_for(path: FilePath) -> str:
+    """The dialect that a file's extension stands for; "spice" if none does."""
+    extension = Path(path).suffix.lower()
+    return next((name for name, dialect in DIALECTS.items() if extension in dialect.extensions), "spice")
+
+
+def check_name(name: str, dialect: str) -> None:
+    """Refuse a name that `dialect` cannot give to a subcircuit."""
+    if not isinstance(name, str) or not IDENTIFIER.fullmatch(name):
+        raise InputError(f"the name {name!r} must be a letter, followed by letters, digits or _")
+    if name.lower() in find_dialect(dialect).reserved:
+        raise InputError(f"the name {name!r} is a reserved word in {dialect}; choose another")
+
+
+def name_for(path: FilePath, dialect: str) -> str:
+    """A subcircuit's name that is as close to the file's as `dialect` allows."""
+    letters = unicodedata.normalize("NFKD", Path(path).stem).encode("ascii", "ignore").decode()
+    name = re.sub(r"\W+", "_", letters).strip("_") or DEFAULT_NAME
+    usable = name[0].isalpha() and name.lower() not in find_dialect(dialect).reserved
+    return name if usable else f"{DEFAULT_NAME}_{name}"
+
+
+def _header(circuit: Circuit, name: str, pins: str) -> Iterator[str]:
+    yield f"Subcircuit {name}, written by rf-synth"
+    yield from circuit.notes
+    impedances = [f"{port.z0:.12g}" for port in circuit.ports]
+    listed = impedances[0] if len(set(impedances)) == 1 else ", ".join(impedances)
+    yield f"Ports: {len(impedances)}, with z0 = {listed} ohm"
+    yield f"Pins: {PIN_STYLES[pins]}"
+    yield f"Circuit: {circuit.topology}, {circuit.inventory}"
+
+
+def _plain(note: str) -> list[str]:
+    """Short lines of printable ASCII, with no backslash to join the next line to a comment."""
+    text = "".join(
+        c if " " <= c <= "~" else " " if c.isspace() else "?" for c in note.translate(_SPELLED_OUT)
+    )
+    return textwrap.wrap(text, 110, subsequent_indent="  ", break_on_hyphens=False)

@@ -1,0 +1,30 @@
+"""The netlist language of Cadence Spectre."""
+
+from collections.abc import Iterator
+
+from synth.circuit.elements import Coupling, Vccs
+from synth.circuit.subcircuit import Subcircuit
+from synth.dialects.dialect import Dialect, number, wrapped
+
+_MASTERS = {"R": "resistor r", "L": "inductor l", "C": "capacitor c"}
+
+
+def _lines(subcircuit: Subcircuit) -> Iterator[str]:
+    yield "simulator lang=spectre"
+    yield f"subckt {subcircuit.name} (" + wrapped(subcircuit.pins, " \\\n  ") + ")"
+    for e in subcircuit.elements:
+        if isinstance(e, Vccs):
+            yield f"{e.name} ({e.a} {e.b} {e.control_a} {e.control_b}) vccs gm={number(e.value)}"
+        elif isinstance(e, Coupling):
+            yield f"{e.name} mutual_inductor coupling={number(e.value)} ind1={e.first} ind2={e.second}"
+        else:
+            yield f"{e.name} ({e.a} {e.b}) {_MASTERS[e.letter]}={number(e.value)}"
+    yield f"ends {subcircuit.name}"
+
+
+_RESERVED = """ac altergroup capacitor correlate dc diode else end ends export for function global ic if
+    include inductor inline isource library local march model mutual_inductor nodeset noise nport options
+    parameters paramset plot port print real resistor return save sens simulator sp statistics subckt sweep
+    tline to tran transformer truncate vary vccs vcvs vsource"""
+
+SPECTRE = Dialect(extensions=(".scs",), comment="//", reserved=frozenset(_RESERVED.split()), lines=_lines)

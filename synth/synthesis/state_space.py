@@ -1,0 +1,127 @@
+"""Any model as a circuit of capacitors, resistors and controlled sources: one node for each state.
+
+Every signal is a voltage. For S, node a<k> holds the wave into port k, and b<k> the wave out of it.
+For Y, the ports themselves drive the states and take their currents. For Z, a gyrator at each port
+turns its current into the voltage of node i<k>, and behind it Z is built as Y is.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.arrays import Array, port_scale
+from synth.circuit import GROUND, Capacitor, Circuit, Element, Inductor, Port, Resistor, Vccs
+from synth.circuit.elements import dc_anchor, feed
+from synth.model import Model
+from synth.synthesis.modes import Mode, modes_of
+
+# Cutting states may change S by this much, and making up for the gain that it could add as much again.
+CUT_ALLOWANCE = 1e-8
+WAVE_OHMS = 1000.0
+
+
+@dataclass(frozen=True)
+class _Terminals:
+    """Input k of the unitless model is `sense[k]` · V(sources[k]). Its output k, times `drive[k]`, is the
+    current into `sinks[k]`."""
+
+    sources: list[str]
+    sense: Array
+    sinks: list[str]
+    drive: Array
+
+
+def state_space_circuit(model: Model) -> Circuit:
+    """A circuit with the response of `model`, whatever its parameter and symmetry."""
+    modes, change = modes_of(model, CUT_ALLOWANCE)
+    scale = port_scale(model.parameter, model.z0)
+    # A loss as large as the most that the cut can add keeps a passive model passive.
+    if model.parameter == "s":
+        elements, terminals = _wave_ports(model.z0, 1 / (1 + change))
+        constant = model.d
+    else:
+        elements, terminals = _immittance_ports(model.z0, gyrators=model.parameter == "z")
+        constant = model.d * scale + (change - 1) * np.eye(model.ports)  # less the resistor at each port
+    for source, sense, column in zip(terminals.sources, terminals.sense, constant.T, strict=True):
+        elements += _outputs(source, column * sense, terminals)
+    elements += _derivatives(model.e * scale, terminals)
+    for number, mode in enumerate(modes, 1):
+        elements += _states(f"x{number}", mode, terminals)
+    notes = [f"States of no weight were cut, which changes S by under {4 * change:.1e}."] if change else []
+    ports = [Port(f"p{k}", z0) for k, z0 in enumerate(model.z0.tolist(), 1)]
+    return Circuit(elements=elements, ports=ports, topology="state-space", notes=notes)
+
+
+def _wave_ports(z0: Array, attenuation: float) -> tuple[list[Element], _Terminals]:
+    """Ports at which V = a + b and z0·I = a − b."""
+    elements: list[Element] = []
+    for k, ohms in enumerate(z0.tolist(), 1):
+        p, a, b = f"p{k}", f"a{k}", f"b{k}"
+        elements += [
+            Resistor(f"R{p}", p, GROUND, ohms),
+            feed(f"G{p}_{b}", p, b, 2 / ohms),
+            Resistor(f"R{a}", a, GROUND, WAVE_OHMS),
+            feed(f"G{a}_{p}", a, p, 1 / WAVE_OHMS),
+            feed(f"G{a}_{b}", a, b, -1 / WAVE_OHMS),
+            Resistor(f"R{b}", b, GROUND, WAVE_OHMS),
+        ]
+    level = np.sqrt(z0 / z0.max())
+    sources, sinks = ([f"{letter}{k + 1}" for k in range(len(z0))] for letter in "ab")
+    return elements, _Terminals(sources, 1 / level, sinks, attenuation * level / WAVE_OHMS)
+
+
+def _immittance_ports(z0: Array, gyrators: bool) -> tuple[list[Element], _Terminals]:
+    elements: list[Element] = []
+    nodes = [f"{'i' if gyrators else 'p'}{k + 1}" for k in range(len(z0))]
+    for k, (node, ohms) in enumerate(zip(nodes, z0.tolist(), strict=True), 1):
+        elements.append(Resistor(f"R{node}", node, GROUND, ohms))
+        if gyrators:
+            p = f"p{k}"
+            elements += dc_anchor(p, ohms)
+            elements += [feed(f"G{p}_{node}", p, node, -1 / ohms), feed(f"G{node}_{p}", node, p, 1 / ohms)]
+    level = np.sqrt(z0 / z0.max())
+    return elements, _Terminals(nodes, 1 / level, nodes, -level / z0)
+
+
+def _outputs(node: str, weights: Array, terminals: _Terminals) -> list[Element]:
+    gains = zip(terminals.sinks, (weights * terminals.drive).tolist(), strict=True)
+    return [Vccs(f"G{sink}_{node}", GROUND, sink, node, GROUND, gain) for sink, gain in gains if gain]
+
+
+def _inputs(node: str, weights: Array, terminals: _Terminals) -> list[Element]:
+    gains = zip(terminals.sources, (weights * terminals.sense).tolist(), strict=True)
+    return [Vccs(f"G{node}_{source}", GROUND, node, source, GROUND, gain) for source, gain in gains if gain]
+
+
+def _derivatives(slope: Array, terminals: _Terminals) -> Iterator[Element]:
+    """The s·e term: an inductor that carries a copy of an input shows its derivative."""
+    for k, column in enumerate(slope.T):
+        if seconds := float(abs(column).max()):
+            node = f"e{k + 1}"
+            yield Inductor(f"L{node}", node, GROUND, seconds)
+            yield from _inputs(node, np.eye(len(slope))[k], terminals)
+            yield from _outputs(node, column / seconds, terminals)
+
+
+def _states(prefix: str, mode: Mode, terminals: _Terminals) -> Iterator[Element]:
+    """C·x′ = C·p·x + inputs, with the real and the imaginary part of x on a node each."""
+    pole = mode.pole
+    speed = abs(pole) or float(abs(mode.outputs).max())
+    width = max(abs(pole.real), 1e-6 * speed) if pole.real else speed  # inputs this weak peak near 1 V
+    for k, (inputs, outputs) in enumerate(zip(mode.inputs, mode.outputs.T, strict=True), 1):
+        farads = 1 / speed
+        into, out = inputs * (width * farads), outputs * ((2 if pole.imag else 1) / width)
+        real, imaginary = f"{prefix}_{k}", f"{prefix}_{k}q"
+        parts = [(real, into.real, out.real), (imaginary, into.imag, -out.imag)]
+        for node, input_weights, output_weights in parts[: 2 if pole.imag else 1]:
+            yield Capacitor(f"C{node}", node, GROUND, farads)
+            if pole.real:
+                yield Resistor(f"R{node}", node, GROUND, -1 / (pole.real * farads))
+            else:
+                yield from dc_anchor(node, 1 / (speed * farads))
+            yield from _inputs(node, input_weights, terminals)
+            yield from _outputs(node, output_weights, terminals)
+        if pole.imag:
+            yield feed(f"G{real}_{imaginary}", real, imaginary, -pole.imag * farads)
+            yield feed(f"G{imaginary}_{real}", imaginary, real, pole.imag * farads)
