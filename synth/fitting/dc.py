@@ -1,0 +1,68 @@
+"""The point at 0 Hz: held from the data, released, or stated by the user."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synth.arrays import Array, convert
+from synth.errors import InputError
+from synth.passivity.gain import limited
+from synth.units import format_quantity, parse_quantity
+
+# The repair needs a model that is strictly passive where it is held. This is 25 nΩ at 50 Ω.
+_INSIDE = 1 - 1e-9
+
+
+def with_dc(f: Array, s: Array, z0: Array, dc: "str | ArrayLike", passive: bool) -> tuple[Array, Array, bool]:
+    """The samples to fit, and whether the first is a DC point to hold."""
+    rest = f > 0
+    if isinstance(dc, str) and dc == "free":
+        return f[rest], s[rest], False
+    if isinstance(dc, str) and dc == "auto":
+        if rest.all():
+            return f, s, False
+        point = s[0].real
+    else:
+        point = _stated(dc, z0)
+    point = limited(point[None], _INSIDE).real if passive else point[None]
+    return np.concatenate([[0], f[rest]]), np.concatenate([point, s[rest]]), True
+
+
+def contradiction(f: Array, s: Array) -> str | None:
+    """What to tell the user, if the DC point is not where the rest of the sweep is heading."""
+    if f[0] > 0 or len(f) < 5:
+        return None
+    # The real part is even in frequency, so it is flat at DC, and the imaginary part shows how far off DC is.
+    heading = s[1].real + (s[1].real - s[2].real) * min(1, f[1] ** 2 / (f[2] ** 2 - f[1] ** 2))
+    doubt = abs(s[1].imag).max() + abs(np.diff(s[1:5].real, axis=0)).max() * max(1, f[1] / (f[2] - f[1]))
+    jump = abs(s[0] - heading).max()
+    if jump < 3 * doubt + 1e-3:
+        return None
+    return (
+        f"the point at 0 Hz differs by {jump:.2g} in S from where the sweep is heading at "
+        f"{format_quantity(f[1], 'Hz')}; the model holds it, and --dc free releases it"
+    )
+
+
+def _stated(dc: "str | ArrayLike", z0: Array) -> Array:
+    ports = len(z0)
+    if isinstance(dc, str) and dc in ("open", "short"):
+        return np.eye(ports) * (1 if dc == "open" else -1)
+    if np.ndim(dc) == 2:
+        matrix = np.asarray(dc)
+        if matrix.shape != (ports, ports) or not np.isreal(matrix).all() or not np.isfinite(matrix).all():
+            raise InputError(f"an S matrix at DC must be real, and {ports} by {ports}")
+        return matrix.real.astype(float)
+    shunt = isinstance(dc, str) and dc.startswith("shunt:")
+    try:
+        ohms = 0.0 if str(dc) == "through" else parse_quantity(str(dc).removeprefix("shunt:"), "Ω")
+    except InputError:
+        choices = "auto, free, open, short, through, a resistance such as 1.1ohm, or shunt:RESISTANCE"
+        raise InputError(f"dc must be {choices}; not {dc!r}") from None
+    if ohms < 0:
+        raise InputError("the resistance at DC cannot be negative")
+    if shunt or ports == 1:
+        return convert(np.full((1, ports, ports), ohms), "z", "s", z0)[0].real
+    if ports != 2:
+        raise InputError("a series resistance at DC needs two ports; in Python, dc can be the S matrix")
+    across = 2 * np.sqrt(z0.prod())
+    return np.array([[ohms + z0[1] - z0[0], across], [across, ohms + z0[0] - z0[1]]]) / (ohms + z0.sum())

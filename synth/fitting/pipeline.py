@@ -1,0 +1,235 @@
+"""`fit`: from data to a stable, passive model."""
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from synth.arrays import Array, Parameter, transposed
+from synth.errors import InputError, warn
+from synth.files import FilePath
+from synth.fitting import request
+from synth.fitting.candidate import Candidate
+from synth.fitting.dc import contradiction, with_dc
+from synth.fitting.problem import Problem
+from synth.fitting.relative import noise_level, sharpened
+from synth.fitting.relocation import stabilised
+from synth.fitting.search import Progress, best_model, model_after, model_of_order
+from synth.model import Model, Origin
+from synth.passivity import amplifies
+from synth.passivity.check import examine, is_stable, largest_gain
+from synth.passivity.gain import ROUNDING
+from synth.passivity.repair import certified
+from synth.passivity.sweep import excess_of, refined
+from synth.rational import order_of, to_model
+from synth.threads import one_thread
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+DEFAULT_TOL = 1e-3
+
+
+def fit(
+    data: "Network | FilePath",
+    *,
+    parameter: Parameter = "s",
+    tol: float | None = None,
+    order: int | None = None,
+    max_order: int | None = None,
+    passive: bool | None = None,
+    reciprocal: bool | None = None,
+    dc: "str | ArrayLike" = "auto",
+    weights: ArrayLike | None = None,
+    entry_weights: ArrayLike | None = None,
+    starting_poles: ArrayLike | None = None,
+    iterations: int | None = None,
+    progress: Progress | None = None,
+) -> Model:
+    """Return the smallest stable, passive model within `tol` of `data`, or the best that its noise allows.
+
+    Parameters
+    ----------
+    data
+        A network, or the path of a file that `synth.read` reads.
+    parameter
+        The matrix that gets the pole-residue form: "s", "y" or "z".
+    tol
+        The RMS of |S_model − S_data| to reach, whichever parameter is fitted. Left out, it is 1e-3, and a
+        part with an extreme impedance or a high Q is fitted closer if its data is clean.
+    order, max_order
+        The exact number of poles, or a limit to it.
+    passive
+        Whether to make the model passive. By default yes, unless the data is an amplifier's.
+    reciprocal
+        Whether to make the model symmetric. By default yes, if that adds next to no error.
+    dc
+        "auto" holds the data's point at 0 Hz, if it has one, and "free" ignores it. Or state it: "open",
+        "short", "through", ohms (to ground for one port, in series for two), "shunt:OHMS", or a real S matrix.
+    weights, entry_weights
+        Factors on the error, one for each frequency and one for each entry. `tol` then bounds the
+        weighted error.
+    starting_poles, iterations
+        Classic vector fitting: poles in rad/s, which also set the order, and an exact number of steps.
+    progress
+        Called with a few words at each step.
+
+    Examples
+    --------
+    >>> import skrf
+    >>> f = np.linspace(0, 10e9, 101)
+    >>> z = 1.1 + 2j * np.pi * f * 500e-12
+    >>> model = fit(skrf.Network(f=f, f_unit="Hz", s=(z - 50) / (z + 50)))
+    >>> model.order, round(float(model.z([0]).real.item()), 6)
+    (1, 1.1)
+    """
+    request.check_options(parameter, tol, order, max_order, iterations)
+    path = data if isinstance(data, str | os.PathLike) else None
+    network = _read(path) if path is not None else data
+    progress = progress or (lambda text: None)
+    try:
+        with one_thread():
+            f, s, z0 = request.arrays_of(network)
+            notes = []
+            if passive is None:
+                passive = not amplifies(network)
+                notes += [] if passive else [_AMPLIFIER]
+            if isinstance(dc, str) and dc == "auto":
+                notes += filter(None, [contradiction(f, s)])
+            problem = _problem(f, s, z0, parameter, tol, passive, reciprocal, dc, weights, entry_weights)
+            scale = 2 * np.pi * f[-1]
+            start = _start(problem, starting_poles, scale, order, max_order, iterations)
+            most = request.MOST_POLES if max_order is None else max_order
+            if start is not None and iterations is not None:
+                best = model_after(problem, start, iterations)
+            elif start is not None or order is not None:
+                best = model_of_order(
+                    problem, order or (0 if start is None else order_of(start)), progress, start
+                )
+            else:
+                best = best_model(problem, most, progress)
+                if tol is None and weights is None and entry_weights is None:
+                    problem, best = sharpened(problem, best, most, progress)
+            notes += [_INTERLEAVED.format(tol=1.2 * problem.tol)] if best.interleaved else []
+            progress(f"order {best.model.order}: proof of passivity")
+            model = _concluded(problem, best, f, s, z0, str(network.name or "unnamed data"), notes)
+    except InputError as error:
+        raise InputError(error.cause, path) from None
+    for note in notes:
+        warn(note)
+    return model
+
+
+_AMPLIFIER = "the data is an amplifier's, so the model is stable but left active; --passive overrides this"
+_INTERLEAVED = (
+    "the data is not quite causal, so the model meets the tolerance only with small resonances between "
+    "samples; --tol {tol:.2g} gives a smooth model with fewer poles"
+)
+
+
+def _read(path: FilePath) -> "Network":
+    from synth.reading import read
+
+    return read(path)
+
+
+def _problem(
+    f: Array,
+    s: Array,
+    z0: Array,
+    parameter: Parameter,
+    tol: float | None,
+    passive: bool,
+    reciprocal: bool | None,
+    dc: "str | ArrayLike",
+    weights: ArrayLike | None,
+    entry_weights: ArrayLike | None,
+) -> Problem:
+    weight = request.weights_of(weights, f.shape, "frequency")
+    entries = request.weights_of(entry_weights, s.shape[1:], "entry")
+    used, s, holds_dc = with_dc(f, s, z0, dc, passive)
+    tol = tol or DEFAULT_TOL
+    reciprocal = _is_reciprocal(s, tol) if reciprocal is None else reciprocal
+    if entries is not None:  # a far smaller weight would hide that entry's gain from the repair
+        entries = np.maximum(np.maximum(entries, entries.T) if reciprocal else entries, 1e-4 * entries.max())
+    return Problem(
+        omega=used / f[-1],
+        s=s,
+        parameter=parameter,
+        passive=passive,
+        reciprocal=reciprocal,
+        holds_dc=holds_dc,
+        weight=np.ones(len(used)) if weight is None else np.interp(used, f, weight),
+        entry_weights=entries,
+        tol=tol,
+    )
+
+
+def _is_reciprocal(s: Array, tol: float) -> bool:
+    """Whether the part of the data that is not symmetric is small beside the tolerance, or is noise."""
+    lopsided = (s - transposed(s)) / 2
+    size = np.sqrt(np.vdot(lopsided, lopsided).real / s.size)
+    if size < tol / 3:
+        # An isolator with 60 dB of loss is within any tolerance of symmetric, and is still one-way.
+        transfer = s * (1 - np.eye(s.shape[-1]))
+        return bool(size <= 1e-9 or size < 0.1 * np.sqrt(np.vdot(transfer, transfer).real / s.size))
+    return bool(size < 1.3 * np.sqrt(np.mean(noise_level(lopsided) ** 2)) and size < 0.03)
+
+
+def _start(
+    problem: Problem,
+    starting_poles: ArrayLike | None,
+    scale: float,
+    order: int | None,
+    max_order: int | None,
+    iterations: int | None,
+) -> Array | None:
+    """The poles to start from, if the caller chose classic vector fitting."""
+    lowest = problem.responses.lowest
+    if starting_poles is not None:
+        start = stabilised(request.upper_poles(starting_poles) / scale, lowest)
+        if order not in (None, order_of(start)) or order_of(start) > (max_order or request.MOST_POLES):
+            raise InputError(
+                f"the starting poles make {order_of(start)} poles, which is not the order asked for"
+            )
+        order = order_of(start)
+    elif iterations is not None:
+        if order is None:
+            raise InputError("a number of iterations needs an order or starting poles")
+        pairs = (-0.01 + 1j) * np.linspace(lowest, 1, order // 2 + 2)[1:-1]
+        start = np.concatenate([pairs, [-0.5] * (order % 2)])
+    else:
+        start = None
+    if order is not None and order >= 2 * len(problem.omega):
+        raise InputError(f"{len(problem.omega)} frequencies cannot determine {order} poles")
+    return start
+
+
+def _concluded(
+    problem: Problem, best: Candidate, f: Array, s: Array, z0: Array, source: str, notes: list[str]
+) -> Model:
+    """`best` with its proof, its units, and the record of how well it fits the data as it was given."""
+    unrepaired = best.repair.fit
+    before = largest_gain(unrepaired, refined(best.before, excess_of(unrepaired), rounds=4))[0]
+    if problem.passive:
+        rational, result, proved = certified(best.repair, best.model, best.after)
+    else:
+        rational, (result, proved) = best.model, examine(best.model, best.after, prove=before <= 1 + ROUNDING)
+    model = to_model(rational, 2 * np.pi * f[-1], z0)
+    # A DC point that the caller released or replaced is no longer part of the data.
+    given = (f > 0) | (problem.holds_dc and abs(problem.s[0] - s[0].real).max() < 0.01)
+    misses = replace(problem, omega=f[given] / f[-1], s=s[given]).misses(rational)
+    origin = Origin(
+        source=source,
+        band=(float(f[0]), float(f[-1])),
+        rms=float(np.sqrt(np.vdot(misses, misses) / misses.size)),
+        max_error=float(misses.max()),
+        gain_before=before,
+        gain=largest_gain(rational, result)[0],
+        passive=bool(result.values.max() <= ROUNDING) and is_stable(model),
+        proved=proved,
+        notes=tuple(notes),
+    )
+    return replace(model, origin=origin)

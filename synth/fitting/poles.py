@@ -1,0 +1,107 @@
+"""Moves in the space of poles: improve them, add some where the error is, drop the idlest."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.fitting.least_squares import Fit, solve
+from synth.fitting.relocation import denominator, zeros
+from synth.rational import arranged, pair_count
+
+_INTERLEAVED_WIDTH = 0.08  # of the gap; a narrower resonance would stand far above the error that it removes
+
+
+def relocated(fit: Fit, damping: float | None = None) -> Fit:
+    """`fit` after one step of vector fitting, or of Gauss-Newton if `damping` is given."""
+    return solve(fit.samples, zeros(fit, denominator(fit, damping)), fit.error) if fit.order else fit
+
+
+def settled(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.05) -> Fit:
+    """The best of up to `steps` steps of vector fitting, which end when one wins less than `gain`."""
+    best = fit
+    for step in range(steps):
+        fit = relocated(fit)
+        stalled = step > 0 and fit.error > (1 - gain) * best.error
+        best = fit if fit.error < best.error else best
+        if stalled or best.error <= enough:
+            break
+    return best
+
+
+def polished(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.01) -> Fit:
+    """`fit` after up to `steps` steps of Levenberg-Marquardt."""
+    damping = fit.error**2
+    for _ in range(steps):
+        if fit.error <= enough:
+            break
+        trial = relocated(fit, damping)
+        if trial.error >= fit.error:
+            damping *= 20
+            continue
+        fit, last, damping = trial, fit, damping / 4
+        if fit.error > (1 - gain) * last.error:
+            break
+    return fit
+
+
+def grown(fit: Fit, count: int) -> Fit:
+    """`fit` with `count` more poles: a pair for each equal share of the error, at that share's peak."""
+    omega, pairs = fit.samples.omega, count // 2
+    total = np.cumsum(fit.power)
+    edges = np.searchsorted(total, total[-1] * np.linspace(0.05, 0.95, pairs + 1)).clip(0, len(omega) - 1)
+    peaks = [first + fit.power[first : last + 1].argmax() for first, last in pairwise(edges)]
+    centres = np.maximum(omega[peaks], fit.samples.lowest / 2)
+    spans = omega[np.minimum(edges[1:] + 1, len(omega) - 1)] - omega[np.maximum(edges[:-1] - 1, 0)]
+    # Shares that have one peak in common must still get different poles.
+    new = -np.minimum(spans / 4, centres / 2) * np.linspace(1, 0.7, pairs) + 1j * centres
+    real = [-max(omega[fit.power.argmax()], fit.samples.lowest / 2) * 0.9] * (count % 2)
+    return solve(fit.samples, arranged(np.concatenate([fit.poles, new, real])), fit.error)
+
+
+def interleaved(fit: Fit, pairs: int) -> Fit:
+    """`fit` with a narrow resonance in each of the worst gaps between samples that have none yet."""
+    omega = fit.samples.omega
+    middles, gaps = (omega[1:] + omega[:-1]) / 2, np.diff(omega)
+    power = np.minimum(fit.power[1:], fit.power[:-1])
+    narrow = fit.poles[-fit.poles.real < _INTERLEAVED_WIDTH * 2 * np.interp(fit.poles.imag, middles, gaps)]
+    power[(np.searchsorted(omega, narrow.imag) - 1).clip(0, len(gaps) - 1)] = 0
+    worst = np.argsort(power)[-pairs:]
+    new = -_INTERLEAVED_WIDTH * gaps[worst] + 1j * middles[worst]
+    return solve(fit.samples, arranged(np.concatenate([fit.poles, new])), fit.error)
+
+
+def pruned(fit: Fit, count: int) -> Fit:
+    """`fit` with `count` fewer poles, without those whose loss the others can best make up for."""
+    poles = fit.poles
+    covariance, coefficients = fit.whitener.T @ fit.whitener, fit.coefficients
+    pairs, alive = pair_count(poles), np.ones(len(poles), bool)
+    split = []
+    while count > 0:
+        costs = np.where(alive, _costs(covariance, coefficients, len(poles), pairs), np.inf)
+        costs[:pairs] /= 2 if count > 1 else 1
+        idlest = int(costs.argmin())
+        rows = [idlest, len(poles) + idlest][: 1 + (idlest < pairs)]
+        alive[idlest], count = False, count - len(rows)
+        split = [-abs(poles[idlest])] if count < 0 else []
+        # Hold these coefficients at zero, and let the others answer.
+        answer = covariance[:, rows] @ np.linalg.pinv(covariance[np.ix_(rows, rows)], hermitian=True)
+        coefficients, covariance = (
+            coefficients - answer @ coefficients[rows],
+            covariance - answer @ covariance[rows],
+        )
+    return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.error)
+
+
+def _costs(covariance: Array, coefficients: Array, count: int, pairs: int) -> Array:
+    """How much the squared error rises without each pole."""
+    first, second = np.arange(pairs), count + np.arange(pairs)
+    variance = abs(covariance.diagonal()) + 1e-300
+    costs = (coefficients[:count] ** 2).sum(1) / variance[:count]
+    share = covariance[first, second] / variance[:pairs]
+    rest = ((coefficients[second] - share[:, None] * coefficients[:pairs]) ** 2).sum(1)
+    with np.errstate(over="ignore"):
+        costs[:pairs] += rest / np.maximum(
+            variance[second] - share**2 * variance[:pairs], 1e-15 * variance[second]
+        )
+    return np.nan_to_num(costs, posinf=1e300)

@@ -1,0 +1,91 @@
+"""What is to be fitted, and how an error is counted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from synth.arrays import Array, Parameter, convert, transposed
+from synth.errors import InputError
+from synth.fitting.samples import Samples, compressed, rows_of
+from synth.passivity.gain import limited
+from synth.rational import Rational
+
+_INFINITE = 1e11  # Y or Z, in units of the reference, that S with 16 digits cannot tell from infinity
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """S matrices at `omega`, whose top is 1. The error of a model is the RMS of its weighted S error."""
+
+    omega: Array
+    s: Array
+    parameter: Parameter
+    passive: bool
+    reciprocal: bool
+    holds_dc: bool  # the first sample is at 0 Hz, and the model must pass through it
+    weight: Array
+    entry_weights: Array | None
+    tol: float
+    peak: float = np.inf  # no sample's error may be more than this many times `tol`
+
+    @property
+    def ports(self) -> int:
+        return self.s.shape[-1]
+
+    @cached_property
+    def responses(self) -> Samples:
+        """Every entry, for the final residues."""
+        return self._samples(self.s)
+
+    @cached_property
+    def essence(self) -> Samples:
+        """A few mixtures of the entries, for finding poles. Gain that the model cannot follow is left out."""
+        s = limited(self.s) if self.passive else self.s
+        return compressed(self.responses if s is self.s else self._samples(s), self.tol / 10)
+
+    def misses(self, model: Rational) -> Array:
+        """|S_model − S_data| for every entry."""
+        parts = np.array_split(np.arange(len(self.s)), 1 + self.s.size // 500_000)
+        unit = np.ones(self.ports)
+        s = (convert(model.at(self.omega[part]), self.parameter, "s", unit) - self.s[part] for part in parts)
+        return np.concatenate([abs(part) for part in s])
+
+    def shortfall(self, misses: Array) -> float:
+        """The figure that must come down to `tol`."""
+        weighted = misses if self.entry_weights is None else misses * self.entry_weights
+        squares = np.einsum("kij,kij->k", weighted, weighted) * (self.weight / self.ports) ** 2
+        return float(max(np.sqrt(squares.mean()), np.sqrt(squares.max()) / self.peak))
+
+    def _samples(self, s: Array) -> Samples:
+        s = (s + transposed(s)) / 2 if self.reciprocal else s
+        floor = 0.0 if s is self.s else _rms((s - self.s) * self._entries, self.weight)
+        omega, weight = self.omega, self.weight.copy()
+        if self.holds_dc:
+            weight[0] = max(weight[:2]) * 3 * np.sqrt(len(weight))
+        values = convert(s, "s", self.parameter, np.ones(self.ports))
+        if self.parameter != "s":
+            finite = abs(values).max(axis=(1, 2)) < _INFINITE
+            if np.count_nonzero(finite) < max(2, len(finite) / 2):
+                name = self.parameter.upper()
+                raise InputError(f"this network has no {name} matrix; fit its S-parameters")
+            # A small change of Y moves S by (1 + S)·ΔY·(1 + S)/2, and one of Z likewise with 1 − S.
+            lever = np.eye(self.ports) + (s if self.parameter == "y" else -s)
+            weight *= (abs(lever) ** 2).sum(axis=(1, 2)) / (2 * self.ports)
+            omega, weight, values = omega[finite], weight[finite], values[finite]
+        return Samples(
+            omega=omega,
+            values=rows_of(values if self.entry_weights is None else values * self._entries, self.reciprocal),
+            weight=weight,
+            parameter=self.parameter,
+            terms=len(omega) * self.ports**2,
+            floor=floor,
+        )
+
+    @property
+    def _entries(self) -> Array | float:
+        return 1.0 if self.entry_weights is None else self.entry_weights
+
+
+def _rms(matrices: Array, weight: Array) -> float:
+    return float(np.sqrt(np.einsum("kij,kij,k", matrices, matrices.conj(), weight**2).real / matrices.size))

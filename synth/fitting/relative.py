@@ -1,0 +1,69 @@
+"""Weights for parts whose impedance, or Q, hides in the last digits of S."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from synth.arrays import Array
+from synth.fitting.candidate import Candidate
+from synth.fitting.problem import Problem
+from synth.fitting.search import Progress, best_model
+
+_IMPEDANCE_ERROR = 0.006  # the worst relative error aimed at
+_Q_ERROR = 0.012
+_HIGHEST_Q = 300  # above this a part is as good as lossless
+_EXTREME = 0.05  # an impedance this sensitive turns the usual S error into several percent
+_PEAK = 4.0  # the worst sample's error over the RMS
+_PART_ORDER = 36  # a part's model is small either way, so it may grow up to this
+
+
+def sharpened(problem: Problem, plain: Candidate, most: int, progress: Progress) -> tuple[Problem, Candidate]:
+    """A model with relative accuracy, if `plain` lacks it and the data is clean enough; else `plain`."""
+    order = plain.model.order
+    weight = _weights(problem) if order <= _PART_ORDER else None
+    if weight is None:
+        return problem, plain
+    weighted = replace(problem, weight=weight, peak=_PEAK)
+    before = weighted.shortfall(weighted.misses(plain.model))
+    if before <= problem.tol:
+        return problem, plain
+    budget = max(_PART_ORDER if problem.ports <= 2 else 0, order * 7 // 5)
+    sharp = best_model(weighted, min(most, budget), progress, start=plain.model.poles)
+    worthwhile = sharp.shortfall <= max(problem.tol, before / 3)
+    if worthwhile and sharp.rms <= max(problem.tol, 1.1 * plain.rms):
+        return weighted, sharp
+    return problem, plain
+
+
+def _weights(problem: Problem) -> Array | None:
+    # A part in series shows in Y and one in shunt in Z. The other matrix holds only its parasitics.
+    views = [_room(problem.s, sign) for sign in (1, -1)]
+    size, loss = max(views, key=lambda view: np.log(view[0] + 1e-12).mean())
+    if min(size.min(), loss.min()) > _EXTREME:
+        return None
+    allowed = np.minimum(_IMPEDANCE_ERROR * size, _Q_ERROR * loss) / (_PEAK * np.sqrt(problem.ports))
+    # At a zero or a pole of the impedance no model is relatively right, so no sample outweighs both neighbours much.
+    padded = np.pad(allowed, 1, mode="reflect")
+    allowed = np.maximum(allowed, np.minimum(padded[2:], padded[:-2]) / 3)
+    return np.maximum(1, problem.tol / np.maximum(allowed, 2 * noise_level(problem.s) + 1e-10))
+
+
+def _room(s: Array, sign: int) -> tuple[Array, Array]:
+    """The errors of S that would double a port's Y (`sign` 1) or Z (−1), and the loss of an inductive port."""
+    inverse = np.linalg.inv((1 + 1e-13) * np.eye(s.shape[-1]) + sign * s)
+    diagonal = 2 * np.einsum("kii->ki", inverse) - 1
+    squares = abs(inverse) ** 2
+    sensitivity = 2 * np.sqrt(squares.sum(1) * squares.sum(2))
+    inductive = sign * diagonal.imag < 0
+    loss = np.where(inductive, np.maximum(diagonal.real, abs(diagonal) / _HIGHEST_Q), abs(diagonal))
+    return (abs(diagonal) / sensitivity).min(1), (loss / sensitivity).min(1)
+
+
+def noise_level(s: Array) -> Array:
+    """The RMS noise of an entry near each sample, from sixth differences, in which a smooth curve vanishes."""
+    if len(s) < 16:
+        return np.zeros(len(s))
+    flat = s.reshape(len(s), -1)
+    rough = np.sqrt((abs(np.diff(flat[:, :: 1 + flat.shape[1] // 64], 6, axis=0)) ** 2).mean(1) / 924)
+    return np.median(sliding_window_view(np.pad(rough, 10, mode="reflect"), 15), axis=1)

@@ -1,0 +1,131 @@
+"""The working form of a model: real coefficients on a partial-fraction basis, without units.
+
+Frequency is divided by a scale, and Y and Z by the reference impedance. Only the upper member of each
+pair of poles is listed, pairs first and then the real poles. The rows of the basis are, in this order:
+
+    1/(s − p) + 1/(s − p*)      for every pole
+    j/(s − p) − j/(s − p*)      for every pair
+    1
+    s                           for Y and Z only
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.arrays import Array, Parameter, port_scale, transposed
+from synth.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Rational:
+    """`coefficients` holds one (ports, ports) matrix for each row of the basis."""
+
+    poles: Array
+    coefficients: Array
+    parameter: Parameter
+
+    @property
+    def ports(self) -> int:
+        return self.coefficients.shape[1]
+
+    @property
+    def order(self) -> int:
+        return order_of(self.poles)
+
+    @property
+    def symmetric(self) -> bool:
+        return np.array_equal(self.coefficients, transposed(self.coefficients))
+
+    def basis(self, omega: Array) -> Array:
+        return basis(self.poles, omega, self.parameter != "s")
+
+    def at(self, omega: Array) -> Array:
+        """The matrix at each of `omega`."""
+        return self.combine(self.basis(omega))
+
+    def combine(self, rows: Array) -> Array:
+        """The matrices for these values of the basis, one for each column."""
+        flat = self.coefficients.reshape(len(rows), -1).T @ as_real(rows)
+        return flat.view(complex).T.reshape(-1, self.ports, self.ports)
+
+
+def as_real(values: Array) -> Array:
+    """Real and imaginary parts side by side, so that Re Σ conj(a)·b is a real dot product."""
+    return np.ascontiguousarray(values).view(float)
+
+
+def pair_count(poles: Array) -> int:
+    return int(np.count_nonzero(poles.imag))
+
+
+def order_of(poles: Array) -> int:
+    return len(poles) + pair_count(poles)
+
+
+def arranged(poles: Array) -> Array:
+    """The upper and the real ones of `poles`, in the order of the basis."""
+    upper = np.asarray(poles[poles.imag >= 0], complex)
+    return upper[np.lexsort((-upper.real, upper.imag, upper.imag == 0))]
+
+
+def basis(poles: Array, omega: Array, slope: bool) -> Array:
+    """The basis at s = j·omega, one row for each function."""
+    count, pairs = len(poles), pair_count(poles)
+    rows = np.empty((count + pairs + 1 + slope, len(omega)), complex)
+    damping, centre = -poles.real[:, None], poles.imag[:, None]
+    # Both rows of a pair share 1/((s − p)(s − p*)). Real arithmetic is much quicker than a complex division.
+    real, imaginary = (centre - omega) * (centre + omega) + damping**2, -2 * damping * omega
+    size = 2 / (real * real + imaginary * imaginary)
+    shared = rows[:count]
+    np.multiply(real, size, out=shared.real)
+    np.multiply(imaginary, size, out=shared.imag)
+    np.multiply(shared[:pairs], -centre[:pairs], out=rows[count : count + pairs])
+    shared *= damping + 1j * omega
+    rows[count + pairs] = 1
+    if slope:
+        rows[-1] = 1j * omega
+    return rows
+
+
+def realization(poles: Array) -> tuple[Array, Array]:
+    """The real A and b for which (s·I − A)⁻¹·b is the rows of the basis that have poles."""
+    count, pairs = len(poles), pair_count(poles)
+    a = np.diag(np.concatenate([poles.real, poles.real[:pairs]]))
+    first = np.arange(pairs)
+    a[first, count + first], a[count + first, first] = poles.imag[:pairs], -poles.imag[:pairs]
+    return a, np.concatenate([np.full(count, 2.0), np.zeros(pairs)])
+
+
+def to_model(rational: Rational, scale: float, z0: Array) -> Model:
+    """`rational` with its units, where `scale` is the unit of frequency in rad/s."""
+    poles, order = rational.poles * scale, rational.order
+    count, pairs = len(poles), pair_count(poles)
+    terms = rational.coefficients / port_scale(rational.parameter, z0)
+    upper = (terms[:pairs] + 1j * terms[count:order]) * scale
+    both = np.stack([upper, upper.conj()], 1).reshape(-1, *terms.shape[1:])
+    return Model(
+        poles=np.concatenate([poles[pairs:], np.stack([poles[:pairs], poles[:pairs].conj()], 1).ravel()]),
+        residues=np.concatenate([2 * scale * terms[pairs:count], both]),
+        d=terms[order],
+        e=terms[order + 1 :].sum(0) / scale,
+        z0=z0,
+        parameter=rational.parameter,
+    )
+
+
+def from_model(model: Model) -> tuple[Rational, float]:
+    """`model` without its units, and the unit of frequency in rad/s."""
+    sizes = abs(model.poles[model.poles != 0])
+    scale = float(np.median(sizes)) if len(sizes) else 2e9 * np.pi
+    pairs, reals = model.poles.imag > 0, model.poles.imag == 0
+    poles = np.concatenate([model.poles[pairs], model.poles[reals]]) / scale
+    upper, real = model.residues[pairs] / scale, model.residues[reals].real / (2 * scale)
+    slope = [] if model.parameter == "s" else [model.e[None] * scale]
+    terms = np.concatenate([upper.real, real, upper.imag, model.d[None], *slope])
+    terms = terms * port_scale(model.parameter, model.z0)
+    if model.reciprocal:
+        terms = (terms + transposed(terms)) / 2
+    # A trace of damping keeps a lossless pole finite, and shows the sign of its residue.
+    poles = np.where(poles.real == 0, poles - 1e-13 * (abs(poles) + 1e-3), poles)
+    return Rational(poles, terms, model.parameter), scale
