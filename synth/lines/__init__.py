@@ -9,8 +9,9 @@ A dimension with no meaning raises `InputError`; one outside a formula's range g
 
 from synth.lines.aperture import ApertureLine, BroadsidePair
 from synth.lines.coupled import CoupledMicrostrip
+from synth.lines.extraction import LossSplit, Propagation, multiline, split_by_runs, split_by_slope
 from synth.lines.field import CrossSection, FieldSolution, Layer, Strip, solve_field
-from synth.lines.guides import SIW, HalfModeSIW
+from synth.lines.guides import SIW, HalfModeSIW, compare_losses
 from synth.lines.line import Line, Losses
 from synth.lines.microstrip import Microstrip
 from synth.lines.printed import Pair
@@ -26,10 +27,16 @@ __all__ = [
     "HalfModeSIW",
     "Layer",
     "Line",
+    "LossSplit",
     "Losses",
     "Microstrip",
     "Pair",
+    "Propagation",
     "Strip",
     "Substrate",
+    "compare_losses",
+    "multiline",
     "solve_field",
+    "split_by_runs",
+    "split_by_slope",
 ]

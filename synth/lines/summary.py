@@ -1,0 +1,81 @@
+"""The figures of a line at one frequency, by name and in SI units."""
+
+import math
+from typing import Any
+
+from synth.lines.field import solve_field
+from synth.lines.guides import Guide
+from synth.lines.line import Line
+from synth.lines.printed import Pair
+
+Figures = dict[str, Any]
+
+_DIMENSIONS = ("width", "aperture", "gap", "via_diameter", "via_pitch")
+_DB_PER_NEPER = 20 / math.log(10)
+
+
+def summary(line: Line | Pair, f: float | None) -> Figures:
+    """The dimensions and the impedance, and with `f` the loss and phase too.
+
+    Without `f`, a printed line is taken at DC, and a guide at 1.5 times its cutoff.
+    """
+    dimensions = {name: getattr(line, name) for name in _DIMENSIONS if hasattr(line, name)}
+    if isinstance(line, Pair):
+        return dimensions | _pair(line, f)
+    if isinstance(line, Guide):
+        return dimensions | _guide(line, f)
+    return dimensions | _impedance(line, f or 0.0) | _wave(line, f)
+
+
+def _impedance(line: Line, f: float) -> Figures:
+    return {"frequency": f, "z0": float(line.z0(f).real), "eps_eff": float(line.eps_eff(f))}
+
+
+def _wave(line: Line, f: float | None) -> Figures:
+    if f is None:
+        return {}
+    gamma, (conductor, dielectric) = complex(line.gamma(f)), line.losses(f)
+    figures = {
+        "alpha": gamma.real,
+        "beta": gamma.imag,
+        "alpha_conductor": float(conductor),
+        "alpha_dielectric": float(dielectric),
+        "wavelength": 2 * math.pi / gamma.imag if gamma.imag else math.inf,
+    }
+    if line.length is None:
+        return figures
+    return figures | {"phase": gamma.imag * line.length, "loss_db": gamma.real * line.length * _DB_PER_NEPER}
+
+
+def _guide(guide: Guide, f: float | None) -> Figures:
+    at = 1.5 * guide.cutoff if f is None else f
+    z0 = complex(guide.z0(at))
+    return {
+        "equivalent_width": guide.equivalent_width,
+        "cutoff": guide.cutoff,
+        "single_mode_band": guide.single_mode_band,
+        **_impedance(guide, at),
+        "z0_imag": z0.imag,
+        "z0_power_voltage": z0.real * 2 * guide.substrate.height / guide.equivalent_width,
+        **_wave(guide, f),
+    }
+
+
+def _pair(pair: Pair, f: float | None) -> Figures:
+    """`z0` is the impedance that matches the pair as a coupler. The rest is the mean wave's."""
+    even, odd = (_impedance(mode, f or 0.0) | _wave(mode, f) for mode in (pair.even, pair.odd))
+    figures = {name: (even[name] + odd[name]) / 2 for name in even} | {
+        "z0": math.sqrt(even["z0"] * odd["z0"]),
+        "eps_eff": (math.sqrt(even["eps_eff"]) + math.sqrt(odd["eps_eff"])) ** 2 / 4,
+        "coupling": (even["z0"] - odd["z0"]) / (even["z0"] + odd["z0"]),
+    }
+    for name, mode in (("even", even), ("odd", odd)):
+        figures |= {f"z_{name}": mode["z0"], f"eps_{name}": mode["eps_eff"]}
+        figures |= {f"{key}_{name}": mode[key] for key in ("alpha", "beta") if key in mode}
+    if figures.get("beta"):
+        figures["wavelength"] = 2 * math.pi / figures["beta"]
+    if pair.method == "field":
+        field = solve_field(pair.cross_section)
+        modes = [mode._asdict() for mode in field.modes]
+        figures |= {"capacitance": field.capacitance, "inductance": field.inductance, "modes": modes}
+    return figures
