@@ -1,0 +1,82 @@
+"""`synth check`: what is wrong with data, or whether a saved model is passive."""
+
+from dataclasses import asdict
+from pathlib import Path
+from textwrap import wrap
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from synth.cli.output import FALLS_SHORT, JsonFlag, show_fields, show_json
+from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
+from synth.units import format_band, format_quantity
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+    from synth.arrays import Array
+    from synth.model import Model
+    from synth.passivity import Passivity
+
+_Report = tuple[list[tuple[str, str]], dict[str, Any]]  # the lines to print, and the keys for --json
+
+
+def command(
+    file: Annotated[Path, typer.Argument(help="Touchstone, CITIfile, a table, or a saved model.")],
+    columns: Columns = None,
+    frequency_unit: FrequencyUnit = None,
+    reference: Reference = None,
+    assume_symmetry: AssumeSymmetry = False,
+    conjugate: Conjugate = False,
+    json: JsonFlag = False,
+) -> None:
+    """Check data or a saved model for gain, and data for other faults. The status is 1 if there is gain."""
+    from synth.model import Model
+    from synth.passivity import check_passivity
+    from synth.reading import read_data_or_model
+
+    subject = read_data_or_model(
+        file,
+        columns=columns,
+        frequency_unit=frequency_unit,
+        reference=reference,
+        assume_symmetry=assume_symmetry,
+        conjugate=conjugate,
+    )
+    verdict = check_passivity(subject)
+    fields, keys = _on_model(subject, verdict) if isinstance(subject, Model) else _on_data(subject, verdict)
+    if json:
+        show_json(asdict(verdict) | keys)
+    else:
+        lines = [(label, wrap(text, 88, break_on_hyphens=False)) for label, text in fields]
+        show_fields((label * (index == 0), line) for label, text in lines for index, line in enumerate(text))
+    if not verdict.passive:
+        raise typer.Exit(FALLS_SHORT)
+
+
+def _on_data(data: "Network", verdict: "Passivity") -> _Report:
+    from synth.reading import diagnose
+
+    findings, z0 = diagnose(data, verdict), data.z0[0].real
+    samples, band = len(data.f), (float(data.f[0]), float(data.f[-1]))
+    sweep = f"{samples} samples from {format_band(band)}"
+    sweep = sweep if samples > 1 else f"one sample at {format_quantity(band[0], 'Hz')}"
+    fields = [("data", f"{data.nports}-port, {sweep}, {_references(z0)}")]
+    fields += [(finding.topic, finding.text) for finding in findings]
+    keys = {"kind": "data", "ports": data.nports, "z0": z0, "samples": samples, "band": band}
+    return fields, keys | {"findings": [asdict(finding) for finding in findings]}
+
+
+def _on_model(model: "Model", verdict: "Passivity") -> _Report:
+    kind = f"{model.ports}-port {model.parameter.upper()} model of order {model.order}"
+    fields = [("model", f"{kind}, {_references(model.z0)}")]
+    if fit := model.origin:
+        fields += [("fitted to", f"{fit.source}, {format_band(fit.band)}, RMS error {fit.rms:.2g}")]
+    fields += [("stability", "stable" if verdict.stable else "NOT stable"), ("passivity", str(verdict))]
+    if model.ports > 1:
+        fields += [("reciprocity", "reciprocal" if model.reciprocal else "not reciprocal")]
+    return fields, {"kind": "model", "ports": model.ports, "z0": model.z0, "order": model.order}
+
+
+def _references(z0: "Array") -> str:
+    return "reference " + ", ".join(f"{z:g}" for z in (z0 if (z0 != z0[0]).any() else z0[:1])) + " ohm"

@@ -1,0 +1,85 @@
+"""Whether sampled data responds before it is driven.
+
+A band of samples can always be matched by some causal function, if that may be huge outside the band.
+So both tests here lean on S being bounded, and both stay silent where the samples cannot tell.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.arrays import Array
+
+_MOST_SAMPLES = 1200
+_MOST_POLES = 40
+_RIDGE = 1e-3  # an error of this size in band costs as much as a response of 1 outside it
+
+
+@dataclass(frozen=True)
+class TimeSplit:
+    """RMS sizes of the parts of the data that only growing responses explain, only decaying, and neither."""
+
+    early: float
+    late: float
+    unresolved: float
+    frequency: float  # where the early part is largest
+
+
+def split_in_time(f: Array, responses: Array) -> TimeSplit:
+    """Fit `responses` with fixed poles in the left half plane, in the right, and in both, and compare."""
+    if len(f) > _MOST_SAMPLES:  # an even choice would alias a long delay into a negative one
+        chosen = np.sort(np.random.default_rng(0).choice(len(f), _MOST_SAMPLES, replace=False))
+        f, responses = f[chosen], responses[chosen]
+    causal = _causal_basis(f / f[-1])
+    bases = (causal, causal.conj(), np.hstack([causal, causal.conj()]))
+    (forward, spent), (backward, _), (both, spent_on_both) = (_residual(basis, responses) for basis in bases)
+    unresolved = np.mean(abs(both) ** 2)
+    # More poles also fit more of the noise, and that share is no evidence.
+    by_chance = 3 * unresolved * (spent_on_both - spent) / (2 * len(f) - spent_on_both)
+    early, late = (np.mean(abs(rest) ** 2) - unresolved - by_chance for rest in (forward, backward))
+    where = f[np.linalg.norm(forward - both, axis=1).argmax()]
+    early, late, unresolved = np.sqrt(np.maximum([early, late, unresolved], 0)).tolist()
+    return TimeSplit(early, late, unresolved, float(where))
+
+
+def phase_lead(response: Array) -> float:
+    """By how many radians the phase rises across the band, beyond what the loss in the band allows.
+
+    In a causal, passive response the phase can rise only at a dip in magnitude, and by no more than a
+    few times the dip's depth in nepers (Bode's gain-phase relation).
+    """
+    steps = np.angle(response[1:] * response[:-1].conj())
+    size = abs(response)
+    if not size.min() or abs(steps).max() > np.pi / 2:
+        return 0.0
+    return float(steps.sum() - 4 * np.log(max(1, size.max()) / size.min()))
+
+
+def _causal_basis(omega: Array) -> Array:
+    """Stable responses of peak 1 with real impulse responses: dense in the band, and sparse far around it."""
+    count = int(np.clip(len(omega) // 8, 2, _MOST_POLES))
+    centres = np.interp(np.linspace(0, len(omega) - 1, count), np.arange(len(omega)), omega)
+    widths = np.gradient(centres)
+    distances = 3.0 ** np.arange(-1, 12)
+    above, below = widths[-1] * distances, widths[0] * distances
+    above, below = above[above < 30], below[below < 3 * omega[0]]
+    lowest = omega[omega > 0][0]
+    slow = lowest * 3.0 ** np.arange(-2, np.log(max(centres[1] / lowest, 1)) / np.log(3))[:20]
+    poles = np.r_[
+        -widths + 1j * centres,
+        -above + 1j * (1 + above),
+        -below + 1j * np.maximum(omega[0] - below, 0),
+        -slow,
+    ]
+    s = 1j * omega[:, None]
+    upper, lower = poles.real / (s - poles), poles.real / (s - poles.conj())
+    return np.hstack([upper + lower, 1j * (upper - lower), np.ones_like(s)])
+
+
+def _residual(basis: Array, responses: Array) -> tuple[Array, float]:
+    """What a ridge fit with real coefficients leaves of `responses`, and its degrees of freedom."""
+    matrix, target = np.vstack([basis.real, basis.imag]), np.vstack([responses.real, responses.imag])
+    powers, vectors = np.linalg.eigh(matrix.T @ matrix)
+    damped = powers + _RIDGE**2 * len(basis)
+    coefficients = (vectors / damped) @ (vectors.T @ (matrix.T @ target))
+    return responses - basis @ coefficients, float(np.sum(powers / damped))

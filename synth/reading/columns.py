@@ -1,0 +1,147 @@
+"""What the header of a table's column says: `Freq (MHz)`, `re:Trc1_S21`, `dB(S(1,1))`, `X [ohm]`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from synth.reading.numbers import FREQUENCY_UNITS, PLAIN
+
+Entry = tuple[str, int, int]  # "s", "y" or "z", and the row and column from 1
+
+
+@dataclass(frozen=True)
+class Column:
+    """One part of one matrix entry, or the frequency.
+
+    The `part` is "frequency", "real", "imaginary", "magnitude", "db" or "phase". Multiplying by `scale`
+    gives hertz, ohms, siemens or degrees; it is None for a frequency or phase of no stated unit.
+    """
+
+    part: str
+    entry: Entry | None = None
+    scale: float | None = 1.0
+
+
+def _meaning(meaning: str, words: str) -> dict[str, str]:
+    return dict.fromkeys(words.split(), meaning)
+
+
+_PARTS = (
+    _meaning("real", "re real realpart")
+    | _meaning("imaginary", "im imag imaginary imagpart")
+    | _meaning("magnitude", "mag magn magnitude abs amp amplitude mod modulus lin linear linmag mlin")
+    | _meaning("db", "db logmag mlog")
+    | _meaning("phase", "phase pha phs ph phz ang cang angle arg theta phi θ φ")
+)
+_ANGLE_UNITS = dict.fromkeys(("deg", "degree", "degrees", "°"), 1.0)
+_ANGLE_UNITS |= dict.fromkeys(("rad", "radian", "radians"), 57.29577951308232)
+_PARAMETERS = _meaning("z", "z zin zs impedance") | _meaning("y", "y yin admittance")
+_PARAMETERS |= _meaning("s", "gamma γ reflection")
+_NAMED_PARTS = {
+    word: (parameter, part)
+    for parameter, part, words in [
+        ("z", "real", "r rs rin resistance esr zreal zre"),
+        ("z", "imaginary", "x xs xin reactance zimag zim"),
+        ("y", "real", "g conductance"),
+        ("y", "imaginary", "b susceptance"),
+    ]
+    for word in words.split()
+}
+_FREQUENCY = {"f", "fre", "freq", "frequency", "frequencies", "frequenz", "fréquence", "stimulus"}
+_FILLERS = {"in", "of", "part", "value", "data", "trace", "trc", "tr", "ch", "series", "input", "u", "unit"}
+_FILLERS |= {"log", "unwrapped", "coefficient", "measured"}
+# Words that make a column something other than the plain value of its entry.
+_OTHER_QUANTITIES = {
+    "norm",
+    "normalized",
+    "normalised",
+    "mu",
+    "%",
+    "loss",
+    "delay",
+    "power",
+    "squared",
+    "std",
+}
+_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6}
+
+_ENTRY = re.compile(
+    r"([syz])(?:[ _]?[(\[]? ?(\d{1,9}) ?[,_] ?(\d{1,9}) ?[)\]]?|[ _]?\(?(\d)(\d)\)?)(?!\d)", re.I
+)
+_OHMS = re.compile(r"(?<![^\W_])([kKMmuµμ]?)(?:(?i:ohms?)|[Ω\u2126])(?![^\W_])")
+_SIEMENS = re.compile(r"(?<=[(\[/_ ])([muµμ]?)(?:S|(?i:siemens|mhos?|sie))(?![^\W_])")
+_HERTZ = re.compile(r"[kmgt]?hz(?![a-z])", re.I)
+_WORD = re.compile(r"[^\W\d_]+|[°%]")
+
+
+def parse_columns(cells: Sequence[str]) -> list[Column | None]:
+    """The meaning of each cell of a header, or None where it has none that is certain."""
+    columns: list[Column | None] = []
+    for cell in cells:
+        column, before = _column(cell.translate(PLAIN).strip(" \t\"'#!%")), columns[-1] if columns else None
+        # A bare "Phase" or "Imaginary" completes the column before it.
+        if column and not column.entry and before and before.entry:
+            follows = {"phase": ("magnitude", "db"), "imaginary": ("real",)}.get(column.part, ())
+            column = replace(column, entry=before.entry) if before.part in follows else column
+        columns.append(column)
+    return columns
+
+
+def _column(text: str) -> Column | None:
+    hertz = _HERTZ.search(text)
+    words = set(_WORD.findall(_HERTZ.sub(" ", text).lower()))
+    if (words & _FREQUENCY or (hertz and not words)) and not _ENTRY.search(text):
+        if not hertz:
+            return Column("frequency", scale=None) if words <= _FREQUENCY | _FILLERS else None
+        scale = 1e-3 if hertz[0] == "mHz" else FREQUENCY_UNITS[hertz[0].lower()]
+        return None if "log" in words else Column("frequency", scale=scale)
+    return _value_column(text)
+
+
+def _value_column(text: str) -> Column | None:
+    text = re.sub(r"(?i)log[ _]?mag\w*", " db ", text)
+    text = re.sub(r"(?i)z(''|\"|″)", "z imag ", text)
+    text = re.sub(r"(?i)z['′]", "z real ", text)
+    entry, text = _take_entry(text)
+    ohms, siemens = _OHMS.search(text), _SIEMENS.search(text)
+    unit, scale = ohms or siemens, -1.0 if text.startswith("-") else 1.0
+    if unit:
+        text, scale = text.replace(unit[0], " "), scale * _PREFIXES[unit[1]]
+    words = _WORD.findall(text.lower())
+    parameters = {_PARAMETERS[word] for word in words if word in _PARAMETERS}
+    parameters |= {_NAMED_PARTS[word][0] for word in words if word in _NAMED_PARTS}
+    parameters |= {"z" if ohms else "y"} if unit else set()
+    parameters |= {entry[0]} if entry else set()
+    parts = {_PARTS[word] for word in words if word in _PARTS}
+    parts |= {_NAMED_PARTS[word][1] for word in words if word in _NAMED_PARTS}
+    parts |= {"magnitude"} if "|" in text else set()
+    angle = next((_ANGLE_UNITS[word] for word in words if word in _ANGLE_UNITS), None)
+    parts |= {"phase"} if angle else set()
+    parts -= {"magnitude"} if "db" in parts else set()
+    if not parts and unit and len(words) + bool(entry) > 0:
+        parts = {"magnitude"}
+    unknown = set(words).difference(_PARTS, _PARAMETERS, _NAMED_PARTS, _ANGLE_UNITS, _FILLERS)
+    # Beside S21 an unknown word is the name of a trace; beside R or Z it may change the meaning.
+    if len(parts) != 1 or len(parameters) > 1 or unknown & _OTHER_QUANTITIES or (unknown and not entry):
+        return None
+    if re.search(r"(?i)z_?0|\^", text) or (scale not in (1, -1) and parts == {"db"}):
+        return None
+    entry = entry or ((parameters.pop(), 1, 1) if parameters else None)
+    if parts == {"phase"}:
+        return Column("phase", entry, angle and angle * scale) if angle or scale == 1 else None
+    return Column(parts.pop(), entry, scale)
+
+
+def _take_entry(text: str) -> tuple[Entry | None, str]:
+    """The one entry, such as S21, that `text` names, and the rest of `text`."""
+    matches = [
+        match
+        for match in _ENTRY.finditer(text)
+        if re.split(r"[\W\d_]", text[: match.start()])[-1].lower() in ("", *_PARTS)
+    ]
+    entries = {(match[1].lower(), int(match[2] or match[4]), int(match[3] or match[5])) for match in matches}
+    if len(entries) != 1 or 0 in (entry := entries.pop()):
+        return None, text
+    for match in matches:
+        text = text.replace(match[0], " ")
+    return entry, text.strip()

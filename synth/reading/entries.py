@@ -1,0 +1,45 @@
+"""Matrices from the entries that a table or a CITIfile lists one by one."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.errors import InputError
+from synth.reading.columns import Entry
+from synth.reading.limits import check_ports
+
+
+def entry_name(entry: Entry) -> str:
+    """Such as S21, or S10,2."""
+    parameter, row, column = entry
+    return f"{parameter.upper()}{row}{',' if max(row, column) > 9 else ''}{column}"
+
+
+def assemble(
+    entries: Mapping[Entry, Array], assume_symmetry: bool, line: int | None, notes: list[str]
+) -> tuple[str, list[int], Array]:
+    """The parameter, the port numbers and the matrices. Of S, Z and Y, the one with most entries is used."""
+    parameter = max("szy", key=lambda letter: sum(entry[0] == letter for entry in entries))
+    known = {
+        (row, column): values for (letter, row, column), values in entries.items() if letter == parameter
+    }
+    ports = sorted({port for pair in known for port in pair})
+    check_ports(len(ports), line)
+    completed = {(column, row): values for (row, column), values in known.items()} | known
+    if len(ports) == 2:
+        diagonal = [known[port, port] for port in ports if (port, port) in known]
+        completed = {(port, port): values for port in ports for values in diagonal} | completed
+    if len(completed if assume_symmetry else known) < len(ports) ** 2:
+        missing = ((row, column) for row in ports for column in ports if (row, column) not in known)
+        names = [entry_name((parameter, *pair)) for pair, _ in zip(missing, range(5), strict=False)]
+        listed = ", ".join(names[:4]) + (" and more" if len(names) > 4 else "")
+        offer = "; if the device is symmetric, --assume-symmetry fills them in"
+        offer = offer if len(completed) == len(ports) ** 2 else ""
+        raise InputError(
+            f"a {len(ports)}-port needs every entry, and the file lacks {listed}{offer}", line=line
+        )
+    if ports[-1] != len(ports):
+        notes.append(f"the file's ports {', '.join(map(str, ports))} were numbered from 1")
+    matrices = np.stack([completed[row, column] for row in ports for column in ports], axis=-1)
+    return parameter, ports, matrices.reshape(-1, len(ports), len(ports))

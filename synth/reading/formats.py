@@ -1,0 +1,116 @@
+"""Which format a file is in, and the options that apply to every format."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from os.path import isfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from skrf import Network
+
+from synth.decoding import text_blocks
+from synth.errors import InputError, warn
+from synth.files import FilePath
+from synth.model import Model, load_model
+from synth.reading.citi import is_citi, read_citi
+from synth.reading.numbers import FREQUENCY_UNITS
+from synth.reading.sweep import Sweep, to_network, with_symmetry
+from synth.reading.table import read_table
+from synth.reading.touchstone import is_touchstone, read_touchstone
+from synth.units import parse_quantity
+
+_NOT_A_COMMENT = re.compile(r"^[ \t]*[^!\s]", re.M)
+
+
+def read(
+    path: FilePath,
+    *,
+    columns: str | None = None,
+    frequency_unit: str | None = None,
+    reference: float | str | Sequence[float] | None = None,
+    assume_symmetry: bool = False,
+    conjugate: bool = False,
+) -> Network:
+    """The network in a Touchstone file, a CITIfile, or a CSV or text table.
+
+    It has rising frequencies in hertz and one real reference impedance a port. Whatever had to be
+    assumed or changed for that is told in a `SynthWarning`.
+
+    columns: what a table's columns are, in place of its header: "freq MHz, S11 dB, S11 deg".
+        A "-" skips a column.
+    frequency_unit: "Hz", "kHz", "MHz", "GHz" or "THz", for a file that does not say.
+    reference: the reference impedance in ohms, for all ports or for each. Data that states another
+        is renormalised, and data that states none is taken to have this one.
+    assume_symmetry: take S12 = S21 and S22 = S11 where these were not measured.
+    conjugate: reverse the sign of every phase, for data in the exp(−iωt) convention.
+    """
+    unit = frequency_unit.strip().lower() if frequency_unit is not None else None
+    if unit is not None and unit not in FREQUENCY_UNITS:
+        raise InputError(f"the frequency unit must be Hz, kHz, MHz, GHz or THz, not {frequency_unit!r}")
+    references = None if reference is None else _references(reference)
+    notes: list[str] = []
+    try:
+        with np.errstate(all="ignore"):  # values that overflow are refused with their line
+            sweep = _parse(path, columns, unit, assume_symmetry, notes)
+            network = to_network(with_symmetry(sweep) if assume_symmetry else sweep, references, notes)
+    except InputError as error:
+        raise InputError(error.cause, path, error.line) from None
+    if conjugate:
+        network.s = network.s.conj()
+    network.name = Path(path).name
+    for note in dict.fromkeys(notes):
+        warn(f"{path}: {note}")
+    return network
+
+
+def read_data_or_model(path: FilePath, **options: Any) -> Network | Model:
+    """A saved model, or else the data as `read` gives it with these options."""
+    # A pipe can be read only once, so it is taken for data.
+    if not (isfile(path) and _is_json(_head(text_blocks(path)))):  # noqa: PTH113 (never raises)
+        return read(path, **options)
+    for name in (name for name, value in options.items() if value not in (None, False)):
+        raise InputError(f"--{name.replace('_', '-')} is for data, and this is a saved model", path)
+    return load_model(path)
+
+
+def _references(reference: float | str | Sequence[float]) -> list[float]:
+    given = reference.split(",") if isinstance(reference, str) else np.ravel(reference).tolist()
+    impedances = [parse_quantity(value, "Ω") for value in given]
+    if not all(1e-30 < impedance < 1e30 for impedance in impedances):
+        raise InputError(f"a reference impedance must be positive, not {reference!r}")
+    return impedances
+
+
+def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: bool, notes: list[str]) -> Sweep:
+    rest, name = text_blocks(path), Path(path).name
+    head = _head(rest)
+    if not head.strip():
+        raise InputError("the file is empty")
+    if _is_json(head):
+        raise InputError("this is JSON, perhaps a saved model, where network data is needed")
+    if head.lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
+        raise InputError("this is a web page or XML, not network data; download the raw file")
+    if head.startswith("version https://git-lfs"):
+        raise InputError("this is a Git LFS pointer, not the data itself; fetch it with git lfs pull")
+    if is_citi(head):
+        return read_citi(head + "".join(rest), unit, symmetric, notes)
+    if is_touchstone(head, name, trust_extension=columns is None):
+        notes += ["--columns was ignored, because this is Touchstone"] if columns is not None else []
+        return read_touchstone(chain([head], rest), name, unit, notes)
+    return read_table(head + "".join(rest), columns, unit, symmetric, notes)
+
+
+def _head(blocks: Iterator[str]) -> str:
+    """The first blocks of a file, up to one that is more than comments."""
+    taken = []
+    for block in blocks:
+        taken.append(block)
+        if _NOT_A_COMMENT.search(block):
+            break
+    return "".join(taken)
+
+
+def _is_json(head: str) -> bool:
+    return head.lstrip().startswith("{")

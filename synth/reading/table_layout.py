@@ -1,0 +1,242 @@
+"""Where the header and the rows of a table are, among titles, comments and `BEGIN`/`END` lines."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from synth.errors import InputError
+from synth.reading.columns import Column, parse_columns
+from synth.reading.limits import check_samples
+from synth.reading.numbers import quoted
+
+COLUMNS_EXAMPLE = '--columns "freq MHz, S11 real, S11 imag"'
+
+_DELIMITERS = (";", "\t", ",", "|", " ")
+_COMMENT_MARKS = ("!", "#", "%", "//")
+_NUMERIC = re.compile(r"[-+]?(?:[.,]?\d[\d.,']*+(?:[ed][-+]?\d*)?(?: ?[kmgt]?hz)?|nan|inf(?:inity)?)", re.I)
+_SPACE_GROUPED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_BRACKETED = r"\([^()]*(?:\([^()]*\)[^()]*)*\)|\[[^\[\]]*\]"
+_LONGEST_HEADER = 1_000_000
+
+
+@dataclass(frozen=True)
+class Block:
+    """One header and its rows. Only the columns that have a meaning are kept."""
+
+    columns: list[Column]
+    cells: list[list[str]]  # a list for each column
+    lines: list[int]
+    header_line: int
+    delimiter: str
+
+
+def find_blocks(text: str, columns: str | None, notes: list[str]) -> list[Block]:
+    """The blocks of a table. `columns` stands in for their headers."""
+    rows = [(line, row) for line, row in enumerate(text.split("\n"), 1) if re.search(r"[^\W_]", row)]
+    given = _given_columns(columns) if columns is not None else None
+    blocks: list[Block] = []
+    index = start = 0  # `start` is the first row after the last block
+    unexplained = None
+    while index < len(rows):
+        delimiters = _delimiters(rows[index][1])
+        found = _header(rows[max(start, index - 4) : index], rows[index], delimiters, given)
+        if found:
+            if given and blocks and index == start + 1 and not _is_marker(rows[start][1]):
+                notes.append(f"line {rows[start][0]} is not a row of numbers, and was ignored")
+            block, index = _block(rows, index, *found)
+            blocks.append(block)
+            start = index
+            continue
+        if delimiters and blocks:
+            line, row = rows[start if start < index and not _is_marker(rows[start][1]) else index]
+            raise InputError(f"{quoted(row.strip())} is not a row of this table", line=line)
+        if delimiters and (unexplained is None or unexplained[1] != index - 1):
+            unexplained = [index, index]
+        elif delimiters and unexplained:
+            unexplained[1] = index
+            if index - unexplained[0] > 50:  # this is the data, and no header is coming
+                break
+        index += 1
+    if not blocks:
+        raise _no_header(rows, unexplained[0] if unexplained else None, given)
+    for line, row in rows[start:]:
+        if not _is_marker(row):
+            notes.append(f"the text after the table, from line {line} on, was ignored")
+            break
+    _check_ends(rows)
+    return blocks
+
+
+def _given_columns(columns: str) -> list[Column | None]:
+    names = [name.strip() for name in _split_outside_brackets(columns, ",;")]
+    given = parse_columns(names)
+    for name, column in zip(names, given, strict=True):
+        if name not in ("-", "") and not (column and (column.entry or column.part == "frequency")):
+            raise InputError(f"--columns: {quoted(name)} is not clear; write it like {COLUMNS_EXAMPLE}")
+    if not _is_header(given):
+        raise InputError(f"--columns needs a frequency and its values, like {COLUMNS_EXAMPLE}")
+    return given
+
+
+def _is_marker(row: str) -> bool:
+    return bool(re.match(r'[\s"]*(?:(?:BEGIN|END)\b|[!#%]|//)', row, re.I))
+
+
+def _is_comment(row: str) -> bool:
+    return row.lstrip(' \t"').startswith(_COMMENT_MARKS) and not row.lstrip(' \t"#').startswith(
+        ("N/A", "DIV/")
+    )
+
+
+def _cells(row: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        cells = re.sub(r"(?i)(?<=\d) (?=[kmgt]?hz)", "", row.replace('"', " ")).split()
+    elif '"' in row:
+        try:
+            cells = next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = row.split(delimiter)
+    else:
+        cells = row.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _number(cell: str) -> str:
+    """`cell` without what a spreadsheet adds to a number: a mark that it is text, or spaces in it."""
+    cell = cell.lstrip("'=").strip('"')
+    return re.sub("[ '’]", "", cell) if _SPACE_GROUPED.fullmatch(cell) else cell
+
+
+def _delimiters(row: str) -> list[str]:
+    """The delimiters by which `row` is mostly numbers, the best first."""
+    shares = {}
+    for delimiter in () if _is_comment(row) else _DELIMITERS:
+        cells = [_number(cell) for cell in _cells(row, delimiter) if cell]
+        numeric = sum(bool(_NUMERIC.fullmatch(cell)) and cell[-1] != "," for cell in cells)
+        if numeric >= max(2, len(cells) / 3):
+            shares[delimiter] = numeric / len(cells)
+    return sorted(shares, key=lambda delimiter: -shares[delimiter])
+
+
+def _header(
+    above: Sequence[tuple[int, str]],
+    first: tuple[int, str],
+    delimiters: list[str],
+    given: list[Column | None] | None,
+) -> tuple[list[Column | None], int, str] | None:
+    """The columns, the header's line and the delimiter, if the `first` row of data has a header."""
+    for delimiter in delimiters:
+        width = len(_cells(first[1], delimiter))
+        if given:
+            if width >= len(given) - given[::-1].index(next(filter(None, given[::-1]))):
+                return given + [None] * (width - len(given)), first[0], delimiter
+            continue
+        for line, cells in _header_candidates(above, delimiter, width):
+            if _is_header(columns := parse_columns(cells)):
+                return columns, line, delimiter
+    return None
+
+
+def _header_candidates(
+    above: Sequence[tuple[int, str]], delimiter: str, width: int
+) -> Iterator[tuple[int, list[str]]]:
+    """The row above the data, alone and then joined to the rows above it, as names are to their units."""
+    below: list[str] = []
+    for line, row in reversed(above):
+        if _delimiters(row) or len(row) > _LONGEST_HEADER:
+            return
+        splits = list(_header_splits(row.lstrip("!#%/ "), delimiter, width))
+        yield from ((line, cells) for cells in splits)
+        if _is_comment(row) and not (splits and any(parse_columns(splits[0]))):
+            continue
+        cells = splits[0] if splits else _cells(row, delimiter)
+        if any(_NUMERIC.fullmatch(cell) for cell in cells):
+            return
+        cells += [""] * (max(width, len(below)) - len(cells))
+        if below:
+            cells = [f"{name} ({unit})" for name, unit in zip(cells, below + [""] * len(cells), strict=False)]
+            yield line, cells
+        below = cells
+
+
+def _header_splits(row: str, delimiter: str, width: int) -> Iterator[list[str]]:
+    if delimiter != " ":
+        unquoted = delimiter == "," and '"' not in row
+        cells = _split_outside_brackets(row, ",") if unquoted else _cells(row, delimiter)
+        if len(cells) > 1:
+            yield cells
+            return
+    words = re.findall(rf'"[^"]*"|(?:{_BRACKETED}|\S)+(?: (?:/ \S+|{_BRACKETED}))?', row)
+    for cells in (re.split(r"\s*\t\s*|  +", row.strip()), words, _split_outside_brackets(row, ",;")):
+        if len(cells) == width:
+            yield cells
+
+
+def _split_outside_brackets(row: str, delimiters: str) -> list[str]:
+    hidden = re.sub(rf"{_BRACKETED}|\b[SYZ]\d+,\d", lambda match: match[0].replace(",", "\0"), row)
+    return [cell.replace("\0", ",") for cell in re.split(f"[{delimiters}]", hidden)]
+
+
+def _is_header(columns: list[Column | None]) -> bool:
+    known = list(filter(None, columns))
+    return any(column.part == "frequency" for column in known) and any(column.entry for column in known)
+
+
+def _block(
+    rows: list[tuple[int, str]], start: int, columns: list[Column | None], header_line: int, delimiter: str
+) -> tuple[Block, int]:
+    """The block whose data begins at `rows[start]`, and the index of the row after it."""
+    kept = {i: c for i, c in enumerate(columns) if c and (c.entry or c.part == "frequency")}
+    block = Block(list(kept.values()), [[] for _ in kept], [], header_line, delimiter)
+    needed = len(columns) if delimiter == " " else max(kept) + 1
+    end = start
+    for index in range(start, len(rows)):
+        line, row = rows[index]
+        if _is_comment(row):
+            if block.lines and _is_header(parse_columns(_cells(row[:_LONGEST_HEADER], delimiter))):
+                break
+            continue
+        cells = _cells(re.split(r"\s[!#] ", row)[0] if "!" in row or "#" in row else row, delimiter)
+        numbers = [_number(cells[i]) if i < len(cells) else "" for i in kept]
+        if block.lines and not any(map(_NUMERIC.fullmatch, numbers)):
+            break
+        if not needed <= len(cells) <= len(columns):
+            fault = "is cut off" if len(cells) < needed else "is too long"
+            raise InputError(
+                f"this row {fault}: it has {len(cells)} cells for {len(columns)} columns", line=line
+            )
+        if not all(numbers):
+            raise InputError("a cell of this row is empty; mend or remove the row", line=line)
+        for column, number in zip(block.cells, numbers, strict=True):
+            column.append(number)
+        block.lines.append(line)
+        check_samples(len(block.lines), line)
+        end = index + 1
+    return block, end
+
+
+def _check_ends(rows: list[tuple[int, str]]) -> None:
+    """Keysight's analysers close every block, so one that is left open was cut off."""
+    for line, row in reversed(rows):
+        if re.match(r'[\s"]*END\b', row, re.I):
+            return
+        if re.match(r'[\s"]*BEGIN\b', row):
+            raise InputError("the file is cut off: this BEGIN has no END", line=line)
+
+
+def _no_header(
+    rows: list[tuple[int, str]], first: int | None, given: list[Column | None] | None
+) -> InputError:
+    if first is None:
+        return InputError("the file holds no data: it is not Touchstone, CITIfile or a table of numbers")
+    if given:
+        return InputError(
+            f"--columns names {len(given)} columns, and the rows have fewer", line=rows[first][0]
+        )
+    line, row = rows[max(first - 1, 0)]
+    cause = f"the header {quoted(row.strip())} does not say" if first else "there is no header to say"
+    return InputError(f"{cause} what the columns are; name them, like {COLUMNS_EXAMPLE}", line=line)

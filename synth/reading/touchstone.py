@@ -1,0 +1,228 @@
+"""Touchstone 1.0, 1.1, 2.0 and 2.1, read a block at a time."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.errors import InputError
+from synth.reading.limits import check_ports, check_samples
+from synth.reading.numbers import (
+    FREQUENCY_UNITS,
+    PLAIN,
+    Numbers,
+    check_last_number,
+    complex_values,
+    in_hertz,
+    joined,
+    parse_numbers,
+)
+from synth.reading.sweep import Sweep
+from synth.reading.touchstone_comments import PortImpedances, port_names, wave_definition
+from synth.reading.touchstone_header import Header, OptionLine, parse_option_line
+from synth.reading.touchstone_records import count_ports, split_records, without_noise
+
+_EXTENSION = re.compile(r"\.(?:([syzhg])([0-9]+)p|snp|ts)(?:\.txt)?$", re.I)
+_COMMENT = re.compile(r"![^\n]*")
+_DIRECTIVE = re.compile(r"^[ \t]*([#\[][^\n]*)", re.M)
+_FIRST_ROW = re.compile(r"^[ \t]*[-+.\d]", re.M)
+_SIGNIFICANT = re.compile(r"^[ \t]*([^!\s][^!\n]*)", re.M)
+_NOISE_NOTE = "the noise parameters were left out; only the network data is used"
+
+
+@dataclass
+class _Contents:
+    header: Header = field(default_factory=Header)
+    rows: list[Numbers] = field(default_factory=list)
+    impedances: PortImpedances = field(default_factory=PortImpedances)
+    comments: list[str] = field(default_factory=list)  # those above the data
+    tail: str = ""  # the last few rows, as written
+
+
+def is_touchstone(head: str, name: str, *, trust_extension: bool) -> bool:
+    """Whether a file of this `name` that starts with `head` is Touchstone."""
+    rows = (match[1].strip() for match in _SIGNIFICANT.finditer(head))
+    first, second = next(rows, ""), next(rows, "[")
+    if first.lower().startswith(("[version", "[number of")):
+        return True
+    try:
+        if first.startswith("#") and parse_option_line(first) != OptionLine() and not second[:1].isalpha():
+            return True
+    except InputError:
+        pass  # a table's comment or header, unless the extension says otherwise
+    return trust_extension and bool(_EXTENSION.search(name))
+
+
+def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None, notes: list[str]) -> Sweep:
+    """The data of the file of this `name`. What was assumed goes to `notes`."""
+    contents = _scan(blocks, notes)
+    header, extension = contents.header, _EXTENSION.search(name)
+    if not contents.rows:
+        raise InputError("the file holds no data")
+    numbers = joined(contents.rows)
+    contents.rows.clear()
+    ports = header.ports or _undeclared_ports(numbers, extension, notes)
+    if ports == 2 and header.matrix_format == "full":
+        count, numbers = len(numbers.values), without_noise(numbers)
+        notes += [_NOISE_NOTE] if len(numbers.values) < count else []
+    entries = ports**2 if header.matrix_format == "full" else ports * (ports + 1) // 2
+    records, lines = split_records(numbers, 1 + 2 * entries, ports)
+    check_last_number(contents.tail, int(numbers.lines[-1]), notes)
+    check_samples(len(records))
+    if header.samples not in (None, len(records)):
+        cause = f"[Number of Frequencies] says {header.samples}, but the file holds {len(records)}"
+        raise InputError(cause, line=header.lines["number of frequencies"])
+    options = _with_defaults(header, (extension and extension[1]) or "s", frequency_unit, notes)
+    if options.parameter in "hg" and ports != 2:
+        cause = f"{options.parameter.upper()}-parameters are for two-ports, and this is a {ports}-port"
+        raise InputError(cause, line=header.lines["#"])
+    if options.form == "ma" and (negative := (records[:, 1::2] < 0).any(1)).any():
+        _doubt_magnitudes(header, int(lines[negative.argmax()]), notes)
+    z0, waves = np.array([header.port_references(ports)]), "power"
+    if contents.impedances.count and options.parameter == "s":
+        z0, waves = contents.impedances.references(len(records), ports, z0, notes), "traveling"
+    if header.modes and any(kind != "s" for kind, _ in header.modes):
+        notes.append(f"the mixed-mode data was converted to the single-ended ports 1 to {ports}")
+    comments = "\n".join(contents.comments)
+    return Sweep(
+        f=in_hertz(records[:, 0], FREQUENCY_UNITS[options.unit]),
+        matrices=_matrices(
+            complex_values(records[:, 1::2], records[:, 2::2], options.form), ports, header, notes
+        ),
+        lines=lines,
+        parameter=options.parameter,
+        z0=z0,
+        waves=wave_definition(comments, waves),
+        normalised=header.version != 2,
+        modes=header.modes,
+        port_names=port_names(comments, ports),
+        comments=comments,
+    )
+
+
+def _scan(blocks: Iterable[str], notes: list[str]) -> _Contents:
+    contents, line = _Contents(), 1
+    for block in blocks:
+        if not contents.rows:
+            first_row = _FIRST_ROW.search(block)
+            above = block[: first_row.start()] if first_row else block
+            contents.comments += [comment[1:].strip() for comment in _COMMENT.findall(above)]
+        if "!" in block or contents.impedances.may_continue:
+            contents.impedances.gather(block, line)
+            block = _COMMENT.sub("", block)
+        for index, piece in enumerate(_pieces(block)):
+            if index % 2:
+                _take_directive(contents, piece.strip(), line, notes)
+            elif piece.strip(" \t\n,;"):
+                _take_rows(contents, piece, line, notes)
+            line += piece.count("\n")
+    if contents.header.section == "begin information":
+        line = contents.header.lines["begin information"]
+        raise InputError("[Begin Information] has no [End Information]", line=line)
+    return contents
+
+
+def _pieces(block: str) -> list[str]:
+    """Runs of rows, with the option line or keyword line between each two."""
+    plain = block if block.isascii() else block.translate(PLAIN)
+    return _DIRECTIVE.split(plain) if "#" in plain or "[" in plain else [plain]
+
+
+def _take_directive(contents: _Contents, text: str, line: int, notes: list[str]) -> None:
+    header = contents.header
+    if text.startswith("["):
+        header.take_keyword(text, line)
+    elif header.section == "begin information":
+        return
+    elif header.options is None and not contents.rows:
+        header.options, header.lines["#"] = parse_option_line(text, line), line
+    elif not _repeats(text, header.options):
+        if contents.rows:
+            raise InputError("the option line changes after the data has started", line=line)
+        notes.append(f"only the first option line counts, so line {line} was ignored")
+
+
+def _repeats(text: str, options: OptionLine | None) -> bool:
+    try:
+        return parse_option_line(text) == options
+    except InputError:
+        return False
+
+
+def _take_rows(contents: _Contents, text: str, line: int, notes: list[str]) -> None:
+    header, start = contents.header, 0
+    while header.wants_arguments and start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        header.take_arguments(text[start:end], line)
+        start, line = end, line + 1
+    text = text[start:]
+    if header.section == "noise data":
+        notes.append(_NOISE_NOTE)
+    elif header.section == "end":
+        notes.append(f"the text after [End] on line {header.lines['end']} was ignored")
+    elif header.section != "begin information":
+        numbers = parse_numbers(_spaced(text), line)
+        if len(numbers.values):
+            contents.rows.append(numbers)
+            contents.tail = contents.tail[-2000:] + text[-2000:]
+
+
+def _spaced(text: str) -> str:
+    """`text` with spaces for the commas and semicolons that a spreadsheet puts between numbers."""
+    if ";" in text:
+        text = text.replace(";", " ")
+    if "," not in text:
+        return text
+    text = re.sub(r",(?!\d)", " ", text) if re.search(r",\s", text) and "." not in text else text
+    separates = re.search(r"\.\d*(?:[eEdD][-+]?\d+)?,|,\s*[-+]|^[^\s,]+,[^\s,]+,\S+$", text[:10_000], re.M)
+    return text.replace(",", " ") if separates else text
+
+
+def _undeclared_ports(numbers: Numbers, extension: re.Match[str] | None, notes: list[str]) -> int:
+    named = int(extension[2]) if extension and extension[2] else None
+    if named is not None:
+        check_ports(named)
+    ports = count_ports(numbers, named)
+    if named not in (None, ports):
+        notes.append(f"the extension says {named} ports, but the rows are those of {ports}, and were read so")
+    return ports
+
+
+def _with_defaults(header: Header, letter: str, frequency_unit: str | None, notes: list[str]) -> OptionLine:
+    """The options in force, where the extension starts with `letter`."""
+    given = header.options or OptionLine()
+    if not given.parameter and letter.lower() != "s":
+        cause = f"the extension suggests {letter.upper()}-parameters, but no option line says so; add one"
+        raise InputError(f"{cause}, like '# GHz {letter.upper()} RI R 50'")
+    if given.parameter not in ("", "s") and header.version is None and header.lines.keys() - {"#"}:
+        raise InputError(
+            "the file has keywords but no [Version], which says whether its values are normalised"
+        )
+    if header.options is None:
+        unit = "" if frequency_unit else "GHz, "
+        notes.append(f"there is no option line, so Touchstone's defaults apply: {unit}S, magnitude and angle")
+    if frequency_unit and given.unit not in ("", frequency_unit):
+        notes.append("--frequency-unit replaces the unit of the option line")
+    return OptionLine(frequency_unit or given.unit or "ghz", given.parameter or "s", given.form or "ma")
+
+
+def _doubt_magnitudes(header: Header, line: int, notes: list[str]) -> None:
+    cause = "a magnitude is negative, so the values may be RI or DB and not MA"
+    if not (header.options and header.options.form):
+        raise InputError(f"{cause}; say which in an option line, like '# GHz S RI R 50'", line=line)
+    notes.append(f"on line {line} {cause}; check the option line")
+
+
+def _matrices(values: Array, ports: int, header: Header, notes: list[str]) -> Array:
+    if header.matrix_format != "full":
+        rows, columns = (np.tril_indices if header.matrix_format == "lower" else np.triu_indices)(ports)
+        matrices = np.empty((len(values), ports, ports), complex)
+        matrices[:, rows, columns] = matrices[:, columns, rows] = values
+        return matrices
+    if ports == 2 and header.two_port_order != "12_21":
+        if header.version == 2 and not header.two_port_order and not np.allclose(values[:, 1], values[:, 2]):
+            notes.append("[Two-Port Data Order] is missing, so 21 was taken to come before 12")
+        values[:, [1, 2]] = values[:, [2, 1]]
+    return values.reshape(-1, ports, ports)
