@@ -40,7 +40,8 @@ def measure(data):
     peak = abs(ngspice.pulse_response(netlist, model.z0 / 50, 1 / f[-1])[1]).max()
     errors = [rms(c.s(data.f) - data.s) for c in (model, circuit, rounded(circuit, 6), rounded(circuit, 4))]
     figures = " ".join(f"{error:9.2e}" for error in (*errors, spice))
-    return f"{model.order:5} {len(circuit.elements):5} {figures} {peak:6.2f} {fitted - start:6.2f} {seconds:6.2f}"
+    sizes = f"{model.order:5} {len(circuit.elements):5}"
+    return f"{sizes} {figures} {peak:6.2f} {fitted - start:6.2f} {seconds:6.2f}"
 
 
 if __name__ == "__main__":

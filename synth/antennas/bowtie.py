@@ -75,7 +75,7 @@ class Bowtie:
             peak = int(np.clip(patch.impedance(f).real.argmax(), 1, len(f) - 2))
             bounds = f[peak - 1], f[peak + 1]
             best = minimize_scalar(
-                lambda x: -patch.impedance(x).real, bounds=bounds, options={"xatol": 1e-7 * f[peak]}
+                lambda x: -float(patch.impedance(x).real), bounds=bounds, options={"xatol": 1e-7 * f[peak]}
             )
         return float(best.x)
 

@@ -1,7 +1,6 @@
 """The one form of a circuit that every writer and the solver read."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,11 +13,11 @@ from numpy.typing import ArrayLike
 from synth.arrays import Array
 from synth.circuit import solver
 from synth.circuit.branches import BranchTable
-from synth.circuit.elements import GROUND, Coupling, Element, Inductor, Port, Vccs, nodes_of
+from synth.circuit.elements import GROUND, IDENTIFIER, Coupling, Element, Inductor, Port, Vccs, nodes_of
+from synth.circuit.pyspice import pyspice_subcircuit
+from synth.circuit.subcircuit import subcircuit
 from synth.errors import InputError
 from synth.model import Model
-
-IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,8 +57,9 @@ class Circuit:
         >>> Circuit.from_branches([{"r": "2.48kohm"}, {"r": 20, "l": "8nH", "c": "3pF"}])
         <1-port rlcg circuit: 2 R, 1 L, 1 C>
         """
-        given = isinstance(branches, BranchTable)
-        table: Any = branches if given else BranchTable.from_rows(branches, parameter, z0)
+        table = (
+            branches if isinstance(branches, BranchTable) else BranchTable.from_rows(branches, parameter, z0)
+        )
         return cls(elements=table.elements(), ports=table.ports(), topology="rlcg", table=table)
 
     @property
@@ -87,7 +87,7 @@ class Circuit:
         import networkx
 
         couplings = tuple(e for e in self.elements if isinstance(e, Coupling))
-        graph = networkx.MultiGraph(ports=self.ports, couplings=couplings)
+        graph: Any = networkx.MultiGraph(ports=self.ports, couplings=couplings)
         graph.add_nodes_from([GROUND, *(port.node for port in self.ports)])
         wired = (e for e in self.elements if not isinstance(e, Coupling))
         graph.add_edges_from((e.a, e.b, e.name, {"element": e}) for e in wired)
@@ -111,6 +111,10 @@ class Circuit:
         if self.table is None:
             raise InputError("only a circuit with a branch table gives back a model")
         return self.table.model()
+
+    def to_pyspice(self, *, name: str = "dut", pins: str = "ground") -> Any:
+        """A PySpice `SubCircuit`, with `name` and `pins` as in `export`. It needs the extra `pyspice`."""
+        return pyspice_subcircuit(subcircuit(self.elements, self.ports, name, pins))
 
     def __repr__(self) -> str:
         return f"<{len(self.ports)}-port {self.topology} circuit: {self.inventory}>"

@@ -1,9 +1,12 @@
 """The parts that a circuit is made of. Values are in SI units, and may be negative."""
 
+import re
 from dataclasses import dataclass
 from typing import ClassVar
 
 GROUND = "0"
+# The names of nodes, elements and subcircuits that every simulator takes.
+IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 @dataclass(frozen=True, slots=True)

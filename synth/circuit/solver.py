@@ -126,9 +126,9 @@ def _solutions(system: Equations, drive: Array, f: Array) -> Iterator[tuple[slic
     from scipy.sparse.linalg import splu
 
     places, shape = (system.rows, system.columns), (system.size, system.size)
-    g, c = csc_array((system.g, places), shape), csc_array((system.c, places), shape)
+    static, dynamic = csc_array((system.g, places), shape), csc_array((system.c, places), shape)
     for k in range(len(s)):
-        matrix = g + s[k] * c
+        matrix = static + s[k] * dynamic
         try:
             # A low threshold keeps the pivots on the diagonal, and so the factors sparse.
             factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-3)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from synth.circuit.branches import NEAR_SHORT
 from synth.circuit.elements import (
     GROUND,
+    IDENTIFIER,
     Coupling,
     Element,
     Inductor,
@@ -17,9 +17,6 @@ from synth.circuit.elements import (
     nodes_of,
 )
 from synth.errors import InputError
-
-if TYPE_CHECKING:
-    from synth.circuit.circuit import Circuit
 
 PIN_STYLES = {
     "ground": "one for each port; ground is node 0",
@@ -45,11 +42,18 @@ def check_pins(pins: str) -> None:
         raise InputError(f"unknown style of pins {pins!r}; choose from {', '.join(PIN_STYLES)}")
 
 
-def subcircuit(circuit: "Circuit", name: str, pins: str) -> Subcircuit:
-    """`circuit` with pins of the given style."""
+def check_identifier(name: str) -> None:
+    """Refuse a subcircuit's name that a simulator could take for anything else."""
+    if not isinstance(name, str) or not IDENTIFIER.fullmatch(name):
+        raise InputError(f"the name {name!r} must be a letter, followed by letters, digits or _")
+
+
+def subcircuit(elements: Sequence[Element], ports: Sequence[Port], name: str, pins: str) -> Subcircuit:
+    """A circuit's elements, with pins of the given style for its ports."""
+    check_identifier(name)
     check_pins(pins)
-    elements = list(_solvable_at_dc(circuit.elements, circuit.ports))
-    nodes = tuple(port.node for port in circuit.ports)
+    elements = list(_solvable_at_dc(elements, ports))
+    nodes = tuple(port.node for port in ports)
     if pins != "ground":
         taken = {node.lower() for element in elements for node in nodes_of(element)} | set(
             map(str.lower, nodes)
@@ -60,7 +64,7 @@ def subcircuit(circuit: "Circuit", name: str, pins: str) -> Subcircuit:
         if pins == "reference":
             elements, nodes = [_regrounded(e, lambda _: reference) for e in elements], (*nodes, reference)
         else:
-            elements, nodes = _with_pairs(elements, circuit.ports, reference)
+            elements, nodes = _with_pairs(elements, ports, reference)
     thermal = not any(isinstance(e, Vccs) or (e.value < 0 and e.letter != "K") for e in elements)
     return Subcircuit(name, nodes, elements, thermal)
 

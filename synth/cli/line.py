@@ -30,7 +30,7 @@ class Method(StrEnum):
 
 # The sets of options that define each kind: first its dimensions, then the ways to work backwards.
 _VIAS = ("via_diameter", "via_pitch")
-_FORMS = {
+_FORMS: dict[Kind, list[tuple[str, ...]]] = {
     Kind.microstrip: [("width",), ("z0",)],
     Kind.aperture: [("width", "aperture"), ("z0", "width"), ("z0", "aperture")],
     Kind.coupled: [("width", "gap"), ("z_even", "z_odd")],

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from synth.circuit.circuit import IDENTIFIER, Circuit
-from synth.circuit.subcircuit import PIN_STYLES, subcircuit
+from synth.circuit.circuit import Circuit
+from synth.circuit.subcircuit import PIN_STYLES, check_identifier, subcircuit
 from synth.dialects.ads import ADS
 from synth.dialects.dialect import Dialect
 from synth.dialects.spectre import SPECTRE
@@ -36,7 +36,7 @@ def export(
     check_name(name, dialect)
     language = find_dialect(dialect)
     header = (f"{language.comment} {line}" for note in _header(circuit, name, pins) for line in _plain(note))
-    body = language.lines(subcircuit(circuit, name, pins))
+    body = language.lines(subcircuit(circuit.elements, circuit.ports, name, pins))
     return "\n".join(chain(header, body, [""]))
 
 
@@ -55,8 +55,7 @@ def dialect_for(path: FilePath) -> str:
 
 def check_name(name: str, dialect: str) -> None:
     """Refuse a name that `dialect` cannot give to a subcircuit."""
-    if not isinstance(name, str) or not IDENTIFIER.fullmatch(name):
-        raise InputError(f"the name {name!r} must be a letter, followed by letters, digits or _")
+    check_identifier(name)
     if name.lower() in find_dialect(dialect).reserved:
         raise InputError(f"the name {name!r} is a reserved word in {dialect}; choose another")
 

@@ -93,7 +93,7 @@ class ApertureLine(_OverAperture, PrintedLine):
             raise InputError("give the width or the aperture, and the other is found from the impedance")
         name = "width" if width is None else "aperture"
 
-        def line(size: float) -> Self:
+        def line(size: float) -> Any:
             return cls(
                 size if width is None else width, size if aperture is None else aperture, substrate, **options
             )

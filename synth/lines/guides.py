@@ -67,7 +67,7 @@ class Guide(Line):
         """The guide with this cutoff in Hz. `options` go to the constructor."""
         require_positive(cutoff=cutoff, via_diameter=via_diameter, via_pitch=via_pitch)
 
-        def guide(width: float) -> Self:
+        def guide(width: float) -> Any:
             return cls(width, via_diameter, via_pitch, substrate, **options)
 
         narrowest = cls._narrowest(via_diameter, via_pitch, substrate)
@@ -100,9 +100,8 @@ class Guide(Line):
         return np.sqrt(square.real + 1j * np.abs(square.imag))  # a lossless -0 would pick the backward wave
 
     def eps_eff(self, f: ArrayLike) -> Array:
-        return (self.gamma(f).imag * C0 / (2 * np.pi * np.maximum(frequencies(f), _NEARLY_DC))) ** 2 * (
-            frequencies(f) > 0
-        )
+        f = frequencies(f)
+        return (self.gamma(f).imag * C0 / (2 * np.pi * np.where(f > 0, f, np.inf))) ** 2
 
     def losses(self, f: ArrayLike) -> Losses:
         """The parts of α. They are NaN up to cutoff, where the wave dies by reflection, not by loss."""

@@ -51,7 +51,7 @@ def find_pair(
 
     with trials():
         bounds = math.log(SMALLEST), math.log(LARGEST)
-        best = least_squares(misfit, [0.3, 0.7], bounds=bounds, diff_step=1e-5, gtol=1e-12, max_nfev=60)
+        best = least_squares(misfit, [0.3, 0.7], bounds=bounds, diff_step=[1e-5] * 2, gtol=1e-12, max_nfev=60)
     first, second = height * np.exp(best.x)
     # The aperture formulas jump by 0.4% where the width equals the effective height.
     if np.abs(best.fun).max() > 4e-3:

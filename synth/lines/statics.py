@@ -44,7 +44,7 @@ def squares_per_metre(section: CrossSection, substrate: Substrate) -> Array:
     """
     width = min(strip.right - strip.left for strip in section.strips)
     thickness = substrate.thickness or min(_FOIL, substrate.height / 10)
-    reach = 1 / (1 / (4 * math.pi * width) + 1 / (2 * substrate.height))
+    reach = 1 / (1 / (4 * math.pi * width) + 1 / (2 * _clearance(section, substrate.height)))
     # Thick metal acts as thin metal that is wider, so an edge also recedes as the metal gets thinner.
     edge_rate = 1 + math.log1p(reach / thickness) / math.pi
     step = 1e-4 * min(width, substrate.height)
@@ -56,6 +56,12 @@ def _elastances(section: CrossSection) -> Array:
     """The voltage for unit charge on a strip, in each mode."""
     inverse = np.linalg.inv(capacitance(section))
     return inverse[0] if len(inverse) == 1 else inverse.trace() / 2 + np.array([1, -1]) * inverse[0, 1]
+
+
+def _clearance(section: CrossSection, height: float) -> float:
+    """From the edge of a strip to the nearest ground."""
+    aside = min(max(g.left - s.right, s.left - g.right, 0) for s in section.strips for g in section.grounds)
+    return math.hypot(height, aside)
 
 
 def _receded(section: CrossSection, face: float, edge: float) -> CrossSection:

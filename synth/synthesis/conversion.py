@@ -1,6 +1,7 @@
 """A pole-residue model of S, Y or Z as one of another of them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,8 @@ def _inverse(model: Model) -> tuple[Array, Array, Array, Array]:
 
     speed = _speed(model)
     stiffness, mass = _pencil(model, speed)
-    (alpha, beta), left, right = eig(stiffness, mass, left=True, homogeneous_eigvals=True)
+    solution: Any = eig(stiffness, mass, left=True, homogeneous_eigvals=True)
+    (alpha, beta), left, right = solution
     finite = abs(alpha) < _FAR * abs(beta)
     roots, left, right = alpha[finite] / beta[finite], left[:, finite].conj().T, right[:, finite]
     # Solving, and not dividing, keeps the residues right where symmetry repeats a pole.
@@ -73,7 +75,7 @@ def _inverse(model: Model) -> tuple[Array, Array, Array, Array]:
 
     # What the poles leave over is d + s·e.
     f = speed / (2 * np.pi) * np.array([1.37, 2.91, 6.13])
-    rest = np.linalg.inv(model.y(f)) - replace(model, poles=poles, residues=residues, d=0, e=0).y(f)
+    rest = np.linalg.inv(model.y(f)) - Model(poles=poles, residues=residues, parameter="y").y(f)
     d, slope = rest.real.mean(axis=0), (rest.imag / (2 * np.pi * f[:, None, None])).mean(axis=0)
     proper = finite.sum() == len(mass) - model.ports + np.linalg.matrix_rank(model.e)
     return poles, residues, d * (abs(d) > 1e-13), slope * (not proper) * (abs(slope) * speed > 1e-13)
@@ -91,7 +93,8 @@ def _pencil(model: Model, speed: float) -> tuple[Array, Array]:
     """Real K and M such that the last block of (s·M / speed − K)⁻¹ is the inverse of the model."""
     from scipy.linalg import block_diag
 
-    blocks, inputs, outputs = [], [], []
+    blocks: list[Any] = []
+    inputs, outputs = [], []
     for mode in modes_of(model)[0]:
         p = mode.pole / speed
         for into, out in zip(mode.inputs, mode.outputs.T / speed, strict=True):

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 
 _NOISE_LIMIT = 0.3  # in Np or rad: beyond it a point is taken to be under the noise floor
 _LEVER = 8  # how many times longer a line may be than the one whose β predicts its phase
+_WRONG_ORDER = (
+    "the longest line has less delay than the shortest: give the lengths in the order of the lines, "
+    "or a rough eps_eff if the sweep is coarse"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +89,8 @@ def multiline(
         band = format_band((f[~trusted][0], f[~trusted][-1]))
         warn(f"{(~trusted).sum()} of {len(f)} points, from {band}, are lost in noise; do not rely on them")
     gamma = _slope_over_length(f, angles, trusted, extra, eps_eff)
+    if np.median(gamma.imag[trusted]) < -0.1 / extra[-1]:
+        raise InputError(_WRONG_ORDER)
     return Propagation(frozen(f, float), frozen(gamma, complex), frozen(trusted, bool))
 
 
@@ -159,7 +165,4 @@ def _check_order(f: Array, s: Array, slope_is_known: bool) -> None:
     leads = np.median(np.diff(np.unwrap(np.angle(ratio)))) > 0
     gain = np.median(np.log(np.abs(ratio)))
     if leads and gain > (1e-3 if slope_is_known else -1e-9):
-        raise InputError(
-            "the longest line has less delay than the shortest: give the lengths in the order of the lines, "
-            "or a rough eps_eff if the sweep is coarse"
-        )
+        raise InputError(_WRONG_ORDER)

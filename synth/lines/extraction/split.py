@@ -51,12 +51,14 @@ def split_by_slope(result: Propagation, *, band: tuple[float, float] | None = No
         warn(f"{format_band((f[used][0], f[used][-1]))} is too narrow to tell the two losses apart reliably")
     shapes = (f[:, None] / f[-1]) ** [1.5, 2, 4] / np.where(travels, result.beta, np.inf)[:, None]
 
-    # Reweighting makes this a fit of absolute errors, which a resonance in the fixture does not pull.
+    # Reweighting makes this a fit of unsquared, relative errors: a resonance in the fixture does not pull it,
+    # and the low end, where the two laws differ most, is not drowned by the high end.
     weights = np.ones(used.sum())
-    for _ in range(20):
+    for _ in range(30):
         sizes = nnls(shapes[used] * weights[:, None], alpha[used] * weights)[0]
-        errors = np.abs(shapes[used] @ sizes - alpha[used])
-        weights = (errors + 0.1 * np.median(errors) + 1e-12) ** -0.5
+        fitted = shapes[used] @ sizes
+        errors = np.abs(fitted - alpha[used])
+        weights = (_floored(errors) * _floored(fitted)) ** -0.5
     if np.median(errors) > 0.1 * np.median(np.abs(alpha[used])) + 1e-6:
         warn(
             "alpha does not follow the laws of conductor and dielectric loss here, so its split is unreliable"
@@ -81,3 +83,7 @@ def split_by_runs(*, lossless: Propagation, dielectric_only: Propagation, lossy:
     if min(np.median(split.conductor), np.median(split.dielectric)) < -1e-9:
         warn("a run with more causes of loss has less of it; check which run is which")
     return split
+
+
+def _floored(sizes: Array) -> Array:
+    return sizes + 0.1 * np.median(sizes) + 1e-12

@@ -9,6 +9,7 @@ no harm.
 from itertools import combinations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from synth.arrays import Array, transposed
 
@@ -20,15 +21,25 @@ def line_angles(s: Array) -> tuple[Array, Array]:
     """
     transfer, inverse = _transfer(s), _transfer(s[..., ::-1, ::-1])[..., ::-1, ::-1]
     separator = _separator(transfer, inverse)
-    ratios = s[..., 0, 1] / s[..., 1, 0]
-    noise = np.abs(np.log(ratios / ratios[0])).max(axis=0)
-
     onward, back = transfer @ inverse[0], transfer[0] @ inverse
     one_way, other_way = _angles(separator, onward, back), _angles(-separator, onward, back)
-    # Two things tell the forward wave: a passive connector reflects less than all of it, and it decays.
-    decay = (one_way[-1].real - other_way[-1].real) / (4 * noise + 1e-3)
-    keep = _passive_evidence(separator) + np.clip(decay, -10, 10) >= 0
-    return np.where(keep, one_way, other_way), noise
+    noise = _noise(s)
+
+    # Three things tell the forward wave. Passive connectors reflect less than all of it, it decays, and it is
+    # delayed. No one of them does for every fixture, so they vote.
+    from_port_2 = -(inverse[0] @ separator @ transfer[0])[:, ::-1, ::-1]
+    angle = one_way[-1]
+    doubt = 2 * noise + 1e-3
+    votes = _passivity_vote(separator) + _passivity_vote(from_port_2)
+    votes += np.clip(angle.real / doubt, -10, 10) + _delay_vote(separator, angle.imag, doubt)
+    return np.where(votes >= 0, one_way, other_way), noise
+
+
+def _noise(s: Array) -> Array:
+    """The worst of each point and its neighbours, since one point of pure noise can look reciprocal."""
+    ratios = s[..., 0, 1] / s[..., 1, 0]
+    noise = np.abs(np.log(ratios / ratios[0])).max(axis=0)
+    return sliding_window_view(np.pad(noise, 1), 3).max(axis=1) if len(noise) > 10 else noise
 
 
 def _transfer(s: Array) -> Array:
@@ -61,8 +72,8 @@ def _angles(separator: Array, onward: Array, back: Array) -> Array:
     return np.log(forward) + np.log(backward / forward) / 2
 
 
-def _passive_evidence(separator: Array) -> Array:
-    """Above 0 where the wave that K calls forward is the one that port 1 reflects less.
+def _passivity_vote(separator: Array) -> Array:
+    """Above 0 where the wave that K calls forward is the one that the port reflects less.
 
     That is only likely, since a lossy connector can reflect little of either. But a reflection above 1 is proof.
     """
@@ -71,3 +82,13 @@ def _passive_evidence(separator: Array) -> Array:
         reflected, incident = np.linalg.norm(projector, axis=2).T + 1e-12
         logs.append(np.log(reflected / incident))
     return logs[1] - logs[0] + 20 * (np.maximum(logs[1], 0) - np.maximum(logs[0], 0))
+
+
+def _delay_vote(separator: Array, phase: Array, doubt: Array) -> Array:
+    """Above 0 where the phase of that wave grows with frequency, as far as a close neighbour can tell."""
+    overlap = (separator[1:] * transposed(separator[:-1])).sum(axis=(1, 2)) / 2
+    same = np.where(overlap.real >= 0, 1, -1)  # whether the next K calls the same wave forward
+    step = np.angle(np.exp(1j * (same * phase[1:] - phase[:-1])))
+    close = (np.abs(overlap - same) < 0.3) & (np.abs(step) < 2)
+    vote = close * np.clip(step / doubt[1:], -3, 3)
+    return np.pad(vote, (0, 1)) + np.pad(same * vote, (1, 0))

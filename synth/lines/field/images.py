@@ -25,8 +25,8 @@ def image_weights(thicknesses: tuple[float, ...], ers: tuple[float, ...], planes
     """
     weights = _fit(thicknesses, ers, planes, has_pole=False)
     if len(planes) > 1:
-        between_planes = (slice(None), *np.ix_(planes, planes))
-        weights[between_planes] = _fit(thicknesses, ers, planes, has_pole=True)[between_planes]
+        is_plane = np.isin(np.arange(len(ers) + 1), planes)
+        return np.where(np.outer(is_plane, is_plane), _fit(thicknesses, ers, planes, has_pole=True), weights)
     return weights
 
 

@@ -1,0 +1,223 @@
+"""A family of antennas that differ in one dimension, compared branch by branch [Yousaf2016, section IV]."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from skrf import Network
+
+import synth
+from synth.antennas.dimension import parse_values, values_in_names
+from synth.antennas.efficiency import Efficiency
+from synth.antennas.matching import Band, Resonance, check_vswr
+from synth.antennas.power import Antenna, PowerTally, fit_error, one_port, tally_power
+from synth.antennas.tracking import follow, log_ratio
+from synth.arrays import Array, Parameter
+from synth.circuit import Branch, BranchTable
+from synth.errors import InputError, warn
+from synth.fitting.pipeline import DEFAULT_TOL
+from synth.model import Model
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Quantity:
+    """One figure of each member of a family, in SI units or dB; NaN for a member that lacks it."""
+
+    values: Array
+    unit: str
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Study:
+    """The members in rising order of `dimension`, with their names, their tallies and their figures."""
+
+    dimension: Quantity
+    names: tuple[str, ...]
+    members: tuple[PowerTally, ...]
+    quantities: Mapping[str, Quantity]
+
+    def correlations(self, *, against: str | None = None) -> dict[str, float]:
+        """Pearson's r of each quantity with the dimension, or with the quantity named `against`.
+
+        It is NaN where either does not vary, or fewer than three members have both.
+        """
+        if against is not None and against not in self.quantities:
+            raise InputError(f"no quantity is named {against!r}; choose from {', '.join(self.quantities)}")
+        x = self.dimension if against is None else self.quantities[against]
+        return {name: _pearson(x.values, y.values) for name, y in self.quantities.items()}
+
+    def __repr__(self) -> str:
+        return f"<study of {len(self.members)} antennas, {len(self.quantities)} quantities>"
+
+
+def study_family(
+    antennas: Sequence[Antenna],
+    *,
+    values: Sequence[str | float] | None = None,
+    names: Sequence[str] | None = None,
+    efficiency: Efficiency | list[Efficiency] | None = None,
+    vswr: float = 5.0,
+    parameter: Parameter = "y",
+    order: int | None = None,
+    tol: float | None = None,
+) -> Study:
+    """Fit every antenna at one order, and follow each branch, resonance and band through the family.
+
+    `values` gives each antenna's dimension; by default it is the one number in which the `names` differ,
+    which are by default those of the files.
+    `efficiency` is as for `tally_power`: one for all, or a list with one for each. The default `order` is
+    the highest that any member needs for `tol`.
+    """
+    check_vswr(vswr)
+    if isinstance(antennas, str | os.PathLike) or len(antennas) < 2:
+        raise InputError("a study needs at least two antennas")
+    subjects = [one_port(antenna) for antenna in antennas]
+    names = [_name(antenna) for antenna in antennas] if names is None else names
+    numbers, unit = values_in_names(names) if values is None else parse_values(values)
+    shares = efficiency if isinstance(efficiency, list) else [efficiency] * len(subjects)
+    for what, given in (("values", numbers), ("names", names), ("efficiencies", shares)):
+        if len(given) != len(subjects):
+            raise InputError(f"there are {len(subjects)} antennas and {len(given)} {what}; give one for each")
+    if len(set(numbers)) < len(numbers):
+        raise InputError("two antennas have the same value of the dimension")
+
+    ranks = np.argsort(numbers).tolist()
+    models = _fit_alike([subjects[k] for k in ranks], parameter, order, tol)
+    members = tuple(
+        tally_power(
+            model, efficiency=shares[k], topology="rlcg", vswr=vswr, frequency=getattr(subjects[k], "f", None)
+        )
+        for k, model in zip(ranks, models, strict=True)
+    )
+    return Study(
+        dimension=Quantity(values=np.sort(numbers), unit=unit),
+        names=tuple(names[k] for k in ranks),
+        members=members,
+        quantities=dict([*_circuit_rows(members), *_resonance_rows(members), *_band_rows(members)]),
+    )
+
+
+def _name(antenna: Antenna) -> str:
+    if isinstance(antenna, str | os.PathLike):
+        return os.fspath(antenna)
+    name = antenna.origin and antenna.origin.source if isinstance(antenna, Model) else antenna.name
+    return name or "unnamed"
+
+
+def _fit_alike(
+    subjects: Sequence[Network | Model], parameter: Parameter, order: int | None, tol: float | None
+) -> list[Model]:
+    """Branches compare only if the fits are alike, so each fit starts from the poles of its neighbour."""
+    models = [
+        subject
+        if isinstance(subject, Model)
+        else synth.fit(subject, parameter=parameter, order=order, tol=tol)
+        for subject in subjects
+    ]
+    first = max(range(len(models)), key=lambda k: models[k].order)
+    steps = [(k, k - 1) for k in range(first + 1, len(models))] + [(k, k + 1) for k in reversed(range(first))]
+    for k, neighbour in steps:
+        if isinstance(subjects[k], Model) or not models[neighbour].order:
+            continue
+        alike = synth.fit(subjects[k], parameter=parameter, starting_poles=models[neighbour].poles)
+        if fit_error(alike) <= max(tol or DEFAULT_TOL, 1.2 * fit_error(models[k])):
+            models[k] = alike
+    if len({model.order for model in models}) > 1:
+        warn("the models differ in order, so some branches are missing from some of them")
+    return models
+
+
+def _circuit_rows(members: Sequence[PowerTally]) -> Iterator[tuple[str, Quantity]]:
+    tables = [member.circuit.table for member in members if member.circuit.table]
+    if len({table.parameter for table in tables}) > 1:
+        raise InputError("some of these circuits are of Y and some of Z, so their branches do not compare")
+    plain = [[branch for branch in table.branches if not table.poles(branch)] for table in tables]
+    for name, field, unit in (
+        ("R0", "resistance", "Ω"),
+        ("C0", "capacitance", "F"),
+        ("L0", "inductance", "H"),
+    ):
+        values = [sum(getattr(branch, field) for branch in branches) or math.nan for branches in plain]
+        if not np.isnan(values).all():
+            yield name, Quantity(values=np.array(values), unit=unit)
+
+    table = tables[0]  # its methods depend only on the parameter, which all share
+    tracks = follow(
+        [[b for b in t.branches if t.poles(b)] for t in tables], lambda a, b: _distance(table, a, b)
+    )
+    for n, track in _numbered(tracks, table.frequency):
+        yield f"f{n}", _row(track, table.frequency, "Hz")
+        figures: dict[str, tuple[Callable[[Branch], float], str]] = {
+            f"R{n}": (lambda b: b.resistance, "Ω"),
+            f"L{n}": (lambda b: b.inductance, "H"),
+            f"C{n}": (lambda b: b.capacitance, "F"),
+            f"G{n}": (lambda b: b.conductance, "S"),
+            f"G{n}/R{n}": (lambda b: _ratio(b.conductance, b.resistance), "S/Ω"),
+            f"C{n}/L{n}": (lambda b: _ratio(b.capacitance, b.inductance), "F/H"),
+        }
+        for name, (figure, unit) in figures.items():
+            row = _row(track, figure, unit)
+            if np.nan_to_num(row.values).any():
+                yield name, row
+
+
+def _distance(table: BranchTable, a: Branch, b: Branch) -> float:
+    """Mostly by frequency. Damping and strength tell two resonances apart where they cross."""
+    (p, *p_twin), (q, *q_twin) = table.poles(a), table.poles(b)
+    if len(p_twin) != len(q_twin):
+        return math.inf
+    size = "inductance" if table.parameter == "y" else "capacitance"
+    shape = log_ratio(p.real, q.real), log_ratio(getattr(a, size), getattr(b, size))
+    return math.hypot(log_ratio(abs(p), abs(q)), *(0.15 * min(change, 2.0) for change in shape))
+
+
+def _resonance_rows(members: Sequence[PowerTally]) -> Iterator[tuple[str, Quantity]]:
+    def distance(a: Resonance, b: Resonance) -> float:
+        return math.hypot(log_ratio(a.frequency, b.frequency), 0.15 * min(log_ratio(a.q, b.q), 2.0))
+
+    for n, track in _numbered(follow([m.resonances for m in members], distance), lambda r: r.frequency):
+        yield f"resonance {n}", _row(track, lambda r: r.frequency, "Hz")
+        yield f"resonance {n} return loss", _row(track, lambda r: r.return_loss, "dB")
+        yield f"resonance {n} Q", _row(track, lambda r: r.q, "")
+
+
+def _band_rows(members: Sequence[PowerTally]) -> Iterator[tuple[str, Quantity]]:
+    def distance(a: Band, b: Band) -> float:
+        return log_ratio(a.centre, b.centre)
+
+    if any(band.cut_off for member in members for band in member.bands):
+        warn("a band runs past an end of the sweep, so it is wider than the study shows")
+    for n, track in _numbered(follow([m.bands for m in members], distance), lambda band: band.centre):
+        yield f"band {n} low", _row(track, lambda band: band.low, "Hz")
+        yield f"band {n} high", _row(track, lambda band: band.high, "Hz")
+        yield f"band {n} width", _row(track, lambda band: band.width, "Hz")
+        means = [band and member.mean_over(band) for member, band in zip(members, track, strict=True)]
+        yield f"band {n} accepted", _row(means, lambda mean: mean[0], "W")
+        yield f"band {n} radiated", _row(means, lambda mean: mean[1], "W")
+
+
+def _numbered(tracks: list[list[Any]], frequency: Callable[[Any], Any]) -> Iterator[tuple[int, list[Any]]]:
+    """From 1, in order of frequency."""
+    return enumerate(sorted(tracks, key=lambda track: np.nanmedian(_row(track, frequency, "").values)), 1)
+
+
+def _row(track: Sequence[Any], figure: Callable[[Any], Any], unit: str) -> Quantity:
+    return Quantity(
+        values=np.array([math.nan if item is None else figure(item) for item in track]), unit=unit
+    )
+
+
+def _ratio(a: float, b: float) -> float:
+    return a / b if b else math.nan
+
+
+def _pearson(x: Array, y: Array) -> float:
+    known = np.isfinite(x) & np.isfinite(y)
+    x, y = x[known], y[known]
+    # A spread in the seventh digit is the fit's rounding, and its trend means nothing.
+    if len(x) < 3 or any(np.ptp(v) <= 1e-6 * abs(v).max() for v in (x, y)):
+        return math.nan
+    return float(np.corrcoef(x / abs(x).max(), y / abs(y).max())[0, 1])

@@ -1,0 +1,151 @@
+"""A design file, read and checked."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import tomlkit
+from skrf import Network
+
+from synth.arrays import Array, frozen
+from synth.cascade.block import Cascade
+from synth.cascade.data import Data
+from synth.cascade.figures import Analysis, analyze
+from synth.cascade.files.building import Builder, goals_of, tables_of
+from synth.cascade.files.checking import check_design, fault, item_at
+from synth.cascade.files.tables import FileTable, Strips
+from synth.cascade.files.values import Address, place
+from synth.cascade.goals import Goal, Judge, Outcome
+from synth.decoding import read_text
+from synth.errors import InputError, warn
+from synth.files import FilePath, write_files
+from synth.model import load_model
+from synth.reading import read
+from synth.units import format_band
+
+_PERMITTIVITIES = {"z0": ("eps_eff",), "z_even": ("eps_even", "eps_odd")}
+
+
+class Design:
+    """The blocks, sweep and goals of a design file. `load_design` and `tune` make one, and it never changes.
+
+    `cascade` holds the blocks, `f` the sweep in Hz, and `z0` the reference impedance of each port.
+    """
+
+    def __init__(self, text: str, path: FilePath) -> None:
+        self._text, self.path = text, Path(path)
+        self._table, self._variables = check_design(text, path)
+        sweep = self._table.sweep
+        spaced = np.geomspace if sweep.spacing == "log" else np.linspace
+        self.f: Array = frozen(spaced(sweep.start, sweep.stop, sweep.points), float)
+        self.z0 = self._table.z0
+        self._files = {at: table for at, table in tables_of(self._table) if isinstance(table, FileTable)}
+        self._data = {id(table): self._read(address, table) for address, table in self._files.items()}
+        self._goals: list[Goal] = []
+        for index, goal in enumerate(self._table.goal):
+            with self._blaming(("goal", index)):
+                self._goals += goals_of(goal, (sweep.start, sweep.stop))
+        builder, blocks = Builder(self._table, self._data), []
+        for index, table in enumerate(self._table.block):
+            with self._blaming(("block", index)):
+                blocks.append(builder.block(table))
+        self.cascade = Cascade(blocks)
+        self._warn_of_air()
+
+    @property
+    def free(self) -> dict[str, float]:
+        """The values that may be tuned, by name, in SI units."""
+        return {name: variable.value for name, variable in self._variables.items() if variable.bounds}
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The design file, and every file that it names."""
+        return self.path, *(self.path.parent / table.file for table in self._files.values())
+
+    def network(self) -> Network:
+        """The response over the sweep, which `synth.fit` takes."""
+        with self._blaming(()):
+            network = self.cascade.network(self.f, z0=self.z0)
+        network.name = self.path.name
+        return network
+
+    def analyze(self) -> Analysis:
+        """The response over the sweep, with its band edges, losses, group delay and zeros."""
+        with self._blaming(()):
+            analysis = analyze(self.cascade, self.f, z0=self.z0)
+        analysis.network.name = self.path.name
+        return analysis
+
+    def check(self) -> tuple[Outcome, ...]:
+        """How the design does on each of its goals."""
+        with self._blaming(()):
+            return self._judge().outcomes(self.cascade) if self._goals else ()
+
+    def save(self, path: FilePath) -> None:
+        """Write the design, with its comments. The files that it names are still found from `path`."""
+        write_files({Path(path): self._text_at(path)}, self.inputs)
+
+    def __repr__(self) -> str:
+        counts = (
+            f"blocks: {len(self.cascade.blocks)}, free values: {len(self.free)}, goals: {len(self._goals)}"
+        )
+        return f"<design {self.path.name}, {format_band((self.f[0], self.f[-1]))}; {counts}>"
+
+    def _judge(self) -> Judge:
+        if not self._goals:
+            raise InputError("the design has no [[goal]], so nothing says what is good", self.path)
+        return Judge(self._goals, self.f, self.z0)
+
+    def _varied(self, values: Mapping[str, float], errors: Mapping[str, float] | None = None) -> Cascade:
+        """The blocks with other values of the variables, on a board with these errors."""
+        builder = Builder(self._table, self._data, values, errors or {})
+        return Cascade(map(builder.block, self._table.block))
+
+    def _with_values(self, values: Mapping[str, float]) -> "Design":
+        document = tomlkit.parse(self._text)
+        for name, value in values.items():
+            variable = self._variables[name]
+            table = item_at(document, variable.address)
+            table["value"] = variable.written(value, like=table["value"].unwrap())
+        return Design(document.as_string(), self.path)
+
+    def _text_at(self, path: FilePath) -> str:
+        document, home, folder = (
+            tomlkit.parse(self._text),
+            self.path.parent.resolve(),
+            Path(path).parent.resolve(),
+        )
+        for address, table in self._files.items():
+            if folder != home and not Path(table.file).is_absolute():
+                target = home / table.file
+                target = (
+                    target.parent.resolve() / target.name
+                )  # `..` after a link is not the folder before it
+                moved = os.path.relpath(target, folder) if target.drive == folder.drive else target
+                item_at(document, address)["file"] = Path(moved).as_posix()
+        return document.as_string()
+
+    def _read(self, address: Address, table: FileTable) -> Data:
+        with self._blaming(address):
+            source = (load_model if table.type == "model" else read)(self.path.parent / table.file)
+            return Data(source, ports=tuple(table.ports) if table.ports else None)
+
+    def _warn_of_air(self) -> None:
+        for address, table in tables_of(self._table):
+            given = table.line_values() if isinstance(table, Strips) else {}
+            for key in (key for z in given for key in _PERMITTIVITIES.get(z, ()) if key not in given):
+                warn(f"{self.path}: {place(address)} gives no {key}, so it is taken as 1, for air")
+
+    @contextmanager
+    def _blaming(self, address: Address) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise fault(str(error), address, self._text, self.path) from error
+
+
+def load_design(path: FilePath) -> Design:
+    """Read a TOML design file. A wrong key or unit is an `InputError` that names it, its block and its line."""
+    return Design(read_text(path), path)

@@ -1,0 +1,1 @@
+"""Design files: their values, their tables, and the blocks that those describe."""

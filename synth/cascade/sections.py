@@ -1,0 +1,62 @@
+"""Uniform lines: in the signal's path, and as stubs."""
+
+from dataclasses import dataclass, field
+
+from synth.arrays import Array
+from synth.cascade.block import Block, Grounded
+from synth.cascade.media import Medium, require_medium
+from synth.cascade.scattering import Scattering, travel, uniform_line
+from synth.errors import InputError
+from synth.lines import Microstrip
+from synth.lines.checks import require_at_least
+
+
+@dataclass(frozen=True)
+class _Length:
+    line: Medium
+    length: float
+
+    def __post_init__(self) -> None:
+        require_medium(self.line)
+        require_at_least(0, length=self.length)
+
+
+class Section(_Length, Block):
+    """`length` metres of `line`, which is an `IdealLine` or any line or guide of `synth.lines`."""
+
+    def _scattering(self, f: Array, z0: float) -> Scattering:
+        return uniform_line(self.line.z0(f) / z0, travel(self.line.gamma(f), self.length))
+
+
+@dataclass(frozen=True)
+class OpenStub(_Length, Grounded):
+    """A line in shunt, with its far end open.
+
+    With `fringing`, a microstrip stub is longer by the field beyond its end, by Hammerstad's formula.
+    """
+
+    fringing: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.fringing and not isinstance(self.line, Microstrip):
+            raise InputError("fringing is known only for microstrip")
+
+    def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
+        extension = _open_end(self.line) if self.fringing and isinstance(self.line, Microstrip) else 0
+        echo = travel(self.line.gamma(f), 2 * (self.length + extension))
+        return self.line.z0(f) / z0 * (1 + echo), 1 - echo
+
+
+class ShortStub(_Length, Grounded):
+    """A line in shunt, with its far end grounded."""
+
+    def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
+        echo = travel(self.line.gamma(f), 2 * self.length)
+        return self.line.z0(f) / z0 * (1 - echo), 1 + echo
+
+
+def _open_end(line: Microstrip) -> float:
+    height, eps = line.substrate.height, float(line.eps_eff())
+    ratio = line.width / height
+    return 0.412 * height * (eps + 0.3) / (eps - 0.258) * (ratio + 0.264) / (ratio + 0.8)

@@ -1,0 +1,173 @@
+"""`synth power`: the power that an antenna accepts and radiates."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from synth.cli.antenna_options import Csv, Order, Tol, Vswr, exit_if_poor, known, summary
+from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
+from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
+from synth.errors import InputError, warn
+from synth.files import check_outputs, write_files
+from synth.units import format_quantity, parse_quantity
+
+if TYPE_CHECKING:
+    from synth.antennas import PowerTally
+
+_ROWS, _MAX_POINTS = 21, 1_000_000
+
+
+def command(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="One-port data, or a saved model.")],
+    efficiency: Annotated[
+        str | None,
+        typer.Option(help="Radiation efficiency: 0.8, 80%, -1dB, or a file with a table over frequency."),
+    ] = None,
+    wheeler_cap: Annotated[
+        Path | None, typer.Option(help="The same antenna measured under a conducting cap.")
+    ] = None,
+    vswr: Vswr = 5.0,
+    output: Csv = None,
+    start: Annotated[str | None, typer.Option(help="The first frequency, such as 800MHz.")] = None,
+    stop: Annotated[str | None, typer.Option(help="The last frequency.")] = None,
+    points: Annotated[
+        int | None, typer.Option(min=1, max=_MAX_POINTS, help="How many frequencies; all are printed.")
+    ] = None,
+    topology: Annotated[str, typer.Option(help="The circuit: rlcg, positive or auto.")] = "auto",
+    parameter: Annotated[
+        str | None, typer.Option(help="What to fit: y, z or s. Default: y, or s if it fits better.")
+    ] = None,
+    order: Order = None,
+    tol: Tol = None,
+    columns: Columns = None,
+    frequency_unit: FrequencyUnit = None,
+    reference: Reference = None,
+    conjugate: Conjugate = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Tally the power in an antenna's circuit, and find its resonances and bands."""
+    from synth.antennas.efficiency import is_file
+    from synth.antennas.power import band_of, one_port, tally_power
+
+    inputs = [path, wheeler_cap, efficiency if is_file(efficiency) else None]
+    check_outputs([output], inputs)
+    reading = {
+        "columns": columns,
+        "frequency_unit": frequency_unit,
+        "reference": reference,
+        "conjugate": conjugate,
+    }
+    antenna = one_port(path, **reading)
+    tally = tally_power(
+        antenna,
+        efficiency=efficiency,
+        wheeler_cap=wheeler_cap and one_port(wheeler_cap, **reading),
+        frequency=_sweep(band_of(antenna), start, stop, points),
+        vswr=vswr,
+        topology=topology,
+        parameter=parameter and parameter.lower(),  # type: ignore[arg-type]
+        order=order,
+        tol=tol,
+    )
+    if output:
+        write_files({output: _csv(tally)}, inputs)
+    if efficiency is None and wheeler_cap is None and (as_json or output):
+        warn("a lossless antenna was assumed; give --efficiency or --wheeler-cap for the radiated power")
+    if as_json:
+        sweep = {name: getattr(tally, name) for name in ("frequency", *_UNITS, "resistors")}
+        show_json(sweep | {"vswr": vswr} | summary(tally))
+    else:
+        _show_summary(tally)
+        _show_resistors(tally)
+        _show_sweep(tally, points or _ROWS)
+    exit_if_poor({str(path): tally}, tol)
+
+
+_UNITS = {"accepted": " (W)", "radiated": " (W)", "efficiency": "", "return_loss": " (dB)"}
+
+
+def _sweep(band: tuple[float, float] | None, start: str | None, stop: str | None, points: int | None) -> Any:
+    import numpy as np
+
+    from synth.antennas.power import POINTS
+
+    if start is None and stop is None and points is None:
+        return None
+    low, high = (
+        end if text is None else parse_quantity(text, "Hz")
+        for text, end in zip((start, stop), band or (None, None), strict=True)
+    )
+    if low is None or high is None:
+        raise InputError("this model does not record its band; give both --start and --stop")
+    if low > high:
+        raise InputError(
+            f"the sweep starts at {format_quantity(low, 'Hz')}, after its end, {format_quantity(high, 'Hz')}"
+        )
+    return np.unique(np.linspace(low, high, points or POINTS))
+
+
+def _csv(tally: "PowerTally") -> str:
+    from synth.reading import csv_text
+
+    table = {"frequency (Hz)": tally.frequency}
+    table |= {name.replace("_", " ") + unit: getattr(tally, name) for name, unit in _UNITS.items()}
+    table |= {f"{name} (W)": power for name, power in tally.resistors.items()}
+    return csv_text(list(table), (map(known, row) for row in zip(*table.values(), strict=True)))
+
+
+def _show_summary(tally: "PowerTally") -> None:
+    fields = [
+        ("model", repr(tally.model).strip("<>")),
+        ("circuit", f"{tally.circuit.topology}: {tally.circuit.inventory}"),
+        ("efficiency", tally.efficiency_source),
+    ]
+    for resonance in tally.resonances:
+        z = resonance.impedance
+        fields.append(
+            ("resonance", f"{resonance}, VSWR {resonance.vswr:.3g}, Z {z.real:.4g}{z.imag:+.3g}j Ω")
+        )
+    fields += [] if tally.resonances else [("resonance", "none in the sweep")]
+    fields += [(f"VSWR ≤ {tally.vswr:g}", str(band)) for band in tally.bands or ["nowhere in the sweep"]]
+    show_fields(fields)
+
+
+def _show_resistors(tally: "PowerTally") -> None:
+    f = [resonance.frequency for resonance in tally.resonances] or [tally.frequency[tally.accepted.argmax()]]
+    powers = tally.circuit.resistor_powers(f)
+    ohms = {element.name: element.value for element in tally.circuit.elements}
+    rows = [[name, format_quantity(ohms[name], "Ω"), *map(_watts, power)] for name, power in powers.items()]
+    rows.append(
+        ["accepted", "", *(_watts(sum(power[k] for power in powers.values())) for k in range(len(f)))]
+    )
+    show()
+    show("Watts in each resistor, for 1 W available")
+    show_table(["resistor", "value", *(format_quantity(x, "Hz") for x in f)], rows)
+    if any(power.min() < -1 for power in powers.values()):
+        show("Negative resistors give back much of what others take; --topology positive has none.")
+
+
+def _show_sweep(tally: "PowerTally", rows: int) -> None:
+    import numpy as np
+
+    count, return_loss = len(tally.frequency), tally.return_loss
+    shown = np.linspace(0, count - 1, min(rows, count)).round().astype(int).tolist()
+    show()
+    if len(shown) < count:
+        show(f"{len(shown)} of {count} frequencies; -o FILE.csv and --json give all, with every resistor")
+    show_table(
+        ["frequency", "return loss (dB)", "accepted (W)", "radiated (W)"],
+        (
+            [
+                format_quantity(tally.frequency[k], "Hz", 6),
+                f"{return_loss[k]:.2f}",
+                _watts(tally.accepted[k]),
+                _watts(tally.radiated[k]),
+            ]
+            for k in shown
+        ),
+    )
+
+
+def _watts(power: float) -> str:
+    return " unknown" if known(power) is None else f"{power: .5f}"

@@ -1,0 +1,134 @@
+"""`synth study`: how the circuits of a family of antennas change with one dimension."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from synth.cli.antenna_options import Csv, Order, Tol, Vswr, exit_if_poor, known, summary
+from synth.cli.output import JsonFlag, show, show_json, show_table
+from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
+from synth.errors import warn
+from synth.files import check_outputs, write_files
+from synth.units import format_quantity
+
+if TYPE_CHECKING:
+    from synth.antennas import Study
+
+
+def command(
+    paths: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One-port data, or saved models.")],
+    values: Annotated[
+        str | None,
+        typer.Option(help="Each file's dimension, such as 0mm,2.8mm. Default: the number in its name."),
+    ] = None,
+    efficiency: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="As for `synth power`: once for all, or once for each file. "
+            "In the name of a table, {name} stands for the file's name without its extension."
+        ),
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(help='Correlate with this row, such as "band 1 width", not the dimension.')
+    ] = None,
+    vswr: Vswr = 5.0,
+    output: Csv = None,
+    parameter: Annotated[str, typer.Option(help="What to fit: y, z, or s for the branches of its Y.")] = "y",
+    order: Order = None,
+    tol: Tol = None,
+    columns: Columns = None,
+    frequency_unit: FrequencyUnit = None,
+    reference: Reference = None,
+    conjugate: Conjugate = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Compare the circuits, bands and power of antennas that differ in one dimension."""
+    from synth.antennas.efficiency import is_file
+    from synth.antennas.power import one_port
+    from synth.antennas.study import study_family
+
+    reading = {
+        "columns": columns,
+        "frequency_unit": frequency_unit,
+        "reference": reference,
+        "conjugate": conjugate,
+    }
+    shares: Any = efficiency
+    if efficiency and len(efficiency) == 1:
+        shares = [efficiency[0].replace("{name}", path.stem) for path in paths]
+    inputs = [*paths, *filter(is_file, shares or ())]
+    check_outputs([output], inputs)
+    study = study_family(
+        [one_port(path, **reading) for path in paths],
+        names=[str(path) for path in paths],
+        values=None if values is None else values.split(","),
+        efficiency=shares,
+        vswr=vswr,
+        parameter=parameter.lower(),  # type: ignore[arg-type]
+        order=order,
+        tol=tol,
+    )
+    correlations = study.correlations(against=against)
+    if output:
+        write_files({output: _csv(study, correlations)}, inputs)
+    if not efficiency:
+        warn("lossless antennas were assumed; give --efficiency for the radiated power")
+    if as_json:
+        show_json(
+            {
+                "files": study.names,
+                "dimension": study.dimension.values,
+                "quantities": {name: row.values for name, row in study.quantities.items()},
+                "units": {name: row.unit for name, row in _rows(study).items()},
+                "correlations": correlations,
+                "against": against or "dimension",
+                "vswr": vswr,
+                "members": [summary(member) for member in study.members],
+            }
+        )
+    else:
+        _show(study, correlations)
+        show(f"r is Pearson's correlation with {against or 'the dimension'}. Bands are within VSWR {vswr:g},")
+        show("and their powers are means, for 1 W available.")
+    exit_if_poor(dict(zip(study.names, study.members, strict=True)), tol)
+
+
+def _rows(study: "Study") -> dict[str, Any]:
+    return {"dimension": study.dimension, **study.quantities}
+
+
+def _csv(study: "Study", correlations: dict[str, float]) -> str:
+    from synth.reading import csv_text
+
+    rows = [
+        [name, row.unit, *map(known, row.values), known(correlations.get(name, math.nan))]
+        for name, row in _rows(study).items()
+    ]
+    return csv_text(["quantity", "unit", *study.names, "r"], rows)
+
+
+def _show(study: "Study", correlations: dict[str, float]) -> None:
+    rows = [
+        [name, *(_cell(value, row.unit) for value in row.values), _correlation(correlations.get(name))]
+        for name, row in _rows(study).items()
+    ]
+    models = [member.model for member in study.members]
+    rows[1:1] = [
+        ["order", *(str(model.order) for model in models), ""],
+        ["RMS error", *(f"{model.origin.rms:.2g}" if model.origin else "-" for model in models), ""],
+    ]
+    show_table(["", *(Path(name).name for name in study.names), "r"], rows)
+    show()
+
+
+def _cell(value: float, unit: str) -> str:
+    if math.isnan(value):
+        return "-"
+    takes_prefix = unit in ("m", "F", "H", "Ω", "S", "Hz")
+    return format_quantity(value, unit) if takes_prefix else f"{value:.4g} {unit}".rstrip()
+
+
+def _correlation(r: float | None) -> str:
+    return "" if r is None else "-" if math.isnan(r) else f"{r:+.2f}"

@@ -1,0 +1,71 @@
+"""`synth verify`: a SPICE subcircuit against data, in ngspice."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
+from synth.errors import InputError
+from synth.units import format_band, format_quantity
+
+
+def command(
+    netlist: Annotated[
+        Path, typer.Argument(metavar="NETLIST", help="A SPICE file with a .subckt, from any tool.")
+    ],
+    path: Annotated[Path, typer.Argument(metavar="DATA", help="The network that it should match.")],
+    name: Annotated[str | None, typer.Option(help="The subcircuit, if the file has several.")] = None,
+    pins: Annotated[
+        str | None, typer.Option(help="ground, reference or pairs. By default from the number of pins.")
+    ] = None,
+    tol: Annotated[float, typer.Option(help="The largest RMS error of S that passes.")] = 0.05,
+    timeout: Annotated[float, typer.Option(help="The seconds that each run of ngspice may take.")] = 600.0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run a subcircuit in ngspice: its error against the data, its gain, and whether a transient stays bounded."""
+    from synth.passivity import amplifies
+    from synth.reading import read
+    from synth.verify import verify
+
+    if not (tol > 0 and 0 < timeout < 1e6):
+        raise InputError("--tol must be positive, and --timeout between 0 and a million seconds")
+    data = read(path)
+    active = amplifies(data)
+    with progress_bar() as progress:
+        result = verify(
+            netlist, data, name=name, pins=pins, mismatch=not active, timeout=timeout, progress=progress
+        )
+    checks = {"error": result.rms <= tol, "gain": result.passive or active, "transient": result.bounded}
+    faults = [check for check, holds in checks.items() if not holds]
+    if as_json:
+        keys = (
+            "name",
+            "pins",
+            "rms",
+            "max_error",
+            "passive",
+            "gain",
+            "gain_frequency",
+            "bounded",
+            "transient",
+        )
+        show_json(
+            {key: getattr(result, key) for key in keys} | {"samples": len(result.frequency), "faults": faults}
+        )
+    else:
+        samples = f"{len(result.frequency)} of {len(data.f)} samples, {format_band((data.f[0], data.f[-1]))}"
+        passivity = (
+            "passive, by a sweep" if result.passive else "active, as the data is" if active else "NOT passive"
+        )
+        show_fields(
+            [
+                ("verdict", f"FALLS SHORT in {' and '.join(faults)}" if faults else "passes"),
+                ("subcircuit", f"{result.name}, with {result.pins} pins"),
+                ("error", f"RMS {result.rms:.3g}, worst {result.max_error:.3g} ({samples})"),
+                ("gain", f"{result.gain:.9g} at {format_quantity(result.gain_frequency, 'Hz')}: {passivity}"),
+                ("transient", result.transient),
+            ]
+        )
+    if faults:
+        raise typer.Exit(FALLS_SHORT)
