@@ -60,6 +60,12 @@ class Design:
         return {name: variable.value for name, variable in self._variables.items() if variable.bounds}
 
     @property
+    def free_as_written(self) -> dict[str, str]:
+        """The same values as the file has them, with their units."""
+        document = tomlkit.parse(self._text)
+        return {name: str(item_at(document, self._variables[name].address)["value"]) for name in self.free}
+
+    @property
     def inputs(self) -> tuple[Path, ...]:
         """The design file, and every file that it names."""
         return self.path, *(self.path.parent / table.file for table in self._files.values())
@@ -85,7 +91,20 @@ class Design:
 
     def save(self, path: FilePath) -> None:
         """Write the design, with its comments. The files that it names are still found from `path`."""
-        write_files({Path(path): self._text_at(path)}, self.inputs)
+        write_files({Path(path): self.text_for(path)}, self.inputs)
+
+    def text_for(self, path: FilePath) -> str:
+        """The text that `save` writes to `path`."""
+        document = tomlkit.parse(self._text)
+        home, folder = self.path.parent.resolve(), Path(path).parent.resolve()
+        for address, table in self._files.items():
+            if folder != home and not Path(table.file).is_absolute():
+                target = home / table.file
+                # Resolved, because `..` after a link is not the folder before it.
+                target = target.parent.resolve() / target.name
+                moved = os.path.relpath(target, folder) if target.drive == folder.drive else target
+                item_at(document, address)["file"] = Path(moved).as_posix()
+        return document.as_string()
 
     def __repr__(self) -> str:
         counts = (
@@ -110,22 +129,6 @@ class Design:
             table = item_at(document, variable.address)
             table["value"] = variable.written(value, like=table["value"].unwrap())
         return Design(document.as_string(), self.path)
-
-    def _text_at(self, path: FilePath) -> str:
-        document, home, folder = (
-            tomlkit.parse(self._text),
-            self.path.parent.resolve(),
-            Path(path).parent.resolve(),
-        )
-        for address, table in self._files.items():
-            if folder != home and not Path(table.file).is_absolute():
-                target = home / table.file
-                target = (
-                    target.parent.resolve() / target.name
-                )  # `..` after a link is not the folder before it
-                moved = os.path.relpath(target, folder) if target.drive == folder.drive else target
-                item_at(document, address)["file"] = Path(moved).as_posix()
-        return document.as_string()
 
     def _read(self, address: Address, table: FileTable) -> Data:
         with self._blaming(address):

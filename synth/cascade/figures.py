@@ -31,6 +31,13 @@ class PassBand:
     return_loss: float
     group_delay: tuple[float, float]
 
+    @property
+    def figures(self) -> str:
+        """The losses and the delay, in words."""
+        losses = f"insertion loss up to {self.insertion_loss:.2f} dB, return loss {self.return_loss:.1f} dB"
+        delay = " to ".join(format_quantity(t, "s", 3) if np.isfinite(t) else "?" for t in self.group_delay)
+        return f"{format_band(self.middle)}: {losses} or more, group delay {delay}"
+
     def __str__(self) -> str:
         lower, upper = (format_quantity(f, "Hz") if f else None for f in (self.lower, self.upper))
         if lower and upper:

@@ -10,6 +10,7 @@ from synth.cascade.block import quietly
 from synth.cascade.design import Design
 from synth.cascade.files.building import BOARD_TOLERANCES, tables_of
 from synth.cascade.files.tables import Strips, ToleranceTable
+from synth.cascade.files.values import Spread, Variable
 from synth.cascade.tuning import random_numbers
 from synth.errors import InputError, warn
 
@@ -81,18 +82,8 @@ def estimate_yield(
     A board has one error of etching, one of εr and one of height, which all its lines share. `progress` is
     called after each trial.
     """
-    if not isinstance(trials, int | np.integer) or not 1 <= trials <= _MOST_TRIALS:
-        raise InputError(f"trials must be a whole number from 1 to {_MOST_TRIALS}, not {trials!r}")
-    judge, table = design._judge(), design._table.tolerance or ToleranceTable.model_construct()
-    board = [name for name in BOARD_TOLERANCES if getattr(table, name)]
-    parts = [(variable, variable.tolerance) for variable in design._variables.values() if variable.tolerance]
-    if not board and not parts:
-        raise InputError(
-            "the design has no tolerances; add a [tolerance] table, or one to a value", design.path
-        )
-    if board and all(t.line_kind == "ideal" for _, t in tables_of(design._table) if isinstance(t, Strips)):
-        found = f"the tolerance of {board[0]} acts on lines with a width and a substrate, and there are none"
-        raise InputError(f"{found}; give the values their own tolerances", design.path)
+    check_trials(design, trials)
+    judge, (table, board, parts) = design._judge(), _tolerances(design)
     goals = tuple(outcome.goal for outcome in design.check())
 
     random, shape = random_numbers(seed), (trials, len(board) + len(parts))
@@ -115,3 +106,24 @@ def estimate_yield(
         warn(f"{len(faults)} of {trials} boards cannot be built, and count as failures; in one, {faults[0]}")
     names = (*(f"board {name}" for name in board), *(part.name for part, _ in parts))
     return Yield(tolerances=names, errors=errors, goals=goals, margins=margins)
+
+
+def check_trials(design: Design, trials: int) -> None:
+    """Refuse a tolerance analysis that cannot be run, so that it need not fail after a long tuning."""
+    if not isinstance(trials, int | np.integer) or not 1 <= trials <= _MOST_TRIALS:
+        raise InputError(f"trials must be a whole number from 1 to {_MOST_TRIALS:,}, not {trials!r}")
+    design._judge()
+    _, board, parts = _tolerances(design)
+    if not board and not parts:
+        found = "the design has no tolerances"
+        raise InputError(f"{found}; add a [tolerance] table, or one to a value", design.path)
+    if board and all(t.line_kind == "ideal" for _, t in tables_of(design._table) if isinstance(t, Strips)):
+        found = f"the tolerance of {board[0]} acts on lines with a width and a substrate, and there are none"
+        raise InputError(f"{found}; give the values their own tolerances", design.path)
+
+
+def _tolerances(design: Design) -> tuple[ToleranceTable, list[str], list[tuple[Variable, Spread]]]:
+    """The `[tolerance]` table, the names of the board's tolerances, and the values with their own."""
+    table = design._table.tolerance or ToleranceTable.model_construct()
+    parts = [(variable, variable.tolerance) for variable in design._variables.values() if variable.tolerance]
+    return table, [name for name in BOARD_TOLERANCES if getattr(table, name)], parts

@@ -1,0 +1,200 @@
+"""`synth cascade`: a design file to its figures, and to Touchstone or a netlist."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from synth.cli.netlist_options import (
+    Dialect,
+    Name,
+    Pins,
+    Topology,
+    netlist_fields,
+    netlist_options,
+    show_branches,
+)
+from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
+from synth.errors import InputError, warn
+from synth.files import check_outputs, write_files
+from synth.units import format_band, format_quantity
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+    from synth.cascade import Analysis, Design, Outcome, Yield
+    from synth.model import Model
+
+_POOR_RMS = 0.05
+_MOST_SHOWN = 8  # pass bands, and zeros
+_PANEL = "Tuning and yield"
+
+
+def command(
+    path: Annotated[Path, typer.Argument(metavar="DESIGN", help="A TOML design file.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Touchstone (.s2p, .ts), or a fitted netlist (.cir and so on)."),
+    ] = None,
+    tuned_path: Annotated[
+        Path | None,
+        typer.Option(
+            "--tune",
+            help="Tune the free values to the goals, write the design to this file, and go on with it.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None,
+    trials: Annotated[
+        int | None,
+        typer.Option(
+            "--yield", help="Try the goals on this many boards within the tolerances.", rich_help_panel=_PANEL
+        ),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option("--seed", min=0, help="The seed of tuning and yield.", rich_help_panel=_PANEL)
+    ] = 0,
+    tol: Annotated[
+        float | None, typer.Option("--tol", help="The RMS error of S to fit to.", rich_help_panel="Netlist")
+    ] = None,
+    topology: Topology = "auto",
+    dialect: Dialect = None,
+    name: Name = None,
+    pins: Pins = "ground",
+    as_json: JsonFlag = False,
+) -> None:
+    """Predict a chain of lines, stubs and parts; tune it; and write it as Touchstone or a netlist."""
+    from synth.cascade import load_design
+
+    fits = _is_netlist(output, dialect)
+    options = netlist_options(topology, dialect, name, pins, output if fits else None)
+    if not fits and (tol is not None or options != type(options)()):
+        raise InputError("--tol, --topology, --dialect, --name and --pins are for a netlist; add -o OUT.cir")
+    design = load_design(path)
+    inputs = design.inputs
+    check_outputs([output, tuned_path], inputs)
+
+    design, boards = _tuned_and_tried(design, tuned_path is not None, trials, seed)
+    analysis, outcomes = design.analyze(), design.check()
+    result, fields = (
+        _as_json(design, analysis, outcomes, boards),
+        _as_fields(design, analysis, outcomes, boards),
+    )
+    short, files, netlist = not all(outcome.met for outcome in outcomes), {}, None
+    if tuned_path is not None:
+        files[tuned_path] = design.text_for(tuned_path)
+        fields += [(f"tuned {key}", text) for key, text in design.free_as_written.items()]
+        fields += [("tuned design", str(tuned_path))]
+    if output is not None and fits:
+        model, rms = _fitted(analysis.network, tol)
+        netlist = options.netlist(model, output)
+        files[output] = netlist.text
+        short |= rms > min(tol or _POOR_RMS, _POOR_RMS)
+        passive = model.origin is not None and model.origin.passive
+        result |= {"order": model.order, "rms": rms, "passive": passive} | netlist.summary()
+        fields += [("model", repr(model).strip("<>")), *netlist_fields(netlist, output)]
+    elif output is not None:
+        files[output] = _touchstone(analysis.network, output, tuned_path or path)
+        fields += [("touchstone", str(output))]
+    write_files(files, inputs)
+
+    if as_json:
+        show_json(result | {"output": output and str(output), "tuned": tuned_path and str(tuned_path)})
+    else:
+        show_fields(fields)
+        if netlist:
+            show_branches(netlist.circuit)
+    if short:
+        raise typer.Exit(FALLS_SHORT)
+
+
+def _is_netlist(output: Path | None, dialect: str | None) -> bool:
+    """Whether `output` is to be a netlist, and not Touchstone."""
+    from synth.dialects import DIALECTS
+
+    if output is None:
+        return False
+    suffix = output.suffix.lower()
+    if suffix in (".s2p", ".ts"):
+        return False
+    if dialect is not None or any(suffix in known.extensions for known in DIALECTS.values()):
+        return True
+    if suffix:
+        raise InputError("name it .s2p or .ts for Touchstone; for a netlist, .cir or give --dialect", output)
+    return False
+
+
+def _tuned_and_tried(
+    design: "Design", tunes: bool, trials: int | None, seed: int
+) -> tuple["Design", "Yield | None"]:
+    from synth.cascade import estimate_yield, tune
+    from synth.cascade.tolerance import check_trials
+
+    if trials is not None:
+        check_trials(design, trials)
+    if tunes:
+        with progress_bar() as step:
+            design = tune(design, seed=seed, progress=lambda best: step(f"tuning: worst margin {best:+.3f}"))
+    if trials is None:
+        return design, None
+    with progress_bar(trials) as step:
+        return design, estimate_yield(design, trials=trials, seed=seed, progress=lambda: step("yield", 1))
+
+
+def _fitted(network: "Network", tol: float | None) -> tuple["Model", float]:
+    from synth.fitting import fit
+
+    with progress_bar() as step:
+        model = fit(network, tol=tol, progress=step)
+    assert model.origin
+    if model.origin.rms > min(tol or _POOR_RMS, _POOR_RMS):
+        warn(f"the netlist's RMS error is {model.origin.rms:.2g}; try more points, or a narrower sweep")
+    return model, model.origin.rms
+
+
+def _touchstone(network: "Network", output: Path, source: Path) -> str:
+    from synth.reading import touchstone_text
+
+    comments = [f"Computed by rf-synth from the design {source.name}"]
+    return touchstone_text(network, comments, version=2 if output.suffix.lower() == ".ts" else 1)
+
+
+def _as_json(
+    design: "Design", analysis: "Analysis", outcomes: tuple["Outcome", ...], boards: "Yield | None"
+) -> dict[str, Any]:
+    figures = ("trials", "share", "interval", "by_goal", "influence")
+    return {
+        "z0": design.z0,
+        "frequency": design.f,
+        "insertion_loss": analysis.insertion_loss,
+        "return_loss": analysis.return_loss,
+        "group_delay": analysis.group_delay,
+        "pass_bands": [asdict(band) for band in analysis.pass_bands],
+        "zeros": analysis.zeros,
+        "goals": [asdict(outcome) | {"met": outcome.met} for outcome in outcomes],
+        "free": design.free,
+        "yield": boards and {figure: getattr(boards, figure) for figure in figures},
+    }
+
+
+def _as_fields(
+    design: "Design", analysis: "Analysis", outcomes: tuple["Outcome", ...], boards: "Yield | None"
+) -> list[tuple[str, str]]:
+    fields = [("sweep", f"{format_band((design.f[0], design.f[-1]))}, {len(design.f)} points")]
+    for band in analysis.pass_bands[:_MOST_SHOWN]:
+        fields += [("pass band", str(band)), ("", band.figures)]
+    if not analysis.pass_bands:
+        fields += [("pass band", "none: nothing is transmitted")]
+    zeros = [format_quantity(zero, "Hz") for zero in analysis.zeros[:_MOST_SHOWN]]
+    fields += [("zeros", ", ".join(zeros) or "none in the sweep")]
+    if max(len(analysis.pass_bands), len(analysis.zeros)) > _MOST_SHOWN:
+        fields += [
+            ("", f"of {len(analysis.pass_bands)} bands and {len(analysis.zeros)} zeros; --json has all")
+        ]
+    fields += [("goal", str(outcome)) for outcome in outcomes]
+    if boards:
+        fields += [("yield", str(boards))]
+        shares = zip(boards.by_goal, boards.goals, strict=True)
+        fields += [("", f"{share:.1%} meet: {goal}") for share, goal in shares if share < 1]
+        fields += [("", f"{key} moves a margin by up to {by:.2g}") for key, by in boards.influence.items()]
+    return fields
