@@ -2,9 +2,11 @@
 
 import json
 import math
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from textwrap import wrap
 from typing import Annotated, Any
 
 import typer
@@ -31,11 +33,14 @@ def show_json(result: Mapping[str, Any]) -> None:
 
 
 def show_fields(fields: Iterable[tuple[str, str]]) -> None:
-    """Print labelled values, one a line."""
+    """Print labelled values, one a line; on a terminal, long ones wrap under themselves."""
     rows = list(fields)
     width = max(len(label) for label, _ in rows)
+    room = max(40, shutil.get_terminal_size().columns - width - 3) if sys.stdout.isatty() else math.inf
     for label, value in rows:
-        show(f"{label:{width}}  {value}")
+        lines = [value] if len(value) <= room else wrap(value, int(room), break_long_words=False)
+        for index, line in enumerate(lines):
+            show(f"{'' if index else label:{width}}  {line}")
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
+from synth.arrays import Array, transposed
 from synth.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -75,3 +75,9 @@ def upper_poles(values: ArrayLike) -> Array:
     if not len(poles) or not np.isfinite(poles).all() or (poles.real > 0).any() or (poles == 0).any():
         raise InputError("starting poles must be finite, not zero, and in the left half plane")
     return np.unique(poles.real + 1j * abs(poles.imag))
+
+
+def nearly_reciprocal(s: Array) -> bool:
+    """Whether what is not symmetric in the data could be an error of measurement."""
+    transfer = s * (1 - np.eye(s.shape[-1]))
+    return bool(np.linalg.norm(s - transposed(s)) <= 0.1 * np.linalg.norm(transfer))

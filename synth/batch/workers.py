@@ -1,0 +1,118 @@
+"""Run a function on many tasks side by side. A task that kills its worker costs that task only."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from synth.errors import InputError
+
+Task = TypeVar("Task")
+Results = Generator[tuple[Task, Any], None, None]  # each task as it ends, with its result or its exception
+
+_CONNECT_SECONDS = 15
+_FIRST_WORKER_SECONDS = 120
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_cores(work: Callable[[Task], Any], tasks: Sequence[Task], cores: int) -> Results[Task]:
+    """`work` on each task, in `cores` processes."""
+    waiting = deque(tasks)
+    while waiting:
+        suspects = yield from _until_broken(work, waiting, min(cores, len(waiting)))
+        # A death takes the whole pool with it, so whatever was running gets a pool to itself.
+        for task in suspects:
+            if (yield from _until_broken(work, deque([task]), 1)):
+                yield task, RuntimeError("its process died, perhaps for lack of memory")
+
+
+def on_cluster(work: Callable[[Task], Any], tasks: Iterable[Task], address: str) -> Results[Task]:
+    """`work` on each task, on the Dask cluster at `address`. Tasks are drawn only as there is room."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError('--scheduler needs Dask; install it with: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(f"the Dask cluster at {address} has no workers") from None
+        waiting, running, ends = iter(tasks), {}, as_completed(loop=client.loop)
+        while True:
+            room = 2 * max(1, sum(client.nthreads().values())) - len(running)
+            for task in islice(waiting, max(room, 0)):
+                future = client.submit(work, task, pure=False)
+                running[future] = task
+                ends.add(future)
+            if not running:
+                return
+            future = next(ends)
+            yield running.pop(future), _outcome(future)
+
+
+def _until_broken(
+    work: Callable[[Task], Any], waiting: deque[Task], cores: int
+) -> Generator[tuple[Task, Any], None, list[Task]]:
+    """Take tasks from `waiting`. Return those that were running when a process died, if one did."""
+    running: dict[Future[Any], Task] = {}
+    with _pool(cores) as pool:
+        try:
+            while waiting or running:
+                while waiting and len(running) < cores:
+                    running[pool.submit(work, waiting[0])] = waiting[0]
+                    waiting.popleft()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    result = _outcome(future)
+                    if isinstance(result, BrokenProcessPool):
+                        raise result
+                    yield running.pop(future), result
+        except BrokenProcessPool:
+            pass
+    return list(running.values())
+
+
+def _outcome(future: Any) -> Any:
+    try:
+        return future.result()
+    except Exception as error:
+        return error
+
+
+@contextmanager
+def _pool(cores: int) -> Generator[ProcessPoolExecutor, None, None]:
+    """A pool that is stopped at once on the way out, where the standard one would finish its tasks."""
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"), initializer=_follow_parent)
+    try:
+        yield pool
+    finally:
+        for process in set(multiprocessing.active_children()) - others:
+            process.kill()
+        pool.shutdown(cancel_futures=True)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end when it does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        parent = multiprocessing.parent_process()
+        if parent is not None:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
