@@ -39,7 +39,7 @@ def touching(model: Rational, rows: Array) -> Planes:
         values, vectors = np.linalg.eigh(matrices.real if symmetric else hermitian_part(matrices))
         at, which = np.nonzero(values < 0)
         right = vectors[at, :, which] + 0j
-        return Planes(rows.T[at], -right.conj(), right, np.zeros(len(at)))
+        return Planes((rows.real if symmetric else rows).T[at], -right.conj(), right, np.zeros(len(at)))
     squares, vectors = np.linalg.eigh(transposed(matrices).conj() @ matrices)
     at, which = np.nonzero(squares > 1)
     right = vectors[at, :, which]
