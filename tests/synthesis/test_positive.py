@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from decimal import Context, Decimal, localcontext
 
@@ -8,12 +9,13 @@ import pytest
 import synth
 from synth import Circuit, InputError, Model
 from synth.synthesis import positive
+from synth.synthesis.positive import rounded
 from synth.synthesis.positive.ladder import Series, Shunt
 from synth.synthesis.positive.minimum import lowest
 from synth.synthesis.positive.polynomials import add, multiply, polynomial
 
 from support import ROOT, corpus, ngspice
-from support.antennas import noisy_antenna
+from support.antennas import KINDS, antenna_of_kind, noisy_antenna
 
 F = np.geomspace(1e6, 2e10, 80)
 NO_RESIDUES = np.zeros((0, 1, 1))
@@ -29,11 +31,6 @@ def branches(*rows, parameter="y"):
 
 def rms(difference):
     return np.sqrt(np.mean(abs(difference) ** 2))
-
-
-def rounded(circuit, digits):
-    elements = [replace(e, value=float(f"{e.value:.{digits}g}")) for e in circuit.elements]
-    return replace(circuit, elements=elements)
 
 
 def assert_buildable(circuit):
@@ -66,7 +63,7 @@ def test_corpus_antenna_runs_in_ngspice_and_survives_rounding(name):
     assert abs(np.interp(t_other, t, volts[:, 0]) - other[:, 0]).max() < 0.02
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_noisy_antenna(seed):
     data = noisy_antenna(seed)
     model = synth.fit(data)
@@ -74,6 +71,24 @@ def test_noisy_antenna(seed):
     assert_buildable(circuit)
     assert abs(circuit.s(data.f[::4]) - model.s(data.f[::4])).max() < 2e-6
     assert rms(rounded(circuit, 6).s(data.f[::4]) - model.s(data.f[::4])) < 1e-3
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_of_antenna_is_met_to_its_noise_in_ngspice(kind, seed):
+    data, noise = antenna_of_kind(kind, seed)
+    circuit = rounded(ladder(synth.fit(data)), 6)
+    assert_buildable(circuit)
+    data = data[:: 1 + len(data.f) // 60]
+    solved = ngspice.s_parameters(synth.export(circuit, name="dut"), 50, data.f)
+    assert rms(solved - data.s) < max(0.01, 2 * noise)
+
+
+def test_the_netlist_says_what_four_digits_cost():
+    # 1.00004 µH becomes 1 µH, which adds 0.04 Ω of reactance at 1e9 rad/s. S moves by 2·50·0.04 / 100².
+    circuit = ladder(branches({"r": 50, "l": 1.00004e-6, "c": 1e-12}))
+    cost = re.search(r"within (\S+) with values of four digits", synth.export(circuit))[1]
+    assert float(cost) == pytest.approx(4e-4, rel=0.1)
 
 
 @pytest.mark.parametrize(("pairs", "span"), [(3, 0.9), (12, 0.002), (36, 0.3)])

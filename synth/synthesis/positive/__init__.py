@@ -1,6 +1,7 @@
 """A passive one-port as a ladder of positive R, L and C, and tapped coils."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,16 +30,33 @@ def positive_circuit(model: Model) -> Circuit:
         with suppress(ArithmeticError):
             ladder = brune_ladder(model, digits=effort * (150 + 2 * model.order))
             elements = ladder_elements(simplified(ladder, f, z0, NEGLIGIBLE), z0)
-            ports = [Port(PORT, z0)]
-            change = abs(Circuit(elements=elements, ports=ports).s(f) - model.s(f)).max()
+            circuit = Circuit(elements=elements, ports=[Port(PORT, z0)], topology="positive")
+            change = _change(circuit, model, f)
             if change <= AGREEMENT:
-                note = (
-                    f"Positive parts only, so passive however rounded. S is within {change:.1e} of the model."
-                )
-                return Circuit(elements=elements, ports=ports, topology="positive", notes=[note])
+                return replace(circuit, notes=_notes(circuit, model, f, change))
     raise InputError(
         f"no positive ladder was found that agrees with this model; fit a lower order, or {_INSTEAD}"
     )
+
+
+def rounded(circuit: Circuit, digits: int) -> Circuit:
+    """`circuit` with each value rounded to this many significant digits."""
+    elements = [replace(e, value=float(f"{e.value:.{digits}g}")) for e in circuit.elements]
+    return replace(circuit, elements=elements)
+
+
+def _change(circuit: Circuit, model: Model, f: Array) -> float:
+    return float(abs(circuit.s(f) - model.s(f)).max())
+
+
+def _notes(circuit: Circuit, model: Model, f: Array, change: float) -> list[str]:
+    """No rounding costs passivity, but a sharp resonance needs its digits, so the user is told how many."""
+    low, high = model.origin.band if model.origin else (f.min(), f.max())
+    in_band = np.concatenate([[low, high], f[(f > low) & (f < high)]])
+    return [
+        f"Positive parts only, so passive however rounded. S is within {change:.1e} of the model,",
+        f"and in band within {_change(rounded(circuit, 4), model, in_band):.1e} with values of four digits.",
+    ]
 
 
 def _check(model: Model) -> None:
