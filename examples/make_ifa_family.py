@@ -1,6 +1,6 @@
 """Simulate a dual-band wire inverted-F antenna with four stub lengths in nec2c.
 
-As in [Yousaf2016], the low band's arm ends in a closed loop of length x and an open stub of length l, with
+As in [yousaf2016], the low band's arm ends in a closed loop of length x and an open stub of length l, with
 l = y − 2x. For each l this writes, in measurements/ifa/, the deck, S11, and a table of nec2c's efficiency
 and of the power in its far-field pattern. Run it from the folder that holds `measurements/`.
 """

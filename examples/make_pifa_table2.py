@@ -1,4 +1,4 @@
-"""Write measurements/pifa_table2.s1p: the S11 of the PIFA circuit in Table 2 of [Yousaf2016].
+"""Write measurements/pifa_table2.s1p: the S11 of the PIFA circuit in Table 2 of [yousaf2016].
 
 The response comes from the circuit's closed form, with nothing of rf-synth in it, so the file can judge
 a fit. Run it from the folder that holds `measurements/`.

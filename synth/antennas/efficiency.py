@@ -67,7 +67,9 @@ def wheeler_efficiency(free: Model, capped: Model, f: Array) -> Array:
 def read_table(path: FilePath) -> Table:
     """Frequency and efficiency from a text table, with the units in its header or in its cells."""
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-        raise InputError("an efficiency is a number such as 0.8, 80% or -1dB, or a file that exists", path)
+        raise InputError(
+            "an efficiency is a number such as 0.8, 80% or -1dB, or a file that exists", path or None
+        )
     rows = list(_rows(read_text(path)))
     columns, hertz, unit = (0, 1), "", ""
     if rows and not re.match(r"[-+.\d]", rows[0][1][0]):

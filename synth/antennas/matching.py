@@ -24,9 +24,9 @@ class Resonance:
     q: float
 
     def __str__(self) -> str:
-        return (
-            f"{format_quantity(self.frequency, 'Hz')}, return loss {self.return_loss:.1f} dB, Q {self.q:.3g}"
-        )
+        z = self.impedance
+        match = f"return loss {self.return_loss:.1f} dB, VSWR {self.vswr:.3g}, Z {z.real:.4g}{z.imag:+.3g}j Ω"
+        return f"{format_quantity(self.frequency, 'Hz')}, {match}, Q {self.q:.3g}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,9 +1,10 @@
-"""Where the power goes in an antenna's circuit: eqs 17 and 18 of [Yousaf2016]."""
+"""Where the power goes in an antenna's circuit: eqs 17 and 18 of [yousaf2016]."""
 
 import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +14,8 @@ from skrf import Network
 import synth
 from synth.antennas.efficiency import Efficiency, efficiency_at, wheeler_efficiency
 from synth.antennas.matching import Band, Resonance, check_vswr, find_bands, find_resonances
-from synth.arrays import Array, Parameter
+from synth.antennas.tables import aligned, fact_cells, resistor_cells
+from synth.arrays import Array, Parameter, frozen
 from synth.circuit import Circuit
 from synth.errors import InputError, warn
 from synth.files import FilePath
@@ -29,7 +31,9 @@ LOSSLESS = "100%: a lossless antenna was assumed"
 _TOPOLOGIES = ("auto", "rlcg", "positive")
 _BALANCE = 3e-10  # watts by which rounding may part the tally from 1 − |S11|²
 # Under a cap all that matters is how far |S11| stays below 1, which is often less than a usual tolerance.
-_CAPPED_TOL = 1e-5
+_WHEELER_TOL = 1e-5
+# An error of δ in S11 moves 1 − |S11|² by up to 2δ, which is a fifth of this many times δ.
+_RESOLVED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,6 +56,12 @@ class PowerTally:
     model: Model
     circuit: Circuit
 
+    def __post_init__(self) -> None:
+        for name in ("frequency", "accepted", "efficiency", "radiated"):
+            object.__setattr__(self, name, frozen(getattr(self, name), float))
+        powers = {name: frozen(power, float) for name, power in self.resistors.items()}
+        object.__setattr__(self, "resistors", MappingProxyType(powers))
+
     @property
     def return_loss(self) -> Array:
         """In dB at each frequency, positive for a passive antenna."""
@@ -62,17 +72,15 @@ class PowerTally:
         """The mean accepted and radiated power in `band`."""
         f = band.low + band.width * (np.arange(200) + 0.5) / 200
         accepted = 1 - abs(self.model.s(f)[:, 0, 0]) ** 2
-        return float(accepted.mean()), float(
-            (accepted * np.interp(f, self.frequency, self.efficiency)).mean()
-        )
+        radiated = accepted * np.interp(f, self.frequency, self.efficiency)
+        return float(accepted.mean()), float(radiated.mean())
 
     def __repr__(self) -> str:
         span = format_band((self.frequency[0], self.frequency[-1]))
         return f"<power in {len(self.resistors)} resistors, {span}; efficiency {self.efficiency_source}>"
 
     def __str__(self) -> str:
-        lines = [repr(self), *(f"resonance at {resonance}" for resonance in self.resonances)]
-        return "\n".join([*lines, *(f"VSWR ≤ {self.vswr:g} from {band}" for band in self.bands)])
+        return f"{aligned(fact_cells(self))}\n\n{aligned(resistor_cells(self))}"
 
 
 def tally_power(
@@ -116,12 +124,17 @@ def tally_power(
 
     model = _model_of(subject, parameter, order, tol)
     if capped is not None:
-        share = wheeler_efficiency(model, _model_of(capped, "s", None, _CAPPED_TOL), f)
+        share = wheeler_efficiency(_closely(subject), _closely(capped), f)
         source = "from the Wheeler-cap measurement"
     circuit, resistors = _solved(model, topology, f)
     accepted = sum(resistors.values(), np.zeros(len(f)))
     if accepted.min() < -1e-6:
         warn("this one-port gives out power at some frequencies, so it is no passive antenna")
+    elif model.origin and accepted.max() < _RESOLVED * model.origin.rms:
+        warn(
+            f"at most {accepted.max():.2g} W is accepted, which a fit with an RMS error of "
+            f"{model.origin.rms:.2g} cannot resolve; use a smaller --tol, or data with less noise"
+        )
     return PowerTally(
         frequency=f,
         resistors=resistors,
@@ -161,13 +174,28 @@ def _model_of(
     if isinstance(subject, Model):
         return subject
     if parameter:
-        return synth.fit(subject, parameter=parameter, order=order, tol=tol)
+        return fitted(subject, parameter=parameter, order=order, tol=tol)
     # A fit of Y has C₀ and the plainest branches. A fit of S does better where a cable turns the phase.
-    of_y = synth.fit(subject, parameter="y", order=order, tol=tol)
-    if fit_error(of_y) <= (tol or DEFAULT_TOL):
-        return of_y
-    of_s = synth.fit(subject, order=order, tol=tol)
-    return of_s if fit_error(of_s) < 0.9 * fit_error(of_y) else of_y
+    of_y = None
+    with suppress(InputError):  # a short has no Y
+        of_y = fitted(subject, parameter="y", order=order, tol=tol)
+        if fit_error(of_y) <= (tol or DEFAULT_TOL):
+            return of_y
+    of_s = fitted(subject, order=order, tol=tol)
+    return of_y if of_y and 0.9 * fit_error(of_y) <= fit_error(of_s) else of_s
+
+
+def _closely(subject: Network | Model) -> Model:
+    """A model for slopes within the band. It becomes no circuit, so passivity need not bend it."""
+    return subject if isinstance(subject, Model) else fitted(subject, tol=_WHEELER_TOL, passive=False)
+
+
+def fitted(data: Network, **options: Any) -> Model:
+    """`synth.fit`, with the name of the data in a refusal."""
+    try:
+        return synth.fit(data, **options)
+    except InputError as error:
+        raise InputError(error.cause, data.name or None) from None
 
 
 def fit_error(model: Model) -> float:

@@ -1,25 +1,28 @@
-"""A family of antennas that differ in one dimension, compared branch by branch [Yousaf2016, section IV]."""
+"""A family of antennas that differ in one dimension, compared branch by branch [yousaf2016, section IV]."""
 
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from skrf import Network
 
-import synth
 from synth.antennas.dimension import parse_values, values_in_names
 from synth.antennas.efficiency import Efficiency
 from synth.antennas.matching import Band, Resonance, check_vswr
-from synth.antennas.power import Antenna, PowerTally, fit_error, one_port, tally_power
+from synth.antennas.power import Antenna, PowerTally, band_of, fit_error, fitted, one_port, tally_power
+from synth.antennas.tables import aligned, study_cells
 from synth.antennas.tracking import follow, log_ratio
-from synth.arrays import Array, Parameter
+from synth.arrays import Array, Parameter, frozen
 from synth.circuit import Branch, BranchTable
 from synth.errors import InputError, warn
 from synth.fitting.pipeline import DEFAULT_TOL
 from synth.model import Model
+
+_ROUNDING = 1e-6  # a share of a figure, or of S, that the last digits of a fit decide
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +31,9 @@ class Quantity:
 
     values: Array
     unit: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", frozen(self.values, float))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,6 +57,9 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<study of {len(self.members)} antennas, {len(self.quantities)} quantities>"
+
+    def __str__(self) -> str:
+        return aligned(study_cells(self))
 
 
 def study_family(
@@ -84,6 +93,10 @@ def study_family(
     if len(set(numbers)) < len(numbers):
         raise InputError("two antennas have the same value of the dimension")
 
+    for subject, name in zip(subjects, names, strict=True):
+        if band_of(subject) is None:
+            raise InputError("this model does not record its band, as one from a fit does", name)
+
     ranks = np.argsort(numbers).tolist()
     models = _fit_alike([subjects[k] for k in ranks], parameter, order, tol)
     members = tuple(
@@ -92,11 +105,12 @@ def study_family(
         )
         for k, model in zip(ranks, models, strict=True)
     )
+    rows = [*_circuit_rows(members), *_resonance_rows(members), *_band_rows(members)]
     return Study(
         dimension=Quantity(values=np.sort(numbers), unit=unit),
         names=tuple(names[k] for k in ranks),
         members=members,
-        quantities=dict([*_circuit_rows(members), *_resonance_rows(members), *_band_rows(members)]),
+        quantities=MappingProxyType(dict(rows)),
     )
 
 
@@ -112,9 +126,7 @@ def _fit_alike(
 ) -> list[Model]:
     """Branches compare only if the fits are alike, so each fit starts from the poles of its neighbour."""
     models = [
-        subject
-        if isinstance(subject, Model)
-        else synth.fit(subject, parameter=parameter, order=order, tol=tol)
+        subject if isinstance(subject, Model) else fitted(subject, parameter=parameter, order=order, tol=tol)
         for subject in subjects
     ]
     first = max(range(len(models)), key=lambda k: models[k].order)
@@ -122,7 +134,7 @@ def _fit_alike(
     for k, neighbour in steps:
         if isinstance(subjects[k], Model) or not models[neighbour].order:
             continue
-        alike = synth.fit(subjects[k], parameter=parameter, starting_poles=models[neighbour].poles)
+        alike = fitted(subjects[k], parameter=parameter, starting_poles=models[neighbour].poles)
         if fit_error(alike) <= max(tol or DEFAULT_TOL, 1.2 * fit_error(models[k])):
             models[k] = alike
     if len({model.order for model in models}) > 1:
@@ -145,9 +157,7 @@ def _circuit_rows(members: Sequence[PowerTally]) -> Iterator[tuple[str, Quantity
             yield name, Quantity(values=np.array(values), unit=unit)
 
     table = tables[0]  # its methods depend only on the parameter, which all share
-    tracks = follow(
-        [[b for b in t.branches if t.poles(b)] for t in tables], lambda a, b: _distance(table, a, b)
-    )
+    tracks = follow([_telling_branches(member) for member in members], lambda a, b: _distance(table, a, b))
     for n, track in _numbered(tracks, table.frequency):
         yield f"f{n}", _row(track, table.frequency, "Hz")
         figures: dict[str, tuple[Callable[[Branch], float], str]] = {
@@ -162,6 +172,24 @@ def _circuit_rows(members: Sequence[PowerTally]) -> Iterator[tuple[str, Quantity
             row = _row(track, figure, unit)
             if np.nan_to_num(row.values).any():
                 yield name, row
+
+
+def _telling_branches(member: PowerTally) -> list[Branch]:
+    """The branches with poles, but for those that move S11 by less than the fit's error.
+
+    A member that needs fewer poles than its family spends the rest on such branches, whose values are chance.
+    """
+    table, f = member.circuit.table, member.frequency
+    assert table is not None
+    s, (z0,) = member.model.s(f)[:, 0, 0], table.z0
+    leverage = abs(1 + s) ** 2 * z0 / 2 if table.parameter == "y" else abs(1 - s) ** 2 / (2 * z0)
+
+    def effect(branch: Branch) -> float:
+        alone = replace(table, branches=(branch,)).model()
+        return float((leverage * abs(getattr(alone, table.parameter)(f)[:, 0, 0])).max())
+
+    least = max(fit_error(member.model), _ROUNDING)
+    return [branch for branch in table.branches if table.poles(branch) and effect(branch) > least]
 
 
 def _distance(table: BranchTable, a: Branch, b: Branch) -> float:
@@ -217,7 +245,6 @@ def _ratio(a: float, b: float) -> float:
 def _pearson(x: Array, y: Array) -> float:
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
-    # A spread in the seventh digit is the fit's rounding, and its trend means nothing.
-    if len(x) < 3 or any(np.ptp(v) <= 1e-6 * abs(v).max() for v in (x, y)):
+    if len(x) < 3 or any(np.ptp(v) <= _ROUNDING * abs(v).max() for v in (x, y)):
         return math.nan
     return float(np.corrcoef(x / abs(x).max(), y / abs(y).max())[0, 1])

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from synth.antennas import PowerTally
 
 _ROWS, _MAX_POINTS = 21, 1_000_000
+_UNITS = {"accepted": " (W)", "radiated": " (W)", "efficiency": "", "return_loss": " (dB)"}
 
 
 def command(
@@ -78,13 +79,8 @@ def command(
         sweep = {name: getattr(tally, name) for name in ("frequency", *_UNITS, "resistors")}
         show_json(sweep | {"vswr": vswr} | summary(tally))
     else:
-        _show_summary(tally)
-        _show_resistors(tally)
-        _show_sweep(tally, points or _ROWS)
+        _show(tally, points or _ROWS)
     exit_if_poor({str(path): tally}, tol)
-
-
-_UNITS = {"accepted": " (W)", "radiated": " (W)", "efficiency": "", "return_loss": " (dB)"}
 
 
 def _sweep(band: tuple[float, float] | None, start: str | None, stop: str | None, points: int | None) -> Any:
@@ -116,58 +112,18 @@ def _csv(tally: "PowerTally") -> str:
     return csv_text(list(table), (map(known, row) for row in zip(*table.values(), strict=True)))
 
 
-def _show_summary(tally: "PowerTally") -> None:
-    fields = [
-        ("model", repr(tally.model).strip("<>")),
-        ("circuit", f"{tally.circuit.topology}: {tally.circuit.inventory}"),
-        ("efficiency", tally.efficiency_source),
-    ]
-    for resonance in tally.resonances:
-        z = resonance.impedance
-        fields.append(
-            ("resonance", f"{resonance}, VSWR {resonance.vswr:.3g}, Z {z.real:.4g}{z.imag:+.3g}j Ω")
-        )
-    fields += [] if tally.resonances else [("resonance", "none in the sweep")]
-    fields += [(f"VSWR ≤ {tally.vswr:g}", str(band)) for band in tally.bands or ["nowhere in the sweep"]]
-    show_fields(fields)
+def _show(tally: "PowerTally", rows: int) -> None:
+    from synth.antennas.tables import fact_cells, resistor_cells, sweep_cells
 
-
-def _show_resistors(tally: "PowerTally") -> None:
-    f = [resonance.frequency for resonance in tally.resonances] or [tally.frequency[tally.accepted.argmax()]]
-    powers = tally.circuit.resistor_powers(f)
-    ohms = {element.name: element.value for element in tally.circuit.elements}
-    rows = [[name, format_quantity(ohms[name], "Ω"), *map(_watts, power)] for name, power in powers.items()]
-    rows.append(
-        ["accepted", "", *(_watts(sum(power[k] for power in powers.values())) for k in range(len(f)))]
-    )
+    show_fields((label, text) for label, text in fact_cells(tally))
     show()
-    show("Watts in each resistor, for 1 W available")
-    show_table(["resistor", "value", *(format_quantity(x, "Hz") for x in f)], rows)
-    if any(power.min() < -1 for power in powers.values()):
+    show("The power in each resistor, for 1 W available")
+    header, *body = resistor_cells(tally)
+    show_table(header, body)
+    if any(power.min() < -1 for power in tally.resistors.values()):
         show("Negative resistors give back much of what others take; --topology positive has none.")
-
-
-def _show_sweep(tally: "PowerTally", rows: int) -> None:
-    import numpy as np
-
-    count, return_loss = len(tally.frequency), tally.return_loss
-    shown = np.linspace(0, count - 1, min(rows, count)).round().astype(int).tolist()
     show()
-    if len(shown) < count:
-        show(f"{len(shown)} of {count} frequencies; -o FILE.csv and --json give all, with every resistor")
-    show_table(
-        ["frequency", "return loss (dB)", "accepted (W)", "radiated (W)"],
-        (
-            [
-                format_quantity(tally.frequency[k], "Hz", 6),
-                f"{return_loss[k]:.2f}",
-                _watts(tally.accepted[k]),
-                _watts(tally.radiated[k]),
-            ]
-            for k in shown
-        ),
-    )
-
-
-def _watts(power: float) -> str:
-    return " unknown" if known(power) is None else f"{power: .5f}"
+    if rows < len(tally.frequency):
+        show(f"{rows} of {len(tally.frequency)} frequencies; -o FILE.csv and --json give all")
+    header, *body = sweep_cells(tally, rows)
+    show_table(header, body)

@@ -11,7 +11,6 @@ from synth.cli.output import JsonFlag, show, show_json, show_table
 from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
 from synth.errors import warn
 from synth.files import check_outputs, write_files
-from synth.units import format_quantity
 
 if TYPE_CHECKING:
     from synth.antennas import Study
@@ -89,9 +88,7 @@ def command(
             }
         )
     else:
-        _show(study, correlations)
-        show(f"r is Pearson's correlation with {against or 'the dimension'}. Bands are within VSWR {vswr:g},")
-        show("and their powers are means, for 1 W available.")
+        _show(study, against)
     exit_if_poor(dict(zip(study.names, study.members, strict=True)), tol)
 
 
@@ -109,26 +106,11 @@ def _csv(study: "Study", correlations: dict[str, float]) -> str:
     return csv_text(["quantity", "unit", *study.names, "r"], rows)
 
 
-def _show(study: "Study", correlations: dict[str, float]) -> None:
-    rows = [
-        [name, *(_cell(value, row.unit) for value in row.values), _correlation(correlations.get(name))]
-        for name, row in _rows(study).items()
-    ]
-    models = [member.model for member in study.members]
-    rows[1:1] = [
-        ["order", *(str(model.order) for model in models), ""],
-        ["RMS error", *(f"{model.origin.rms:.2g}" if model.origin else "-" for model in models), ""],
-    ]
-    show_table(["", *(Path(name).name for name in study.names), "r"], rows)
+def _show(study: "Study", against: str | None) -> None:
+    from synth.antennas.tables import study_cells
+
+    header, *body = study_cells(study, against)
+    show_table(header, body)
     show()
-
-
-def _cell(value: float, unit: str) -> str:
-    if math.isnan(value):
-        return "-"
-    takes_prefix = unit in ("m", "F", "H", "Ω", "S", "Hz")
-    return format_quantity(value, unit) if takes_prefix else f"{value:.4g} {unit}".rstrip()
-
-
-def _correlation(r: float | None) -> str:
-    return "" if r is None else "-" if math.isnan(r) else f"{r:+.2f}"
+    show(f"r is Pearson's correlation with {against or 'the dimension'}.")
+    show(f"Bands are within VSWR {study.members[0].vswr:g}; their powers are means, for 1 W available.")

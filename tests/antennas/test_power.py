@@ -166,6 +166,32 @@ def test_a_wheeler_cap_tells_the_two_bands_of_a_noisy_antenna_apart():
     )
 
 
+def test_a_cap_that_detunes_the_antenna_by_one_percent_barely_matters():
+    free, capped = (network(F, r + S * 1e-7 + 1 / (S * c)) for r, c in ((40, 1e-13), (12, 1.02e-13)))
+    assert tally_power(free, wheeler_cap=capped, frequency=[F0]).efficiency == pytest.approx(0.7, abs=0.005)
+
+
+def test_a_short_has_no_admittance_and_accepts_nothing():
+    assert tally_power(network(F, 0 * S)).accepted == pytest.approx(0, abs=1e-6)
+
+
+def test_power_below_the_fits_error_is_warned_of():
+    data = network(F, 0.05 + 1 / (S * 1e-13))
+    data.s = data.s + 2e-3 * np.random.default_rng(0).normal(size=data.s.shape)
+    with pytest.warns(SynthWarning, match="cannot resolve"):
+        tally_power(data)
+
+
+def test_a_tally_is_immutable_and_prints_its_figures():
+    tally = tally_power(series(50), efficiency=0.5, frequency=F)
+    with pytest.raises(ValueError, match="read-only"):
+        tally.resistors["R1"][0] = 0
+    with pytest.raises(TypeError):
+        tally.resistors["R1"] = F
+    for text in ("1.592 GHz, return loss", "Q 20", "50.0%, as given", "R1        50 Ω    1.00000"):
+        assert text in str(tally)
+
+
 def test_swapped_wheeler_files_give_no_number():
     with pytest.warns(SynthWarning, match="swapped"):
         assert np.isnan(tally_power(series(10), wheeler_cap=series(40), frequency=F).radiated).all()

@@ -80,6 +80,14 @@ def test_a_branch_that_a_member_lacks_is_a_gap():
     assert np.isnan(list(study.correlations().values())).all()
 
 
+def test_spare_poles_that_do_nothing_are_gaps_too():
+    family = [network(F, 1 / (branch(30, 1e-7, 1e9) + k * branch(30, 1e-7, 2e9) + 1e-4)) for k in (0, 1)]
+    study = study_family(family, values=[0, 1], order=4)
+    assert study.quantities["R2"].values == pytest.approx([np.nan, 30], rel=1e-3, nan_ok=True)
+    assert "R3" not in study.quantities
+    assert ["L2", "-", "100", "nH", "-"] in [line.split() for line in str(study).splitlines()]
+
+
 def test_tracks_keep_their_order_and_bridge_a_gap():
     tracks = follow([[1, 2, 9], [2.1, 3.1], [], [9.2, 3.2, 2.2]], lambda a, b: abs(a - b))
     assert tracks == [[1, 2.1, None, 2.2], [2, 3.1, None, 3.2], [9, None, None, 9.2]]
@@ -114,6 +122,7 @@ def test_values_of_mixed_kinds(values):
         (2, {"values": [1, 2, 3]}, "2 antennas and 3 values"),
         (2, {"values": ["1mm", "0.1cm"]}, "same value"),
         (2, {"values": [1, 2], "efficiency": [0.5]}, "1 efficiencies"),
+        (2, {"values": [1, 2]}, "does not record its band"),
     ],
 )
 def test_bad_requests(count, options, cause):

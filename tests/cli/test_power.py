@@ -73,6 +73,13 @@ def test_a_poor_fit_falls_short(cli):
     assert "RMS error" in run.err
 
 
+def test_a_refusal_of_the_fit_names_the_file(cli, tmp_path):
+    (tmp_path / "spot.s1p").write_text("# GHz S RI R 50\n1 0.1 0.2\n")
+    run = cli("power", tmp_path / "spot.s1p")
+    assert run.status == 2
+    assert "spot.s1p: a fit needs" in run.err
+
+
 def test_the_output_never_replaces_the_efficiency_table(cli, tmp_path):
     table = shutil.copy(IFA.with_suffix(".csv"), tmp_path)
     run = cli("power", IFA, "--efficiency", table, "-o", table)
