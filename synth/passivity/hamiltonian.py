@@ -46,7 +46,7 @@ def _state_space(rational: Rational) -> tuple[Array, Array, Array, Array]:
     order, eye = rational.order, np.eye(rational.ports)
     terms = rational.coefficients[: order + 1]
     size = abs(terms[:order]).max(axis=(1, 2))
-    balance = np.sqrt(size + (a != 0) @ size + 1e-300)
+    balance = np.sqrt((a != 0) @ size + 1e-300)  # the same for both states of a pair, so A is unchanged
     c, d = np.concatenate(list(terms[:order] / balance[:, None, None]), axis=1), terms[order]
     if rational.parameter == "s":
         c, d = c / (1 + ROUNDING), d / (1 + ROUNDING)

@@ -17,6 +17,7 @@ from synth.passivity.sweep import Sweep, excess_of, grid, refined, sweep
 from synth.rational import Rational, as_real
 
 _ROUNDS = 50
+_PROOFS = 8  # each that finds gain is followed by another repair, or later by plain loss
 _STIFFENING_ROUNDS = 8  # the cost settles in the first rounds; after them the step should just come to rest
 _IDLE_ROUNDS = 3  # after which a plane that holds nothing back is dropped
 _MOST_PLANES = 600  # new ones in a round
@@ -90,13 +91,16 @@ def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Ratio
 def certified(task: Repair, model: Rational, result: Sweep) -> tuple[Rational, Sweep, bool]:
     """What `repaired` gave, taken through the proof. The model is passive whatever that finds."""
     result, proved = examine(model, result)
-    for _ in range(3):
-        if result.values.max() <= max(ROUNDING, task.harmless * task.error()):
-            break
-        task = replace(task, fit=model)
-        model, result = repaired(task, result) or (model, result)
+    for attempt in range(_PROOFS):
+        if result.values.max() <= ROUNDING:
+            return model, result, proved
+        if attempt < _PROOFS // 2:
+            task = replace(task, fit=model)
+            model, result = repaired(task, result) or (model, result)
+        else:
+            model, result = _with_loss(model, result)
         result, proved = examine(model, result)
-    return *_with_loss(model, result), proved
+    return *_with_loss(model, result), proved and result.values.max() <= ROUNDING
 
 
 def _cuts(task: Repair, model: Rational, result: Sweep, margin: float) -> Planes:
