@@ -13,13 +13,19 @@ Entry = tuple[str, int, int]  # "s", "y" or "z", and the row and column from 1
 class Column:
     """One part of one matrix entry, or the frequency.
 
-    The `part` is "frequency", "real", "imaginary", "magnitude", "db" or "phase". Multiplying by `scale`
-    gives hertz, ohms, siemens or degrees; it is None for a frequency or phase of no stated unit.
+    The `part` is "frequency", "real", "imaginary", "magnitude", "db" or "phase", or "reference real" or
+    "reference imaginary" for the reference impedance. Multiplying by `scale` gives hertz, ohms, siemens
+    or degrees; it is None for a frequency or phase of no stated unit.
     """
 
     part: str
     entry: Entry | None = None
     scale: float | None = 1.0
+
+    @property
+    def is_usable(self) -> bool:
+        """Whether the column says enough: a bare "Phase" does not say of what."""
+        return bool(self.entry) or self.part.startswith(("frequency", "reference"))
 
 
 def _meaning(meaning: str, words: str) -> dict[str, str]:
@@ -51,34 +57,37 @@ _FREQUENCY = {"f", "fre", "freq", "frequency", "frequencies", "frequenz", "fréq
 _FILLERS = {"in", "of", "part", "value", "data", "trace", "trc", "tr", "ch", "series", "input", "u", "unit"}
 _FILLERS |= {"log", "unwrapped", "coefficient", "measured"}
 # Words that make a column something other than the plain value of its entry.
-_OTHER_QUANTITIES = {
-    "norm",
-    "normalized",
-    "normalised",
-    "mu",
-    "%",
-    "loss",
-    "delay",
-    "power",
-    "squared",
-    "std",
-}
-_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6}
+_OTHER_QUANTITIES = {"norm", "normalized", "normalised", "mu", "%", "loss", "delay", "power", "squared"}
+_OTHER_QUANTITIES |= {"std", "smith", "error", "err", "uncertainty", "inverse", "parallel", "shunt"}
+_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "meg": 1e6, "G": 1e9, "m": 1e-3, "n": 1e-9, "p": 1e-12}
+_PREFIXES |= dict.fromkeys("uµμ", 1e-6)
 
 _ENTRY = re.compile(
     r"([syz])(?:[ _]?[(\[]? ?(\d{1,9}) ?[,_] ?(\d{1,9}) ?[)\]]?|[ _]?\(?(\d)(\d)\)?)(?!\d)", re.I
 )
-_OHMS = re.compile(r"(?<![^\W_])([kKMmuµμ]?)(?:(?i:ohms?)|[Ω\u2126])(?![^\W_])")
-_SIEMENS = re.compile(r"(?<=[(\[/_ ])([muµμ]?)(?:S|(?i:siemens|mhos?|sie))(?![^\W_])")
+_OHMS = re.compile(r"(?<![^\W_])(meg|[kKGmuµμ]|M(?!OHM)|)(?:(?i:ohms?)|[Ω\u2126])(?![^\W_])")
+_SIEMENS = re.compile(r"(?<=[(\[/_ ])([muµμnp]?)(?:S|(?i:siemens|mhos?|sie))(?![^\W_])")
 _HERTZ = re.compile(r"[kmgt]?hz(?![a-z])", re.I)
+_ARITHMETIC = re.compile(r"[*+^×]|\d ?/|[-/] ?\d|\(-(?!\))|\bx ?\d|db ?10|z_?0", re.I)
+_MULTIPLIER = re.compile(r"\d\d|\de[-+]?\d|\^", re.I)
+_UNITS_AND_FUNCTIONS = re.compile(r"[(\[/][^()\[\]]*|\w+\(")
+_REFERENCE = re.compile(
+    r"(?:z_?0|zref|ref(?:\.|erence)? ?imp(?:\.|edance)?)\W*(?:re(?:al)?|(im(?:ag)?))?\W*(?:ohms?|Ω)?\W*", re.I
+)
+_VARIATION = re.compile(r" - \w+='.*")  # HFSS adds the values of its variables to a trace's name
+_NAMED_PORTS = re.compile(r"\b([SYZ])t?\(((?!\d+,)[\w:.]+),([\w:.]+)\)")
 _WORD = re.compile(r"[^\W\d_]+|[°%]")
 
 
 def parse_columns(cells: Sequence[str]) -> list[Column | None]:
     """The meaning of each cell of a header, or None where it has none that is certain."""
+    cells = [_VARIATION.sub("", cell.translate(PLAIN)).strip(" \t\"'#!%") for cell in cells]
+    # Ports that have names have no order, which only a one-port can do without.
+    if len({port for cell in cells for _, *ports in _NAMED_PORTS.findall(cell) for port in ports}) == 1:
+        cells = [_NAMED_PORTS.sub(r"\1(1,1)", cell) for cell in cells]
     columns: list[Column | None] = []
     for cell in cells:
-        column, before = _column(cell.translate(PLAIN).strip(" \t\"'#!%")), columns[-1] if columns else None
+        column, before = _column(cell), columns[-1] if columns else None
         # A bare "Phase" or "Imaginary" completes the column before it.
         if column and not column.entry and before and before.entry:
             follows = {"phase": ("magnitude", "db"), "imaginary": ("real",)}.get(column.part, ())
@@ -88,9 +97,13 @@ def parse_columns(cells: Sequence[str]) -> list[Column | None]:
 
 
 def _column(text: str) -> Column | None:
+    if reference := _REFERENCE.fullmatch(text):
+        return Column("reference imaginary" if reference[1] else "reference real")
     hertz = _HERTZ.search(text)
     words = set(_WORD.findall(_HERTZ.sub(" ", text).lower()))
     if (words & _FREQUENCY or (hertz and not words)) and not _ENTRY.search(text):
+        if _MULTIPLIER.search(text):
+            return None
         if not hertz:
             return Column("frequency", scale=None) if words <= _FREQUENCY | _FILLERS else None
         scale = 1e-3 if hertz[0] == "mHz" else FREQUENCY_UNITS[hertz[0].lower()]
@@ -102,6 +115,8 @@ def _value_column(text: str) -> Column | None:
     text = re.sub(r"(?i)log[ _]?mag\w*", " db ", text)
     text = re.sub(r"(?i)z(''|\"|″)", "z imag ", text)
     text = re.sub(r"(?i)z['′]", "z real ", text)
+    text = re.sub(r"^([ri]) (?=[SYZ]\[)", lambda qucs: {"r": "real ", "i": "imag "}[qucs[1]], text)
+    text = re.sub(r"^([SYZ]\d\d|[YZ]in)\([vi]\w*\)", r"\1", text)  # LTspice adds the source's name
     entry, text = _take_entry(text)
     ohms, siemens = _OHMS.search(text), _SIEMENS.search(text)
     unit, scale = ohms or siemens, -1.0 if text.startswith("-") else 1.0
@@ -115,16 +130,17 @@ def _value_column(text: str) -> Column | None:
     parts = {_PARTS[word] for word in words if word in _PARTS}
     parts |= {_NAMED_PARTS[word][1] for word in words if word in _NAMED_PARTS}
     parts |= {"magnitude"} if "|" in text else set()
-    angle = next((_ANGLE_UNITS[word] for word in words if word in _ANGLE_UNITS), None)
+    angle = next((_ANGLE_UNITS[word] for word in reversed(words) if word in _ANGLE_UNITS), None)
     parts |= {"phase"} if angle else set()
     parts -= {"magnitude"} if "db" in parts else set()
     if not parts and unit and len(words) + bool(entry) > 0:
         parts = {"magnitude"}
     unknown = set(words).difference(_PARTS, _PARAMETERS, _NAMED_PARTS, _ANGLE_UNITS, _FILLERS)
-    # Beside S21 an unknown word is the name of a trace; beside R or Z it may change the meaning.
-    if len(parts) != 1 or len(parameters) > 1 or unknown & _OTHER_QUANTITIES or (unknown and not entry):
+    # Beside S21 an unknown word is the name of a trace, unless it stands where a unit or a function would.
+    telling = _OTHER_QUANTITIES.union(_WORD.findall(" ".join(_UNITS_AND_FUNCTIONS.findall(text.lower()))))
+    if len(parts) != 1 or len(parameters) > 1 or unknown & telling or (unknown and not entry):
         return None
-    if re.search(r"(?i)z_?0|\^", text) or (scale not in (1, -1) and parts == {"db"}):
+    if _ARITHMETIC.search(text) or (scale not in (1, -1) and parts == {"db"}):
         return None
     entry = entry or ((parameters.pop(), 1, 1) if parameters else None)
     if parts == {"phase"}:

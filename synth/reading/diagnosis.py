@@ -1,17 +1,20 @@
 """What is odd about a network's data, in plain words and with frequencies."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
-from synth.passivity import Passivity, amplifies, check_passivity
 from synth.reading.causality import phase_lead, split_in_time
 from synth.reading.entries import entry_name
 from synth.reading.noise import FEWEST_SAMPLES, noise_level
-from synth.reading.sweep import one_path_note, unmeasured_port
+from synth.reading.sweep import unmeasured_note
 from synth.units import format_band, format_quantity
+
+if TYPE_CHECKING:  # it loads SciPy, which reading a file does not need
+    from synth.passivity import Passivity
 
 _MOST_ENTRIES = 16  # the strongest entries of a large matrix stand for all
 _FEWEST_FOR_PHASE = 6
@@ -41,19 +44,21 @@ class Finding:
         return f"{self.topic}: {self.text}"
 
 
-def diagnose(network: Network, passivity: Passivity | None = None) -> list[Finding]:
+def diagnose(network: Network, passivity: "Passivity | None" = None) -> list[Finding]:
     """A finding on each topic. `passivity` saves working that verdict out again."""
+    from synth.passivity import check_passivity
+
     f, s = network.f, network.s
     passivity = passivity or check_passivity(network)
     flat = s.reshape(len(f), -1)
     strongest = flat[:, np.argsort(-np.linalg.norm(flat, axis=0), kind="stable")[:_MOST_ENTRIES]]
     # Sizes are judged on the strongest entries, and errors are stated over all.
     dilution = _rms(flat) / _rms(strongest) if strongest.any() else 1.0
-    sampling, port = _sampling(f, strongest, dilution), unmeasured_port(s)
+    sampling, unmeasured = _sampling(f, strongest, dilution), unmeasured_note(s)
     return [
-        *([] if port is None else [Finding("ports", one_path_note(port), fault=True)]),
+        *([Finding("ports", unmeasured, fault=True)] if unmeasured else []),
         _passivity(network, passivity),
-        *([_reciprocity(f, s)] if network.nports > 1 and port is None else []),
+        *([_reciprocity(f, s)] if network.nports > 1 and not unmeasured else []),
         _causality(f, strongest, dilution, sampling.fault),
         _noise(f, flat[:, :: 1 + flat.shape[1] // (4 * _MOST_ENTRIES)], sampling.fault),
         sampling,
@@ -66,7 +71,9 @@ def explain_poor_fit(network: Network, rms: float) -> list[Finding]:
     return sorted(causes, key=lambda finding: -finding.error)
 
 
-def _passivity(network: Network, verdict: Passivity) -> Finding:
+def _passivity(network: Network, verdict: "Passivity") -> Finding:
+    from synth.passivity import amplifies
+
     peak = f"{verdict.worst:.7g} at {_hertz(verdict.worst_frequency)}"
     if verdict.passive:
         return Finding("passivity", f"passive at every sample; the largest gain is {peak}")
@@ -82,7 +89,7 @@ def _passivity(network: Network, verdict: Passivity) -> Finding:
     cause = (
         "So little is rounding or numerical error"
         if verdict.worst < 1.001
-        else "That suggests a calibration error"
+        else "That suggests an error of calibration or of the solver"
     )
     return Finding("passivity", f"{text}{cause}, and a fit removes it", True, error, verdict.bands)
 

@@ -15,6 +15,7 @@ from synth.errors import InputError, warn
 from synth.files import FilePath
 from synth.model import Model, load_model
 from synth.reading.citi import is_citi, read_citi
+from synth.reading.limits import MAX_TABLE_BYTES
 from synth.reading.numbers import FREQUENCY_UNITS
 from synth.reading.sweep import Sweep, to_network, with_symmetry
 from synth.reading.table import read_table
@@ -95,11 +96,11 @@ def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: boo
     if head.startswith("version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the data itself; fetch it with git lfs pull")
     if is_citi(head):
-        return read_citi(head + "".join(rest), unit, symmetric, notes)
+        return read_citi(_whole(head, rest), unit, symmetric, notes)
     if is_touchstone(head, name, trust_extension=columns is None):
         notes += ["--columns was ignored, because this is Touchstone"] if columns is not None else []
         return read_touchstone(chain([head], rest), name, unit, notes)
-    return read_table(head + "".join(rest), columns, unit, symmetric, notes)
+    return read_table(_whole(head, rest), columns, unit, symmetric, notes)
 
 
 def _head(blocks: Iterator[str]) -> str:
@@ -110,6 +111,18 @@ def _head(blocks: Iterator[str]) -> str:
         if _NOT_A_COMMENT.search(block):
             break
     return "".join(taken)
+
+
+def _whole(head: str, rest: Iterator[str]) -> str:
+    blocks, size = [], 0
+    for block in chain([head], rest):
+        blocks.append(block)
+        size += len(block)
+        if size > MAX_TABLE_BYTES:
+            raise InputError(
+                f"a table or CITIfile has a limit of {MAX_TABLE_BYTES / 1e6:g} MB; use Touchstone"
+            )
+    return "".join(blocks)
 
 
 def _is_json(head: str) -> bool:

@@ -4,6 +4,7 @@ from synth.errors import InputError
 
 MAX_PORTS = 2000
 MAX_SAMPLES = 10_000_000
+MAX_TABLE_BYTES = 100_000_000  # tables and CITIfiles are held whole, at many times their size
 
 
 def check_ports(ports: int, line: int | None = None) -> None:

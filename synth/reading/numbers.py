@@ -18,7 +18,6 @@ PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
 )
 
-_FORTRAN = bytes.maketrans(b"dD", b"ee")
 _DECIMALS = re.compile(r"(?<![\d.])[-+]?\d++(\.[-+\deE]*+)?$")
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -128,12 +127,10 @@ def quoted(text: str) -> str:
 
 
 def _floats(text: str) -> Array:
-    raw = text.encode("ascii")
-    if b"_" in raw:
-        raise ValueError("Python reads 1_0 as ten, and no data file means that")
-    if b"D" in raw or b"d" in raw:
-        raw = raw.translate(_FORTRAN)
-    return np.array(raw.split(), float)
+    if not text.isascii():
+        raise ValueError("numbers are ASCII")
+    row = text.replace("\n", " ").replace("D", "e").replace("d", "e")  # Fortran writes 1.0D+09
+    return np.loadtxt([row], comments=None, ndmin=1) if row.strip() else np.empty(0)
 
 
 def _with_decimal_points(text: str, first_line: int, comma_is_decimal: bool) -> str:

@@ -22,6 +22,7 @@ from synth.units import format_quantity
 DEFAULT_REFERENCE = 50.0
 
 _ENTRIES_AT_ONCE = 100_000
+_BLANK = 2e-10  # analysers write 0 or -200 dB for what they did not measure
 _LARGEST_VALUE = 1e30  # analysers write 9.9e37 for "no reading"
 
 
@@ -48,8 +49,8 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     _require(sweep.f >= 0, sweep, "the frequency is negative")
     _require(sweep.f < _LARGEST_VALUE, sweep, "the frequency is too large to be true")
     _require(np.isfinite(sweep.matrices), sweep, "a value is NaN or infinite; mend or remove this frequency")
-    if sweep.parameter == "s" and (port := unmeasured_port(sweep.matrices)) is not None:
-        notes.append(one_path_note(port))
+    if sweep.parameter == "s" and (note := unmeasured_note(sweep.matrices)):
+        notes.append(note)
     z0 = _real_reference(sweep, reference, notes)
     s = _as_s(sweep, z0)
     _require(np.isfinite(s), sweep, "these values have no S matrix in this reference impedance")
@@ -67,12 +68,21 @@ def unmeasured_port(matrices: Array) -> int | None:
     """The port, from 0, that was never driven in a two-port measured one way, as a NanoVNA does."""
     if matrices.shape[-1] != 2:
         return None
-    driven = np.count_nonzero(matrices, axis=0)
-    return next((port for port in (1, 0) if driven[:, 1 - port].all() and not driven[:, port].any()), None)
+    blank = _blank(matrices)
+    return next((port for port in (1, 0) if blank[:, port].all() and not blank[:, 1 - port].any()), None)
 
 
-def one_path_note(port: int) -> str:
-    """What to tell the user when `port` was never driven."""
+def unmeasured_note(matrices: Array) -> str:
+    """What to tell the user of a two-port whose entries were not all measured, or else nothing."""
+    port = unmeasured_port(matrices)
+    if port is None:
+        filled = np.argwhere(~_blank(matrices)) + 1 if matrices.shape[-1] == 2 else []
+        if len(filled) != 1:
+            return ""
+        return (
+            f"only S{filled[0][0]}{filled[0][1]} holds data, and the other entries are zero at every "
+            "frequency, as an analyser writes those that it did not measure"
+        )
     zero, measured = ("S12 and S22", "S21 and S11") if port else ("S21 and S11", "S12 and S22")
     return (
         f"{zero} are zero at every frequency, as a NanoVNA or another one-path analyser writes them. "
@@ -90,6 +100,11 @@ def with_symmetry(sweep: Sweep) -> Sweep:
     matrices = sweep.matrices.copy()
     matrices[:, :, port] = matrices[:, ::-1, 1 - port]
     return replace(sweep, matrices=matrices)
+
+
+def _blank(matrices: Array) -> Array:
+    """Which entries hold only a stand-in. Zeros in a dB file make a column of ones, which nothing has."""
+    return (abs(matrices) < _BLANK).all(0) | (matrices == 1).all((0, 1))
 
 
 def _require(good: Array, sweep: Sweep, cause: str) -> None:

@@ -23,12 +23,15 @@ from synth.reading.table_layout import COLUMNS_EXAMPLE, Block, find_blocks
 
 _Parts = dict[tuple[Entry, str], Array]
 
+_Z0: Entry = ("z0", 0, 0)  # a column of reference impedances is kept like an entry, and is for all ports
+
 _UNIT_IN_CELL = re.compile(r"(.*?) ?([kmgt]?hz)?", re.I | re.S)
 _STATED_REFERENCE = re.compile(
     r"\b(?:z0|zo|zref|(?:reference|system|port) impedance)\W{0,4}(?:ohms?\W{1,4})?"
-    r'(\d{1,6}(?:\.\d+)?) ?(?:ohms?|Ω)?[",;\t ]*$',
+    r'(\d{1,6}(?:[.,]\d+)?) ?(?:ohms?|Ω)?[",;\t ]*$',
     re.I | re.M,
 )
+_STATED_UNIT = re.compile(r"\bfreq(?:uency)? unit\W+([kmgt]?hz)\b", re.I)  # as a FieldFox writes it
 
 
 def read_table(
@@ -39,13 +42,28 @@ def read_table(
     blocks = find_blocks(text, columns, notes)
     if text.count("\n") + 1 == blocks[-1].lines[-1]:
         check_last_number(text[-4000:], blocks[-1].lines[-1], notes)
-    f, parts, lines = _merged(blocks, [_parts(block, frequency_unit, notes) for block in blocks])
     header_line = blocks[0].header_line
-    parameter, ports, matrices = assemble(_entries(parts, header_line), assume_symmetry, header_line, notes)
-    titles = "\n".join(text.split("\n", header_line)[: header_line - 1])
-    stated = {float(value) for value in _STATED_REFERENCE.findall(titles)}
-    z0 = np.full((1, len(ports)), stated.pop()) if len(stated) == 1 else None
+    above = text.split("\n", blocks[0].lines[0])[: blocks[0].lines[0] - 1]
+    titles = "\n".join(above[: header_line - 1])
+    if not frequency_unit and (stated := _STATED_UNIT.search("\n".join(above))):
+        has_own_unit = any(column.part == "frequency" and column.scale for column in blocks[0].columns)
+        frequency_unit = None if has_own_unit else stated[1].lower()
+    f, parts, lines = _merged(blocks, [_parts(block, frequency_unit, notes) for block in blocks])
+    z0 = _reference(parts, titles, blocks[0].delimiter)
+    entries = _entries({key: part for key, part in parts.items() if key[0] != _Z0}, header_line, lines, notes)
+    parameter, ports, matrices = assemble(entries, assume_symmetry, header_line, notes)
+    z0 = None if z0 is None else np.repeat(z0[:, None], len(ports), axis=1)
     return Sweep(f=f, matrices=matrices, lines=lines, parameter=parameter, z0=z0, comments=titles.strip())
+
+
+def _reference(parts: _Parts, titles: str, delimiter: str) -> Array | None:
+    """The reference impedance of all ports, at each frequency or for all, if the table states one."""
+    if (_Z0, "reference real") in parts:
+        return parts[_Z0, "reference real"] + 1j * parts.get((_Z0, "reference imaginary"), 0)
+    stated = set(_STATED_REFERENCE.findall(titles))
+    if len(stated) != 1 or delimiter in next(iter(stated)):
+        return None
+    return np.array([float(stated.pop().replace(",", "."))])
 
 
 def _parts(block: Block, frequency_unit: str | None, notes: list[str]) -> tuple[Array, _Parts]:
@@ -57,17 +75,19 @@ def _parts(block: Block, frequency_unit: str | None, notes: list[str]) -> tuple[
             cells[index], units[index] = [number for number, _ in pairs], [unit for _, unit in pairs]
     frequencies: list[Array] = []
     parts: _Parts = {}
+    present = {(column.entry, column.part) for column in block.columns}
     for index, (column, values) in enumerate(zip(block.columns, _numbers(cells, block), strict=True)):
-        if column.entry is None:
+        entry = column.entry or _Z0
+        if column.part == "frequency":
             frequencies.append(_hertz(values, column, units.get(index), frequency_unit, block, notes))
             continue
-        values = values * (column.scale or _phase_scale(values, column.entry, block, notes))
-        if not np.array_equal(parts.setdefault((column.entry, column.part), values), values, equal_nan=True):
-            cause = f"two columns hold the {column.part} part of {entry_name(column.entry)}"
-            raise InputError(f'{cause}; choose with --columns, where "-" skips one', line=block.header_line)
-        if column.part == "magnitude" and (values < 0).any():
-            cause = f"|{entry_name(column.entry)}| is negative; if it is in dB, say so in --columns"
-            raise InputError(cause, line=block.lines[np.argmax(values < 0)])
+        if column.part == "phase" and {(entry, "real"), (entry, "imaginary")} <= present:
+            continue
+        values = values * (column.scale or _phase_scale(values, entry, block, notes))
+        if not np.array_equal(parts.setdefault((entry, column.part), values), values, equal_nan=True):
+            what = f"{column.part} part of {entry_name(entry)}" if column.entry else "reference impedance"
+            cause = f'two columns hold the {what}; choose with --columns, where "-" skips one'
+            raise InputError(cause, line=block.header_line)
     if not all(np.allclose(f, frequencies[0], rtol=1e-9, atol=0, equal_nan=True) for f in frequencies):
         cause = 'the frequency columns differ; choose with --columns, where "-" skips one'
         raise InputError(cause, line=block.header_line)
@@ -103,10 +123,10 @@ def _hertz(
 
 def _phase_scale(values: Array, entry: Entry, block: Block, notes: list[str]) -> float:
     """Degrees, for a phase of no stated unit whose values cannot be radians, wrapped or unwrapped."""
-    if (
-        abs(values).max() > 2 * np.pi
-        and abs(values[0] if len(values) < 2 else np.diff(values)).max() > 2 * np.pi
-    ):
+    # The phase of a port's own impedance never unwraps, so its size tells; otherwise only a step does.
+    bounded = entry[0] != "s" and entry[1] == entry[2]
+    telling = values if bounded or len(values) < 2 else np.diff(values)
+    if min(abs(values).max(), abs(telling).max()) > 2 * np.pi:
         notes.append("the header gives no unit of phase, and the values can only be degrees")
         return 1.0
     name = entry_name(entry)
@@ -125,14 +145,15 @@ def _merged(blocks: list[Block], contents: list[tuple[Array, _Parts]]) -> tuple[
         return np.concatenate([f for f, _ in contents]), joined, lines
     merged: _Parts = {}
     for block, (frequencies, parts) in zip(blocks, contents, strict=True):
-        if not np.array_equal(frequencies, f) or merged.keys() & parts.keys():
+        clash = any(not np.array_equal(merged[key], parts[key]) for key in merged.keys() & parts.keys())
+        if not np.array_equal(frequencies, f) or clash:
             cause = "this block neither continues the sweep above nor adds traces at its frequencies"
             raise InputError(cause, line=block.header_line)
         merged |= parts
     return f, merged, np.array(blocks[0].lines)
 
 
-def _entries(parts: _Parts, line: int) -> dict[Entry, Array]:
+def _entries(parts: _Parts, line: int, lines: Array, notes: list[str]) -> dict[Entry, Array]:
     grouped: dict[Entry, dict[str, Array]] = defaultdict(dict)
     for (entry, part), values in parts.items():
         grouped[entry][part] = values
@@ -141,6 +162,7 @@ def _entries(parts: _Parts, line: int) -> dict[Entry, Array]:
     for entry, given in grouped.items():
         for form, (first, second) in forms.items():
             if first in given and second in given and entry not in entries:
+                _doubt_pair(entry_name(entry), given[first], given[second], form, lines, notes)
                 entries[entry] = complex_values(given[first], given[second], form)
     # An analyser may list |S11| beside R and X. A half entry matters only where the matrix needs it.
     ports = {port for entry in entries for port in entry[1:]}
@@ -148,6 +170,17 @@ def _entries(parts: _Parts, line: int) -> dict[Entry, Array]:
         if entry not in entries and not ports >= set(entry[1:]):
             raise InputError(_half_entry(entry, grouped[entry]), line=line)
     return entries
+
+
+def _doubt_pair(name: str, first: Array, second: Array, form: str, lines: Array, notes: list[str]) -> None:
+    if form == "ma" and (first < 0).any():
+        cause = f"|{name}| is negative; if it is in dB, say so in --columns"
+        raise InputError(cause, line=int(lines[np.argmax(first < 0)]))
+    if not second.any() and len(np.unique(first)) > 2:
+        notes.append(
+            f"the second column of {name} is zero at every frequency, as an analyser writes it for a trace "
+            "of magnitude alone; a model needs the phase too"
+        )
 
 
 def _half_entry(entry: Entry, given: dict[str, Array]) -> str:

@@ -4,9 +4,11 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from synth.errors import InputError
 from synth.reading.columns import Column, parse_columns
+from synth.reading.complex_cells import split_cells, split_names
 from synth.reading.limits import check_samples
 from synth.reading.numbers import quoted
 
@@ -44,6 +46,10 @@ def find_blocks(text: str, columns: str | None, notes: list[str]) -> list[Block]
         if found:
             if given and blocks and index == start + 1 and not _is_marker(rows[start][1]):
                 notes.append(f"line {rows[start][0]} is not a row of numbers, and was ignored")
+            if given and len(found[0]) > len(given):
+                notes.append(
+                    f"--columns names {len(given)} of {len(found[0])} columns; the rest were ignored"
+                )
             block, index = _block(rows, index, *found)
             blocks.append(block)
             start = index
@@ -72,7 +78,7 @@ def _given_columns(columns: str) -> list[Column | None]:
     names = [name.strip() for name in _split_outside_brackets(columns, ",;")]
     given = parse_columns(names)
     for name, column in zip(names, given, strict=True):
-        if name not in ("-", "") and not (column and (column.entry or column.part == "frequency")):
+        if name not in ("-", "") and not (column and column.is_usable):
             raise InputError(f"--columns: {quoted(name)} is not clear; write it like {COLUMNS_EXAMPLE}")
     if not _is_header(given):
         raise InputError(f"--columns needs a frequency and its values, like {COLUMNS_EXAMPLE}")
@@ -115,7 +121,7 @@ def _delimiters(row: str) -> list[str]:
     """The delimiters by which `row` is mostly numbers, the best first."""
     shares = {}
     for delimiter in () if _is_comment(row) else _DELIMITERS:
-        cells = [_number(cell) for cell in _cells(row, delimiter) if cell]
+        cells = [_number(cell) for cell in split_cells(_cells(row, delimiter)) if cell]
         numeric = sum(bool(_NUMERIC.fullmatch(cell)) and cell[-1] != "," for cell in cells)
         if numeric >= max(2, len(cells) / 3):
             shares[delimiter] = numeric / len(cells)
@@ -130,13 +136,14 @@ def _header(
 ) -> tuple[list[Column | None], int, str] | None:
     """The columns, the header's line and the delimiter, if the `first` row of data has a header."""
     for delimiter in delimiters:
-        width = len(_cells(first[1], delimiter))
+        values = _cells(first[1], delimiter)
         if given:
+            width = len(split_cells(values))
             if width >= len(given) - given[::-1].index(next(filter(None, given[::-1]))):
                 return given + [None] * (width - len(given)), first[0], delimiter
             continue
-        for line, cells in _header_candidates(above, delimiter, width):
-            if _is_header(columns := parse_columns(cells)):
+        for line, cells in _header_candidates(above, delimiter, len(values)):
+            if _is_header(columns := parse_columns(split_names(cells, values))):
                 return columns, line, delimiter
     return None
 
@@ -144,23 +151,32 @@ def _header(
 def _header_candidates(
     above: Sequence[tuple[int, str]], delimiter: str, width: int
 ) -> Iterator[tuple[int, list[str]]]:
-    """The row above the data, alone and then joined to the rows above it, as names are to their units."""
+    """The row above the data, and then the rows above it, joined to it as names are to their units."""
     below: list[str] = []
     for line, row in reversed(above):
         if _delimiters(row) or len(row) > _LONGEST_HEADER:
             return
         splits = list(_header_splits(row.lstrip("!#%/ "), delimiter, width))
-        yield from ((line, cells) for cells in splits)
-        if _is_comment(row) and not (splits and any(parse_columns(splits[0]))):
+        for names in splits:
+            yield line, _with_units(names, below)
+            # A row of units must count, but one cell may be a remark.
+            if not any(below[1:]):
+                yield line, names
+        if _is_marker(row) and not (splits and _are_units(splits[0])):
             continue
         cells = splits[0] if splits else _cells(row, delimiter)
         if any(_NUMERIC.fullmatch(cell) for cell in cells):
             return
-        cells += [""] * (max(width, len(below)) - len(cells))
-        if below:
-            cells = [f"{name} ({unit})" for name, unit in zip(cells, below + [""] * len(cells), strict=False)]
-            yield line, cells
-        below = cells
+        below = _with_units(cells, below)
+
+
+def _are_units(cells: list[str]) -> bool:
+    columns = parse_columns(cells)
+    return any(columns) and Column("frequency", scale=None) not in columns
+
+
+def _with_units(names: list[str], units: list[str]) -> list[str]:
+    return [f"{name} ({unit})" if unit else name for name, unit in zip_longest(names, units, fillvalue="")]
 
 
 def _header_splits(row: str, delimiter: str, width: int) -> Iterator[list[str]]:
@@ -190,10 +206,11 @@ def _block(
     rows: list[tuple[int, str]], start: int, columns: list[Column | None], header_line: int, delimiter: str
 ) -> tuple[Block, int]:
     """The block whose data begins at `rows[start]`, and the index of the row after it."""
-    kept = {i: c for i, c in enumerate(columns) if c and (c.entry or c.part == "frequency")}
+    kept = {i: c for i, c in enumerate(columns) if c and c.is_usable}
     block = Block(list(kept.values()), [[] for _ in kept], [], header_line, delimiter)
     needed = len(columns) if delimiter == " " else max(kept) + 1
-    end = start
+    end, first = start, _cells(rows[start][1], delimiter)
+    is_complex = split_cells(first) != first
     for index in range(start, len(rows)):
         line, row = rows[index]
         if _is_comment(row):
@@ -201,6 +218,7 @@ def _block(
                 break
             continue
         cells = _cells(re.split(r"\s[!#] ", row)[0] if "!" in row or "#" in row else row, delimiter)
+        cells = split_cells(cells) if is_complex else cells
         numbers = [_number(cells[i]) if i < len(cells) else "" for i in kept]
         if block.lines and not any(map(_NUMERIC.fullmatch, numbers)):
             break

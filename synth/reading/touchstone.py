@@ -20,7 +20,13 @@ from synth.reading.numbers import (
     parse_numbers,
 )
 from synth.reading.sweep import Sweep
-from synth.reading.touchstone_comments import PortImpedances, port_names, wave_definition
+from synth.reading.touchstone_comments import (
+    PortImpedances,
+    doubts,
+    names_mixed_modes,
+    port_names,
+    wave_definition,
+)
 from synth.reading.touchstone_header import Header, OptionLine, parse_option_line
 from synth.reading.touchstone_records import count_ports, split_records, without_noise
 
@@ -29,6 +35,7 @@ _COMMENT = re.compile(r"![^\n]*")
 _DIRECTIVE = re.compile(r"^[ \t]*([#\[][^\n]*)", re.M)
 _FIRST_ROW = re.compile(r"^[ \t]*[-+.\d]", re.M)
 _SIGNIFICANT = re.compile(r"^[ \t]*([^!\s][^!\n]*)", re.M)
+_HIGHEST_GIGAHERTZ = 1e6  # beyond light: such numbers are in a smaller unit
 _NOISE_NOTE = "the noise parameters were left out; only the network data is used"
 
 
@@ -39,20 +46,22 @@ class _Contents:
     impedances: PortImpedances = field(default_factory=PortImpedances)
     comments: list[str] = field(default_factory=list)  # those above the data
     tail: str = ""  # the last few rows, as written
+    bad_option_line: InputError | None = None  # only a comment, if a good one follows
 
 
 def is_touchstone(head: str, name: str, *, trust_extension: bool) -> bool:
     """Whether a file of this `name` that starts with `head` is Touchstone."""
-    rows = (match[1].strip() for match in _SIGNIFICANT.finditer(head))
-    first, second = next(rows, ""), next(rows, "[")
-    if first.lower().startswith(("[version", "[number of")):
+    named = trust_extension and bool(_EXTENSION.search(name))
+    has_options, row = False, ""
+    rows = (match[1].strip() for match in _SIGNIFICANT.finditer(head.replace('"', "")))
+    for row in rows:
+        if not row.startswith("#"):
+            break
+        has_options |= _options(row) not in (None, OptionLine())
+    if row.lower().startswith(("[version", "[number of")) or (has_options and not row[:1].isalpha()):
         return True
-    try:
-        if first.startswith("#") and parse_option_line(first) != OptionLine() and not second[:1].isalpha():
-            return True
-    except InputError:
-        pass  # a table's comment or header, unless the extension says otherwise
-    return trust_extension and bool(_EXTENSION.search(name))
+    # Words above the numbers are a table's header, unless there is an option line too.
+    return named and (has_options or not row[:1].isalpha() or any(row.startswith("#") for row in rows))
 
 
 def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None, notes: list[str]) -> Sweep:
@@ -80,17 +89,21 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
         raise InputError(cause, line=header.lines["#"])
     if options.form == "ma" and (negative := (records[:, 1::2] < 0).any(1)).any():
         _doubt_magnitudes(header, int(lines[negative.argmax()]), notes)
-    z0, waves = np.array([header.port_references(ports)]), "power"
-    if contents.impedances.count and options.parameter == "s":
-        z0, waves = contents.impedances.references(len(records), ports, z0, notes), "traveling"
-    if header.modes and any(kind != "s" for kind, _ in header.modes):
-        notes.append(f"the mixed-mode data was converted to the single-ended ports 1 to {ports}")
+    if not (frequency_unit or (header.options and header.options.unit)):
+        _doubt_gigahertz(records[:, 0], lines)
     comments = "\n".join(contents.comments)
+    z0, waves = _references(contents, options.parameter, len(records), ports, notes)
+    values = complex_values(records[:, 1::2], records[:, 2::2], options.form)
+    matrices = _matrices(values, ports, header, notes)
+    by_columns = ports == 2 and header.two_port_order != "12_21"
+    notes += doubts(comments, np.array(header.port_references(ports)), matrices, by_columns=by_columns)
+    if any(kind != "s" for kind, _ in header.modes):
+        notes.append(f"the mixed-mode data was converted to the single-ended ports 1 to {ports}")
+    elif not header.modes and names_mixed_modes(comments):
+        notes.append("comments name mixed modes, but with no [Mixed-Mode Order] each is read as a plain port")
     return Sweep(
         f=in_hertz(records[:, 0], FREQUENCY_UNITS[options.unit]),
-        matrices=_matrices(
-            complex_values(records[:, 1::2], records[:, 2::2], options.form), ports, header, notes
-        ),
+        matrices=matrices,
         lines=lines,
         parameter=options.parameter,
         z0=z0,
@@ -105,6 +118,7 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
 def _scan(blocks: Iterable[str], notes: list[str]) -> _Contents:
     contents, line = _Contents(), 1
     for block in blocks:
+        block = block.replace('"', "")  # a spreadsheet puts quotes round a comment that holds a comma
         if not contents.rows:
             first_row = _FIRST_ROW.search(block)
             above = block[: first_row.start()] if first_row else block
@@ -118,6 +132,8 @@ def _scan(blocks: Iterable[str], notes: list[str]) -> _Contents:
             elif piece.strip(" \t\n,;"):
                 _take_rows(contents, piece, line, notes)
             line += piece.count("\n")
+    if contents.bad_option_line and not contents.header.options:
+        raise contents.bad_option_line
     if contents.header.section == "begin information":
         line = contents.header.lines["begin information"]
         raise InputError("[Begin Information] has no [End Information]", line=line)
@@ -137,18 +153,22 @@ def _take_directive(contents: _Contents, text: str, line: int, notes: list[str])
     elif header.section == "begin information":
         return
     elif header.options is None and not contents.rows:
-        header.options, header.lines["#"] = parse_option_line(text, line), line
-    elif not _repeats(text, header.options):
+        try:
+            header.options, header.lines["#"] = parse_option_line(text, line), line
+        except InputError as error:
+            contents.bad_option_line = contents.bad_option_line or error
+            notes.append(f"line {line} is not an option line, and was taken for a comment")
+    elif not header.options or _options(text) != header.options:
         if contents.rows:
             raise InputError("the option line changes after the data has started", line=line)
         notes.append(f"only the first option line counts, so line {line} was ignored")
 
 
-def _repeats(text: str, options: OptionLine | None) -> bool:
+def _options(text: str) -> OptionLine | None:
     try:
-        return parse_option_line(text) == options
+        return parse_option_line(text)
     except InputError:
-        return False
+        return None
 
 
 def _take_rows(contents: _Contents, text: str, line: int, notes: list[str]) -> None:
@@ -206,6 +226,29 @@ def _with_defaults(header: Header, letter: str, frequency_unit: str | None, note
     if frequency_unit and given.unit not in ("", frequency_unit):
         notes.append("--frequency-unit replaces the unit of the option line")
     return OptionLine(frequency_unit or given.unit or "ghz", given.parameter or "s", given.form or "ma")
+
+
+def _references(
+    contents: _Contents, parameter: str, samples: int, ports: int, notes: list[str]
+) -> tuple[Array | None, str]:
+    """The reference impedances, if the file states them, and the kind of wave that goes with them."""
+    header = contents.header
+    z0 = np.array([header.port_references(ports)])
+    if contents.impedances.count and parameter == "s":
+        return contents.impedances.references(samples, ports, z0, notes), "traveling"
+    if header.options and header.options.bare_r and not header.references:
+        raise InputError("the option line has no impedance after R", line=header.lines["#"])
+    # HFSS then means each port's own impedance, and the 50 of its option line is only a default.
+    if parameter == "s" and "Data is not renormalized" in contents.comments and (z0 == 50).all():
+        notes.append("the data is not renormalised, yet there are no Port Impedance comments")
+        return None, "power"
+    return z0, "power"
+
+
+def _doubt_gigahertz(f: Array, lines: Array) -> None:
+    if (high := f >= _HIGHEST_GIGAHERTZ).any():
+        cause = f"no option line gives the unit of frequency, and {f[high][0]:g} cannot be the default GHz"
+        raise InputError(f"{cause}; add one, like '# Hz S RI R 50'", line=int(lines[high.argmax()]))
 
 
 def _doubt_magnitudes(header: Header, line: int, notes: list[str]) -> None:

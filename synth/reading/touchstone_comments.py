@@ -1,13 +1,14 @@
-"""What solvers keep in the comments of a Touchstone file: port impedances, names and the kind of wave."""
+"""What solvers and analysers keep in Touchstone comments: port impedances, names and the kind of wave."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.reading.numbers import parse_numbers
+from synth.reading.numbers import parse_numbers, quoted
 
 _ROW = r"[-+.,\de \t]*+$"
 _MORE_ROWS = rf"(?:\n[ \t]*![ \t]*[-+.]?\d{_ROW})*+"
@@ -15,6 +16,9 @@ _IMPEDANCES = re.compile(rf"![ \t]*port impedance[ \t]*([-+.]?\d{_ROW}{_MORE_ROW
 _CONTINUED = re.compile(_MORE_ROWS, re.I | re.M)
 _PORT_NAME = re.compile(r"^\s*port ?\[? ?([0-9]{1,9}) ?\]? *[=:]+ *(\S.*)", re.I)
 _WAVES = re.compile(r"S-parameter uses the (power|pseudo|traveling) definition")
+_CONVERTED_PORT = re.compile(r"Port ?\d+: ?(\d{1,9}(?:\.\d+)?) ?([-+]) ?j ?(\d{1,9}(?:\.\d+)?)")
+_MIXED_MODE = re.compile(r"S(?:dd|dc|cd|cc|sd|ds)\d\d", re.I)
+_COLUMN = re.compile(r"S\[?([12]),?([12])", re.I)
 
 
 @dataclass
@@ -73,6 +77,28 @@ def port_names(comments: str, ports: int) -> list[str]:
     matches = filter(None, map(_PORT_NAME.match, comments.split("\n")))
     names = {int(match[1]): match[2].strip() for match in matches}
     return [names[port] for port in sorted(names)] if sorted(names) == list(range(1, ports + 1)) else []
+
+
+def doubts(comments: str, z0: Array, matrices: Array, *, by_columns: bool) -> Iterator[str]:
+    """Where the comments describe other data than the file's syntax does. The syntax is what counts."""
+    for comment in comments.split("\n"):
+        if comment.startswith("PortZ"):  # Keysight's ENA, with port impedance conversion switched on
+            found = _CONVERTED_PORT.findall(comment)
+            converted = [complex(f"{real}{sign}{imaginary}j") for real, sign, imaginary in found]
+            if not np.isin(converted, z0).all():
+                yield (
+                    f"the analyser converted its ports to other impedances ({quoted(comment)}) than the "
+                    "option line gives; if the data is in those, put them after R, like 'R 75 50'"
+                )
+        listed = list(dict.fromkeys(map("".join, _COLUMN.findall(comment))))
+        swapped = by_columns and listed == ["11", "12", "21", "22"] and "freq" in comment.lower()
+        if swapped and not np.allclose(matrices[:, 0, 1], matrices[:, 1, 0], rtol=0.1, atol=0.01):
+            yield "a comment lists S12 before S21, but Touchstone has S21 first, and the file was read so"
+
+
+def names_mixed_modes(comments: str) -> bool:
+    """Whether the comments name entries such as Sdd11, as analysers do for balanced measurements."""
+    return bool(_MIXED_MODE.search(comments))
 
 
 def wave_definition(comments: str, default: str) -> str:

@@ -21,6 +21,7 @@ class OptionLine:
     parameter: str = ""
     form: str = ""
     references: tuple[complex, ...] = ()
+    bare_r: bool = False  # an R with no value, which leaves the references to comments
 
 
 def parse_option_line(text: str, line: int | None = None) -> OptionLine:
@@ -43,10 +44,8 @@ def parse_option_line(text: str, line: int | None = None) -> OptionLine:
         else:
             example = "an option line is like '# GHz S MA R 50'"
             raise InputError(f"{quoted(word)} is not a Touchstone option; {example}", line=line)
-    if after_r and not references:
-        raise InputError("the option line has no impedance after R", line=line)
     _check_references(references, line)
-    return OptionLine(references=tuple(references), **chosen)
+    return OptionLine(references=tuple(references), bare_r=after_r and not references, **chosen)
 
 
 @dataclass

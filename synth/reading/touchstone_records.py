@@ -20,10 +20,9 @@ def count_ports(numbers: Numbers, named: int | None) -> int:
     """The ports of the data, where the file's extension has `named` so many."""
     usual = _usual_ports(numbers)
     largest = min(MAX_PORTS, math.isqrt(len(numbers.values) // 2))
-    ends = np.r_[numbers.starts[: _length(largest)], len(numbers.values)]
     counts = np.arange(1, largest + 1)
     sweeps, whole = {}, set()
-    for ports in counts[np.isin(1 + 2 * counts**2, ends)].tolist():
+    for ports in counts[_ends_a_line(numbers, 1 + 2 * counts**2)].tolist():
         network = without_noise(numbers) if ports == 2 else numbers
         length = _length(ports)
         sweeps[ports] = network.values[: length * _whole_records(network, length) : length]
@@ -87,9 +86,15 @@ def _usual_ports(numbers: Numbers) -> int | None:
 
 def _whole_records(numbers: Numbers, length: int) -> int:
     """How many records, from the first on, end at the end of a line."""
-    ends = np.append(numbers.starts[1:], np.int32(len(numbers.values)))
-    records = ends[ends % length == 0] // length
-    return int(np.count_nonzero(records == np.arange(1, len(records) + 1)))
+    whole = _ends_a_line(numbers, np.arange(length, len(numbers.values) + 1, length, dtype=np.int32))
+    return len(whole) if whole.all() else int(whole.argmin())
+
+
+def _ends_a_line(numbers: Numbers, counts: Array) -> Array:
+    """Whether a line ends after so many numbers, for each of `counts`."""
+    counts = counts.astype(numbers.starts.dtype, copy=False)
+    following = numbers.starts.take(numbers.starts.searchsorted(counts), mode="clip")
+    return (following == counts) | (counts == len(numbers.values))
 
 
 def _looks_like_a_sweep(f: Array) -> bool:
