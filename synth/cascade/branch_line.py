@@ -1,4 +1,4 @@
-"""The branch-line coupler with short lines and a capacitor in series with each port [Kawai2006]."""
+"""The branch-line coupler with short lines and a capacitor in series with each port [kawai2006]."""
 
 import math
 from dataclasses import dataclass

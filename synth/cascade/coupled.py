@@ -1,7 +1,7 @@
 """Two coupled strips as a two-port, with loads on their other two ends."""
 
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -69,22 +69,22 @@ class Coupled(Block):
         """The strips' voltages in each mode (columns), and each mode's impedance and γ (rows)."""
         even, odd = self.pair.even, self.pair.odd
         impedances, gammas = np.stack([even.z0(f), odd.z0(f)]), np.stack([even.gamma(f), odd.gamma(f)])
-        if self._unlike_strips is None:
+        if not (isinstance(self.pair, BroadsidePair) and self.pair.method == "field"):
             return _EVEN_AND_ODD, impedances, gammas
-        modes = self._unlike_strips.modes
+        field = _field_of(self.pair)  # one strip is buried, so even and odd are not the modes
+        modes = field.modes
         shapes = np.column_stack([mode.voltages for mode in modes])
         slowness = np.sqrt([[mode.eps_eff] for mode in modes]) / C0
-        capacitances = np.diag(shapes.T @ self._unlike_strips.capacitance @ shapes)[:, None]
+        capacitances = np.diag(shapes.T @ field.capacitance @ shapes)[:, None]
         # Loss is known for even and for odd currents. A true mode has each in the share of its power.
         power = (_EVEN_AND_ODD @ np.linalg.inv(shapes).T)[..., None] ** 2 * impedances[:, None]
         alpha = (power * gammas.real[:, None]).sum(axis=0) / power.sum(axis=0)
         return shapes, slowness / capacitances, alpha + 2j * np.pi * f * slowness
 
-    @cached_property
-    def _unlike_strips(self) -> FieldSolution | None:
-        """The field of strips that differ, for which even and odd are not the modes."""
-        unlike = isinstance(self.pair, BroadsidePair) and self.pair.method == "field"
-        return solve_field(self.pair.cross_section) if isinstance(self.pair, Pair) and unlike else None
+
+@lru_cache(maxsize=64)
+def _field_of(pair: BroadsidePair) -> FieldSolution:
+    return solve_field(pair.cross_section)
 
 
 def _four_port(shapes: Array, z: Array, wave: Array) -> Array:

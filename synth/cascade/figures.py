@@ -11,9 +11,12 @@ from synth.arrays import Array
 from synth.cascade.block import Block, quietly
 from synth.units import format_band, format_quantity
 
-EDGE = 3.0  # dB below the best transmission
+_EDGE = 3.0  # dB
 _NOTCH_DEPTH, _NOTCH_WIDTH = 10.0, 0.02  # a zero lies this many dB below the response 2% to either side
+_MOST_SHOWN = 8
 _NOTHING = 1e-15  # |S| below this is rounding error
+
+Edges = tuple[float | None, float | None]  # None where a band runs off the sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,10 +42,7 @@ class PassBand:
         return f"{format_band(self.middle)}: {losses} or more, group delay {delay}"
 
     def __str__(self) -> str:
-        lower, upper = (format_quantity(f, "Hz") if f else None for f in (self.lower, self.upper))
-        if lower and upper:
-            return f"{lower} to {upper}"
-        return f"from {lower}" if lower else f"up to {upper}" if upper else "the whole sweep"
+        return _format_edges((self.lower, self.upper))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,12 +54,31 @@ class Analysis:
     return_loss: Array  # of the port that is worse
     group_delay: Array  # not a number at a zero, where there is no phase
     pass_bands: tuple[PassBand, ...]
+    under_3db: tuple[Edges, ...]  # where the insertion loss itself is 3 dB or less
     zeros: tuple[float, ...]
 
+    def fields(self) -> list[tuple[str, str]]:
+        """The figures as labelled lines of text. A long list is cut short, and says so."""
+        rows = [
+            ("sweep", f"{format_band((self.network.f[0], self.network.f[-1]))}, {len(self.network.f)} points")
+        ]
+        for band in self.pass_bands[:_MOST_SHOWN]:
+            rows += [("pass band", f"{band}, within 3 dB of the best transmission"), ("", band.figures)]
+        if len(self.pass_bands) > _MOST_SHOWN:
+            rows += [("", f"and {len(self.pass_bands) - _MOST_SHOWN} more bands")]
+        return [
+            *rows,
+            ("loss under 3 dB", _listed([_format_edges(edges) for edges in self.under_3db])),
+            ("zeros", _listed([format_quantity(zero, "Hz") for zero in self.zeros])),
+        ]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{label:15}  {text}" for label, text in self.fields())
+
     def __repr__(self) -> str:
-        bands = ", ".join(map(str, self.pass_bands)) or "nothing"
+        bands = _listed([str(band) for band in self.pass_bands])
         sweep = format_band((self.network.f[0], self.network.f[-1]))
-        return f"<analysis over {sweep}: passes {bands}; transmission zeros: {len(self.zeros)}>"
+        return f"<analysis over {sweep}: pass bands: {bands}; transmission zeros: {len(self.zeros)}>"
 
 
 def analyze(block: Block, f: ArrayLike, *, z0: float | tuple[float, float] = 50.0) -> Analysis:
@@ -93,12 +112,18 @@ def analyze(block: Block, f: ArrayLike, *, z0: float | tuple[float, float] = 50.
         )
 
     with quietly():
+        # The peak is a sample too, since a narrow band may have no other.
+        samples = np.union1d(sweep, _peak(loss_at, sweep, loss))
+        losses = loss_at(samples)
+        transmits = losses.min() < _loss(np.zeros(1))
+        bands = _band_edges(loss_at, losses.min() + _EDGE, samples, losses) if transmits else ()
         return Analysis(
             network=network,
             insertion_loss=loss,
             return_loss=return_loss(network.s),
             group_delay=_group_delay(s_at, sweep, sweep),
-            pass_bands=tuple(pass_band(*edges) for edges in _band_edges(loss_at, sweep, loss)),
+            pass_bands=tuple(pass_band(*edges) for edges in bands),
+            under_3db=_band_edges(loss_at, _EDGE, samples, losses),
             zeros=_zeros(loss_at, sweep, loss),
         )
 
@@ -137,19 +162,15 @@ def _group_delay(s_at: Callable[[Array], Array], f: Array, sweep: Array) -> Arra
         return np.where(abs(ratio - 1) < 0.5, np.angle(ratio) / (2 * np.pi * (above - below)), np.nan)
 
 
-def _band_edges(
-    loss_at: Callable[[Array], Array], f: Array, loss: Array
-) -> list[tuple[float | None, float | None]]:
-    if loss.min() >= _loss(np.zeros(1)):
-        return []
+def _peak(loss_at: Callable[[Array], Array], f: Array, loss: Array) -> Array:
     best = np.array([loss.argmin()])
-    peak = _highest(lambda at: -loss_at(at), f[np.maximum(best - 1, 0)], f[np.minimum(best + 1, len(f) - 1)])
-    level = min(loss.min(), loss_at(peak)[0]) + EDGE
-    # The peak is a sample too, since a narrow band may have no other.
-    passes = np.insert(loss <= level, np.searchsorted(f, peak), True)
-    f = np.insert(f, np.searchsorted(f, peak), peak)
+    return _highest(lambda at: -loss_at(at), f[np.maximum(best - 1, 0)], f[np.minimum(best + 1, len(f) - 1)])
+
+
+def _band_edges(loss_at: Callable[[Array], Array], level: float, f: Array, loss: Array) -> tuple[Edges, ...]:
+    passes = loss <= level
     edges = [None] * int(passes[0]) + crossings(loss_at, level, f, passes).tolist() + [None] * int(passes[-1])
-    return list(zip(edges[::2], edges[1::2], strict=True))
+    return tuple(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _zeros(loss_at: Callable[[Array], Array], f: Array, loss: Array) -> tuple[float, ...]:
@@ -174,3 +195,15 @@ def _highest(value_at: Callable[[Array], Array], low: Array, high: Array) -> Arr
         best, rows = value_at(grid).argmax(axis=1), np.arange(len(grid))
         low, high = grid[rows, np.maximum(best - 1, 0)], grid[rows, np.minimum(best + 1, 8)]
     return grid[rows, best]
+
+
+def _format_edges(edges: Edges) -> str:
+    lower, upper = (format_quantity(f, "Hz") if f else None for f in edges)
+    if lower and upper:
+        return f"{lower} to {upper}"
+    return f"from {lower}" if lower else f"up to {upper}" if upper else "the whole sweep"
+
+
+def _listed(items: list[str]) -> str:
+    more = [f"and {len(items) - _MOST_SHOWN} more"] if len(items) > _MOST_SHOWN else []
+    return ", ".join(items[:_MOST_SHOWN] + more) or "none in the sweep"

@@ -66,6 +66,15 @@ class Yield:
         linear, square = np.split(abs(np.linalg.lstsq(terms, self.margins[built])[0][1:]), 2)
         return dict(zip(self.tolerances, (linear + square).max(axis=1).tolist(), strict=True))
 
+    def fields(self) -> list[tuple[str, str]]:
+        """The yield, the goals that cost it, and the weight of each tolerance, as labelled lines of text."""
+        shares = zip(self.by_goal, self.goals, strict=True)
+        return [
+            ("yield", str(self)),
+            *(("", f"{share:.1%} meet: {goal}") for share, goal in shares if share < 1),
+            *(("", f"{name} moves a margin by up to {by:.2g}") for name, by in self.influence.items()),
+        ]
+
     def __str__(self) -> str:
         low, high = self.interval
         return f"{self.share:.1%} of {self.trials} boards ({low:.1%} to {high:.1%} at 95% confidence)"

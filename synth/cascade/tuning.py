@@ -1,6 +1,7 @@
 """Tuning the free values of a design until its worst margin is as large as it can be."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +15,7 @@ from synth.units import format_quantity
 _STRETCHES = 40  # a goal's band is judged by the worst point of each of so many stretches
 _STEP = 1e-5  # of a value's range, for slopes
 _RESTARTS, _SAMPLES_A_VALUE = 8, 24
+_PATIENCE, _GAIN = 10, 2e-3  # a local search ends when so many steps add less than this to the margin
 _IMPOSSIBLE = -1e3  # the margin of dimensions that make no line
 
 Margins = Callable[[Array], Array]
@@ -136,14 +138,23 @@ def _raise_worst(margins: Margins, start: Array) -> None:
         slopes = _slopes(margins, x[:-1])
         return np.column_stack([slopes, np.full(len(slopes), -1.0)])
 
+    history: list[float] = []
+
+    def stop_if_stalled(x: Array) -> None:
+        history.append(max([margins(x[:-1]).min(), *history[-1:]]))
+        if len(history) > _PATIENCE and history[-1] - history[-1 - _PATIENCE] < _GAIN:
+            raise StopIteration
+
     # The method's first step is about as long as the objective is steep, and must not leap out of the valley.
     gradient = np.append(np.zeros(len(start)), -0.05)
-    minimize(
-        lambda x: gradient @ x,
-        np.append(start, margins(start).min()),
-        jac=lambda _: gradient,
-        method="SLSQP",
-        bounds=[(0, 1)] * len(start) + [(None, None)],
-        constraints={"type": "ineq", "fun": lambda x: margins(x[:-1]) - x[-1], "jac": room_slopes},
-        options={"maxiter": 80, "ftol": 1e-6},
-    )
+    with suppress(StopIteration):
+        minimize(
+            lambda x: gradient @ x,
+            np.append(start, margins(start).min()),
+            jac=lambda _: gradient,
+            method="SLSQP",
+            bounds=[(0, 1)] * len(start) + [(None, None)],
+            constraints={"type": "ineq", "fun": lambda x: margins(x[:-1]) - x[-1], "jac": room_slopes},
+            options={"maxiter": 80, "ftol": 1e-6},
+            callback=stop_if_stalled,
+        )

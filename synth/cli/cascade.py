@@ -18,7 +18,6 @@ from synth.cli.netlist_options import (
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
 from synth.errors import InputError, warn
 from synth.files import check_outputs, write_files
-from synth.units import format_band, format_quantity
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
     from synth.model import Model
 
 _POOR_RMS = 0.05
-_MOST_SHOWN = 8  # pass bands, and zeros
 _PANEL = "Tuning and yield"
 
 
@@ -76,17 +74,16 @@ def command(
 
     design, boards = _tuned_and_tried(design, tuned_path is not None, trials, seed)
     analysis, outcomes = design.analyze(), design.check()
-    result, fields = (
-        _as_json(design, analysis, outcomes, boards),
-        _as_fields(design, analysis, outcomes, boards),
-    )
+    result = _as_json(design, analysis, outcomes, boards)
+    fields = analysis.fields() + [("goal", str(outcome)) for outcome in outcomes]
+    fields += boards.fields() if boards else []
     short, files, netlist = not all(outcome.met for outcome in outcomes), {}, None
     if tuned_path is not None:
         files[tuned_path] = design.text_for(tuned_path)
         fields += [(f"tuned {key}", text) for key, text in design.free_as_written.items()]
         fields += [("tuned design", str(tuned_path))]
     if output is not None and fits:
-        model, rms = _fitted(analysis.network, tol)
+        model, rms = _fitted(design, tol)
         netlist = options.netlist(model, output)
         files[output] = netlist.text
         short |= rms > min(tol or _POOR_RMS, _POOR_RMS)
@@ -141,15 +138,25 @@ def _tuned_and_tried(
         return design, estimate_yield(design, trials=trials, seed=seed, progress=lambda: step("yield", 1))
 
 
-def _fitted(network: "Network", tol: float | None) -> tuple["Model", float]:
+def _fitted(design: "Design", tol: float | None) -> tuple["Model", float]:
+    """The model, and its RMS error: at the sweep's points, or midway between them if it is far worse there."""
+    import numpy as np
+
+    from synth.cascade.block import quietly
     from synth.fitting import fit
 
     with progress_bar() as step:
-        model = fit(network, tol=tol, progress=step)
+        model = fit(design.network(), tol=tol, progress=step)
     assert model.origin
-    if model.origin.rms > min(tol or _POOR_RMS, _POOR_RMS):
-        warn(f"the netlist's RMS error is {model.origin.rms:.2g}; try more points, or a narrower sweep")
-    return model, model.origin.rms
+    midway, rms = (design.f[1:] + design.f[:-1]) / 2, model.origin.rms
+    with quietly():
+        between = float(np.sqrt(np.mean(abs(model.s(midway) - design.cascade.s(midway, z0=design.z0)) ** 2)))
+    if between > max(3 * rms, tol or 1e-3):
+        warn(f"the netlist's RMS error is {between:.2g} between the sweep's points; give the sweep more")
+        return model, between
+    if rms > min(tol or _POOR_RMS, _POOR_RMS):
+        warn(f"the fit falls short, with an RMS error of {rms:.2g}; try a narrower sweep")
+    return model, rms
 
 
 def _touchstone(network: "Network", output: Path, source: Path) -> str:
@@ -170,31 +177,9 @@ def _as_json(
         "return_loss": analysis.return_loss,
         "group_delay": analysis.group_delay,
         "pass_bands": [asdict(band) for band in analysis.pass_bands],
+        "under_3db": analysis.under_3db,
         "zeros": analysis.zeros,
         "goals": [asdict(outcome) | {"met": outcome.met} for outcome in outcomes],
         "free": design.free,
         "yield": boards and {figure: getattr(boards, figure) for figure in figures},
     }
-
-
-def _as_fields(
-    design: "Design", analysis: "Analysis", outcomes: tuple["Outcome", ...], boards: "Yield | None"
-) -> list[tuple[str, str]]:
-    fields = [("sweep", f"{format_band((design.f[0], design.f[-1]))}, {len(design.f)} points")]
-    for band in analysis.pass_bands[:_MOST_SHOWN]:
-        fields += [("pass band", str(band)), ("", band.figures)]
-    if not analysis.pass_bands:
-        fields += [("pass band", "none: nothing is transmitted")]
-    zeros = [format_quantity(zero, "Hz") for zero in analysis.zeros[:_MOST_SHOWN]]
-    fields += [("zeros", ", ".join(zeros) or "none in the sweep")]
-    if max(len(analysis.pass_bands), len(analysis.zeros)) > _MOST_SHOWN:
-        fields += [
-            ("", f"of {len(analysis.pass_bands)} bands and {len(analysis.zeros)} zeros; --json has all")
-        ]
-    fields += [("goal", str(outcome)) for outcome in outcomes]
-    if boards:
-        fields += [("yield", str(boards))]
-        shares = zip(boards.by_goal, boards.goals, strict=True)
-        fields += [("", f"{share:.1%} meet: {goal}") for share, goal in shares if share < 1]
-        fields += [("", f"{key} moves a margin by up to {by:.2g}") for key, by in boards.influence.items()]
-    return fields

@@ -15,6 +15,13 @@ from synth.units import parse_quantity
 Address = tuple[str | int, ...]  # the keys and indexes that lead to a value
 
 _VARIABLE_KEYS = ("value", "min", "max", "tolerance")
+# Bare numbers in these ranges were probably meant to be in the other unit.
+_SUSPECT = {
+    "m": (0.1, math.inf, "mm"),
+    "H": (0.1, math.inf, "nH"),
+    "F": (0.1, math.inf, "pF"),
+    "Hz": (0.1, 100, "GHz"),
+}
 
 
 class Spread(NamedTuple):
@@ -87,29 +94,31 @@ def place(address: Address) -> str:
 def not_one_of(what: str, word: object, known: Iterable[str]) -> str:
     """The complaint about a word that is not among the `known` ones."""
     choices = list(known)
-    close = difflib.get_close_matches(str(word).lower(), choices, n=1)
-    hint = (
-        f"did you mean {close[0]!r}?"
-        if close
-        else f"use one of {', '.join(choices)}"
-        if choices
-        else "there are none"
+    for close in difflib.get_close_matches(str(word).lower(), choices, n=1):
+        return f"unknown {what} {word!r}; did you mean {close!r}?"
+    return f"unknown {what} {word!r}; " + (
+        f"use one of {', '.join(choices)}" if choices else "there are none"
     )
-    return f"unknown {what} {word!r}; {hint}"
 
 
 def quantity(raw: Any, unit: str) -> float:
     """A fixed value in `unit`, or a plain number if that is empty."""
     if isinstance(raw, str) and unit:
         try:
-            return parse_quantity(raw, unit)
+            value = parse_quantity(raw, unit)
         except InputError as error:
             raise ValueError(error.cause) from error
-    if isinstance(raw, bool) or not isinstance(raw, int | float) or not abs(raw) < 1e300:
-        raise ValueError(f"{raw!r} is not {f'a quantity in {unit}' if unit else 'a plain number'}")
-    if unit == "m" and raw >= 1:
-        warn(f'a length of {raw} with no unit is {raw} metres; write "{raw}mm" or "{raw}m"')
-    return float(raw)
+    elif isinstance(raw, bool) or not isinstance(raw, int | float) or not abs(raw) < 1e300:
+        raise ValueError(
+            f"{raw!r} is not {f'a quantity in {unit}' if unit else 'a plain number, without quotes'}"
+        )
+    else:
+        value = float(raw)
+    if unit in _SUSPECT and not str(raw).strip()[-1].isalpha():
+        low, high, likely = _SUSPECT[unit]
+        if low <= value < high:
+            warn(f'{raw} with no unit is {raw} {unit}; write "{raw}{likely}" or "{raw}{unit}"')
+    return value
 
 
 def spread(raw: Any, unit: str) -> Spread:

@@ -1,0 +1,84 @@
+"""Twenty blocks at 10,001 frequencies, against scikit-rf's media and `**`: time, and the largest difference.
+
+python benchmarks/cascade.py [REPEATS]
+
+Both sides start from the same numbers and end with a `skrf.Network`, so making the lines is timed too. Each
+time is the least CPU time of REPEATS runs. The status is 1 if a target is missed.
+"""
+
+import sys
+import time
+from functools import reduce
+from operator import pow as cascaded
+
+import numpy as np
+from skrf import Frequency
+from skrf.media import DefinedGammaZ0
+
+from synth.cascade import Cascade, IdealLine, OpenStub, Section, Series, ShortStub, Shunt
+
+LEAST_RATIO, LARGEST_DIFFERENCE = 50, 1e-9
+C0, LOSS = 299_792_458.0, 2.0  # m/s, dB/m
+F = np.linspace(0.1e9, 12e9, 10_001)
+KINDS = ["line", "open stub", "line", "inductor", "line", "short stub", "line", "capacitor"]
+
+
+def recipe(count=20):
+    """Each block's kind, impedance, permittivity, and length. A part's value follows from the last."""
+    random = np.random.default_rng(0)
+    sizes = random.uniform([30, 1.5, 2e-3], [110, 4, 9e-3], (count, 3)).tolist()
+    return [(KINDS[index % len(KINDS)], *size) for index, size in enumerate(sizes)]
+
+
+def with_synth(blocks):
+    def block(kind, z0, eps_eff, length):
+        if kind == "inductor":
+            return Series(l=length * 1e-7)
+        if kind == "capacitor":
+            return Shunt(c=length * 4e-11)
+        form = {"line": Section, "open stub": OpenStub, "short stub": ShortStub}[kind]
+        return form(IdealLine(z0, eps_eff, loss=LOSS), length)
+
+    return Cascade(block(*values) for values in blocks).network(F)
+
+
+def with_scikit_rf(blocks):
+    sweep = Frequency.from_f(F, unit="Hz")
+    ports = DefinedGammaZ0(sweep, z0=50)
+
+    def block(kind, z0, eps_eff, length):
+        if kind == "inductor":
+            return ports.inductor(length * 1e-7)
+        if kind == "capacitor":
+            return ports.shunt_capacitor(length * 4e-11)
+        gamma = LOSS * np.log(10) / 20 + 2j * np.pi * F * eps_eff**0.5 / C0
+        medium = DefinedGammaZ0(sweep, z0_port=50, z0=z0, gamma=gamma)
+        form = {
+            "line": medium.line,
+            "open stub": medium.shunt_delay_open,
+            "short stub": medium.shunt_delay_short,
+        }
+        return form[kind](length, unit="m")
+
+    return reduce(cascaded, (block(*values) for values in blocks))
+
+
+def timed(function, blocks, repeats):
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        network = function(blocks)
+        times.append(time.process_time() - start)
+    return min(times), network.s
+
+
+if __name__ == "__main__":
+    blocks, repeats = recipe(), int(sys.argv[1]) if len(sys.argv) > 1 else 5
+    (ours, s), (theirs, expected) = (timed(side, blocks, repeats) for side in (with_synth, with_scikit_rf))
+    ratio, difference = theirs / ours, abs(s - expected).max()
+    print(f"{len(blocks)} blocks at {len(F):,} frequencies")
+    print(f"rf-synth    {ours * 1e3:8.1f} ms")
+    print(f"scikit-rf   {theirs * 1e3:8.1f} ms")
+    print(f"ratio       {ratio:8.0f}     (target: {LEAST_RATIO} or more)")
+    print(f"difference  {difference:8.1e}     (target: {LARGEST_DIFFERENCE:g} or less)")
+    sys.exit(int(ratio < LEAST_RATIO or difference > LARGEST_DIFFERENCE))
