@@ -30,8 +30,20 @@ class Candidate:
     interleaved: bool = False
 
 
-def finished(problem: Problem, poles: Array, level: float, give_up: float = np.inf) -> Candidate | None:
-    """The best allowed model with these poles, or None if its error would be above `give_up`."""
+def finished(problem: Problem, fit: Fit) -> Candidate:
+    """The best allowed model with the poles of `fit`."""
+    candidate = _attempt(problem, fit.poles, fit.error, give_up=np.inf)
+    assert candidate is not None
+    return candidate
+
+
+def better_of(problem: Problem, known: Candidate, poles: Array, level: float) -> Candidate:
+    """`known`, or the model with these poles, whose error is about `level`, if that is better."""
+    other = _attempt(problem, poles, level, give_up=known.shortfall)
+    return other if other and other.shortfall < known.shortfall else known
+
+
+def _attempt(problem: Problem, poles: Array, level: float, give_up: float) -> Candidate | None:
     repair = _repair_task(problem, solve(problem.responses, poles, level))
     before = survey(repair.fit)
     outcome = repaired(repair, before, give_up) if problem.passive else (repair.fit, before)
@@ -90,11 +102,9 @@ def _held(problem: Problem, fit: Fit, terms: Array, entries: Array | float) -> l
 def with_room(problem: Problem, fit: Fit, first: Candidate, most: int) -> Candidate:
     """`first`, or a better model with spare poles outside the band, where its fit had gain."""
     spares = spare_poles(first, fit.samples.lowest)
-    poles = np.concatenate([spares, fit.poles])
     if not len(spares) or fit.order + 2 * len(spares) > most:
         return first
-    second = finished(problem, poles, fit.error, give_up=first.shortfall)
-    return second if second and second.shortfall < first.shortfall else first
+    return better_of(problem, first, np.concatenate([spares, fit.poles]), fit.error)
 
 
 def spare_poles(candidate: Candidate, lowest: float) -> Array:

@@ -13,10 +13,11 @@ from synth.files import FilePath
 from synth.fitting import request
 from synth.fitting.candidate import Candidate
 from synth.fitting.dc import contradiction, with_dc
+from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
 from synth.fitting.relative import noise_level, sharpened
 from synth.fitting.relocation import stabilised
-from synth.fitting.search import Progress, best_model, model_after, model_of_order
+from synth.fitting.search import best_model, model_after, model_of_order
 from synth.model import Model, Origin
 from synth.passivity import amplifies
 from synth.passivity.check import examine, is_stable, largest_gain
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from skrf import Network
 
 DEFAULT_TOL = 1e-3
+_USUAL_MOST_POLES = 900  # time grows as the cube of the order, and here nears a minute
 
 
 def fit(
@@ -101,7 +103,7 @@ def fit(
             problem = _problem(f, s, z0, parameter, tol, passive, reciprocal, dc, weights, entry_weights)
             scale = 2 * np.pi * f[-1]
             start = _start(problem, starting_poles, scale, order, max_order, iterations)
-            most = request.MOST_POLES if max_order is None else max_order
+            most = _USUAL_MOST_POLES if max_order is None else max_order
             if start is not None and iterations is not None:
                 best = model_after(problem, start, iterations)
             elif start is not None or order is not None:
@@ -112,6 +114,7 @@ def fit(
                 best = best_model(problem, most, progress)
                 if tol is None and weights is None and entry_weights is None:
                     problem, best = sharpened(problem, best, most, progress)
+                notes += [_CAPPED] * (max_order is None and best.model.order == most)
             notes += [_INTERLEAVED.format(tol=1.2 * problem.tol)] if best.interleaved else []
             progress(f"order {best.model.order}: proof of passivity")
             model = _concluded(problem, best, f, s, z0, str(network.name or "unnamed data"), notes)
@@ -123,6 +126,7 @@ def fit(
 
 
 _AMPLIFIER = "the data is an amplifier's, so the model is stable but left active; --passive overrides this"
+_CAPPED = f"the search stopped at {_USUAL_MOST_POLES} poles; a higher --max-order fits closer, and more slowly"
 _INTERLEAVED = (
     "the data is not quite causal, so the model meets the tolerance only with small resonances between "
     "samples; --tol {tol:.2g} gives a smooth model with fewer poles"

@@ -9,6 +9,7 @@ from synth.fitting.least_squares import Fit, solve
 from synth.fitting.relocation import denominator, zeros
 from synth.rational import arranged, pair_count
 
+_COLLAPSE = 0.02
 _INTERLEAVED_WIDTH = 0.08  # of the gap; a narrower resonance would stand far above the error that it removes
 
 
@@ -17,14 +18,18 @@ def relocated(fit: Fit, damping: float | None = None) -> Fit:
     return solve(fit.samples, zeros(fit, denominator(fit, damping)), fit.error) if fit.order else fit
 
 
-def settled(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.05) -> Fit:
-    """The best of up to `steps` steps of vector fitting, which end when one wins less than `gain`."""
+def settled(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.05, far: float = np.inf) -> Fit:
+    """The best of up to `steps` steps of vector fitting.
+
+    They end when one wins less than `gain`, or leaves the error below `enough` or above `far`. But an error
+    that collapses is followed down, because then the data has exactly these poles.
+    """
     best = fit
     for step in range(steps):
         fit = relocated(fit)
-        stalled = step > 0 and fit.error > (1 - gain) * best.error
-        best = fit if fit.error < best.error else best
-        if stalled or best.error <= enough:
+        ratio = fit.error / best.error
+        best = fit if ratio < 1 else best
+        if (step > 0 and ratio > 1 - gain) or (ratio > _COLLAPSE and not enough < best.error < far):
             break
     return best
 
@@ -76,32 +81,28 @@ def pruned(fit: Fit, count: int) -> Fit:
     poles = fit.poles
     covariance, coefficients = fit.whitener.T @ fit.whitener, fit.coefficients
     pairs, alive = pair_count(poles), np.ones(len(poles), bool)
-    split = []
+    variance, split = covariance.diagonal(), []
     while count > 0:
-        costs = np.where(alive, _costs(covariance, coefficients, len(poles), pairs), np.inf)
+        costs = np.where(alive, _costs(covariance, coefficients, 1e-15 * variance, len(poles), pairs), np.inf)
         costs[:pairs] /= 2 if count > 1 else 1
         idlest = int(costs.argmin())
         rows = [idlest, len(poles) + idlest][: 1 + (idlest < pairs)]
         alive[idlest], count = False, count - len(rows)
         split = [-abs(poles[idlest])] if count < 0 else []
         # Hold these coefficients at zero, and let the others answer.
-        answer = covariance[:, rows] @ np.linalg.pinv(covariance[np.ix_(rows, rows)], hermitian=True)
-        coefficients, covariance = (
-            coefficients - answer @ coefficients[rows],
-            covariance - answer @ covariance[rows],
-        )
+        for row in rows if count > 0 else ():
+            if covariance[row, row] > 1e-15 * variance[row]:
+                answer = covariance[:, row, None] / covariance[row, row]
+                coefficients, covariance = coefficients - answer * coefficients[row], covariance - answer * covariance[row]
     return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.error)
 
 
-def _costs(covariance: Array, coefficients: Array, count: int, pairs: int) -> Array:
+def _costs(covariance: Array, coefficients: Array, rounding: Array, count: int, pairs: int) -> Array:
     """How much the squared error rises without each pole."""
-    first, second = np.arange(pairs), count + np.arange(pairs)
-    variance = abs(covariance.diagonal()) + 1e-300
+    first, second = slice(pairs), slice(count, count + pairs)
+    variance = np.maximum(covariance.diagonal(), rounding)
     costs = (coefficients[:count] ** 2).sum(1) / variance[:count]
-    share = covariance[first, second] / variance[:pairs]
-    rest = ((coefficients[second] - share[:, None] * coefficients[:pairs]) ** 2).sum(1)
-    with np.errstate(over="ignore"):
-        costs[:pairs] += rest / np.maximum(
-            variance[second] - share**2 * variance[:pairs], 1e-15 * variance[second]
-        )
-    return np.nan_to_num(costs, posinf=1e300)
+    share = covariance[first, second].diagonal() / variance[first]
+    rest = ((coefficients[second] - share[:, None] * coefficients[first]) ** 2).sum(1)
+    costs[first] += rest / np.maximum(variance[second] - share**2 * variance[first], rounding[second])
+    return costs

@@ -33,6 +33,10 @@ class Problem:
     def ports(self) -> int:
         return self.s.shape[-1]
 
+    @property
+    def response_count(self) -> int:
+        return self.ports * (self.ports + 1) // 2 if self.reciprocal else self.ports**2
+
     @cached_property
     def responses(self) -> Samples:
         """Every entry, for the final residues."""

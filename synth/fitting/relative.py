@@ -8,30 +8,33 @@ from numpy.lib.stride_tricks import sliding_window_view
 from synth.arrays import Array
 from synth.fitting.candidate import Candidate
 from synth.fitting.problem import Problem
-from synth.fitting.search import Progress, best_model
+from synth.fitting.order import Progress
+from synth.fitting.search import better_model
 
 _IMPEDANCE_ERROR = 0.006  # the worst relative error aimed at
 _Q_ERROR = 0.012
 _HIGHEST_Q = 300  # above this a part is as good as lossless
 _EXTREME = 0.05  # an impedance this sensitive turns the usual S error into several percent
 _PEAK = 4.0  # the worst sample's error over the RMS
-_PART_ORDER = 36  # a part's model is small either way, so it may grow up to this
+_MOST_POLES = 60  # a model of more is not of a lumped part
+_POLES_A_DECADE = 4
 
 
 def sharpened(problem: Problem, plain: Candidate, most: int, progress: Progress) -> tuple[Problem, Candidate]:
     """A model with relative accuracy, if `plain` lacks it and the data is clean enough; else `plain`."""
     order = plain.model.order
-    weight = _weights(problem) if order <= _PART_ORDER else None
+    weight = _weights(problem) if order <= _MOST_POLES else None
     if weight is None:
         return problem, plain
     weighted = replace(problem, weight=weight, peak=_PEAK)
-    before = weighted.shortfall(weighted.misses(plain.model))
-    if before <= problem.tol:
+    before = weighted.shortfall(weighted.misses(plain.model)) / problem.tol
+    # Among many ports some impedance is always a little off at a resonance, and that is worth no poles.
+    if before <= (1.3 if problem.ports <= 2 else 8):
         return problem, plain
-    budget = max(_PART_ORDER if problem.ports <= 2 else 0, order * 7 // 5)
-    sharp = best_model(weighted, min(most, budget), progress, start=plain.model.poles)
-    worthwhile = sharp.shortfall <= max(problem.tol, before / 3)
-    if worthwhile and sharp.rms <= max(problem.tol, 1.1 * plain.rms):
+    decades = -np.log10(problem.omega[min(8, len(weight) // 4)] + 1e-12)  # a few stray samples make no decade
+    budget = min(most, max(order * 7 // 5, order + 4 + int(_POLES_A_DECADE * decades)))
+    sharp = better_model(weighted, plain.model.poles, budget, max(1, before / 3) * problem.tol, progress)
+    if sharp and sharp.rms <= max(problem.tol, 1.1 * plain.rms):
         return weighted, sharp
     return problem, plain
 

@@ -8,6 +8,9 @@ import numpy as np
 from synth.arrays import Array, Parameter
 from synth.rational import as_real
 
+_ABOVE = np.array([1.1, 1.3, 1.7, 2.5, 4, 8, 30, 1e3])
+_BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
+_NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
 _SKETCH = 64  # responses kept whole when there are many
 _TAIL_MIXES = 16
 
@@ -47,6 +50,50 @@ class Samples:
     def size(self) -> float:
         """The error of a model that is zero."""
         return float(np.sqrt(self.energy.sum() / self.terms))
+
+    def with_guards(self, poles: Array) -> tuple[Array, Array, Array]:
+        """The frequencies and values followed by those of the guards, and the guards' weights.
+
+        Guards stand outside the band, and at resonances that are too narrow for any sample to see.
+        """
+        narrow = poles[(poles.real > -self._reach) & (poles.imag > 0)]
+        if len(narrow):
+            after = np.searchsorted(self.omega[1:-1], narrow.imag) + 1
+            gap = np.minimum(abs(self.omega[after] - narrow.imag), abs(self.omega[after - 1] - narrow.imag))
+            narrow = narrow[gap > -narrow.real]
+        if not len(narrow):
+            return self._outer_guards
+        omega, values, weight = self._outer_guards
+        more = self._guards(narrow.imag)
+        return np.concatenate([omega, narrow.imag]), np.hstack([values, more[0]]), np.concatenate([weight, more[1]])
+
+    @cached_property
+    def _reach(self) -> float:
+        """The farthest that a frequency in or near the band is from a sample."""
+        return float(max(np.diff(self.omega).max() / 2, self.omega[0], _ABOVE[0] - 1))
+
+    @cached_property
+    def _outer_guards(self) -> tuple[Array, Array, Array]:
+        omega = np.concatenate([_ABOVE, _BELOW * self.lowest])
+        values, weight = self._guards(omega)
+        return np.concatenate([self.omega, omega]), np.hstack([self.values, values]), weight
+
+    @cached_property
+    def _mean(self) -> Array:
+        """Far outside the band this is the safest guess: it is passive, and keeps whatever is constant."""
+        return (self.values[:, 1:].real @ np.diff(self.omega))[:, None] / (self.omega[-1] - self.omega[0])
+
+    def _guards(self, omega: Array) -> tuple[Array, Array]:
+        neighbours = self.values[:, np.searchsorted(self.omega[:-1], omega)]
+        share = self.guard / (len(_ABOVE) + len(_BELOW))
+        if self.parameter != "s":  # Y and Z may grow as a capacitor's or an inductor's does
+            growth = np.maximum(self.lowest / omega, omega).clip(1)
+            expected = (np.linalg.norm(neighbours, axis=0) + 1) * growth
+            return np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected
+        below = neighbours.real if self.lowest < _NEAR_DC else self._mean
+        values = np.where(omega < self.lowest, below, np.where(omega < 1, neighbours, self._mean))
+        ports = np.sqrt(self.terms / len(self.omega))
+        return values, np.full(len(omega), np.sqrt(share * self.terms / ports))
 
 
 def rows_of(matrices: Array, symmetric: bool) -> Array:

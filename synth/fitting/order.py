@@ -1,0 +1,131 @@
+"""The choice of order: grow until the tolerance is met or more poles stop paying, then trim."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.fitting.least_squares import Fit
+from synth.fitting.poles import grown, polished, pruned, settled
+from synth.fitting.problem import Problem
+
+Progress = Callable[[str], None]
+
+LARGE = 200  # an order at which each step takes long enough to be counted
+_PRICE = 0.25  # twice the poles must bring the error down by 1 − 2^−0.25, which is 16%
+_FAR = 10  # this many times the target, poles need not settle, as more are coming anyway
+
+
+@dataclass(frozen=True)
+class Search:
+    """A search for at least `least` and at most `most` poles whose shortfall is within `target`."""
+
+    problem: Problem
+    progress: Progress
+    target: float
+    most: int
+    least: int = 0
+
+    def shortfall(self, fit: Fit) -> float:
+        if self.problem.peak == np.inf:
+            return fit.error
+        peak = np.sqrt(fit.power[int(self.problem.holds_dc) :].max()) / self.problem.ports
+        return float(max(fit.error, peak / self.problem.peak))
+
+    def reached(self, fit: Fit) -> bool:
+        return self.shortfall(fit) <= self.target
+
+    def score(self, error: float, order: int) -> float:
+        """Lower is better. The error counts as it would on fresh noise, and each pole has a price."""
+        responses = self.problem.response_count
+        used = (order * (responses + 1) + responses) / (2 * len(self.problem.omega) * responses)
+        return float(np.log(error + 1e-16) - np.log(max(1 - used, 0.02)) / 2 + _PRICE * np.log(order + 10))
+
+    def merit(self, fit: Fit) -> float:
+        return self.score(fit.error, fit.order)
+
+    def tell(self, fit: Fit) -> None:
+        self.progress(f"order {fit.order}: error {fit.error:.2g}")
+
+
+def step(order: int) -> int:
+    """How many poles to add to so many."""
+    return 2 * max(2, order // 7)
+
+
+def climbed(search: Search, fit: Fit) -> Fit:
+    """The first fit within the target, or else the one with the best score."""
+    fit = fit if search.reached(fit) else _improved(search, fit)
+    best, promising = fit if fit.order >= search.least else None, 0
+    while fit.order < search.most and not (search.reached(fit) and fit.order >= search.least):
+        if best and fit.order > max(_patience(search, fit) * best.order + 6, promising):
+            promising = _promising_order(search, fit, search.merit(best))
+            if promising <= fit.order:
+                break
+        count = max(step(fit.order), min(promising - fit.order, fit.order) // 2 * 2)
+        fit = _improved(search, grown(fit, min(count, search.most - fit.order)))
+        search.tell(fit)
+        best = fit if best is None or search.merit(fit) < search.merit(best) else best
+    return fit if best is None or search.reached(fit) else best
+
+
+def trimmed(search: Search, fit: Fit) -> Fit:
+    """`fit` without the poles that it can spare."""
+    if search.reached(fit):
+        return _trimmed_while(search, fit, search.reached, polish=0)
+    if fit.order == search.most >= LARGE:  # it was still gaining when it had to stop
+        return fit
+    fit = polished(fit, 6 if fit.order < LARGE else 2)
+    return _trimmed_while(search, fit, None, polish=2)
+
+
+def _trimmed_while(search: Search, fit: Fit, good: Callable[[Fit], bool] | None, polish: int) -> Fit:
+    """Drop poles in ever smaller groups, while the fit is `good`, or else while its score improves."""
+    least, count = search.least, step(fit.order) // 4 * 2
+    finest = max(1, fit.order // 24 * 2)
+    while count >= finest:
+        if fit.order - count >= least:
+            smaller = pruned(fit, count)
+            if not search.reached(smaller):
+                smaller = polished(_improved(search, smaller, far=3 if good else np.inf), polish, gain=0.02)
+            if good(smaller) if good else search.merit(smaller) < search.merit(fit):
+                fit = smaller
+                search.tell(fit)
+                continue
+            least = smaller.order + 1
+        count = count // 4 * 2 if count > 2 else count - 1
+    return fit
+
+
+def _improved(search: Search, fit: Fit, far: float = _FAR) -> Fit:
+    """`fit` after as many steps as may still decide whether it meets the target."""
+    enough = search.target * (0.7 if search.problem.peak == np.inf else 0.5)
+    fit = settled(fit, 6 if fit.order < LARGE else 2, enough, gain=0.1, far=far * search.target)
+    near = search.target < search.shortfall(fit) < 1.3 * search.target
+    return polished(fit, 3, enough, gain=0.05) if near else fit
+
+
+def _patience(search: Search, fit: Fit) -> float:
+    """How many times the best order to go on for.
+
+    What a fit lacks poles for turns clockwise with frequency, while noise turns both ways, and the part of
+    the data that is not causal turns the other way.
+    """
+    miss = fit.weighted_miss
+    turns = (miss[:, 1:] * miss[:, :-1].conj()).imag
+    return 3 if -turns.sum() > 0.5 * abs(turns).sum() else 1.3
+
+
+def _promising_order(search: Search, fit: Fit, score_to_beat: float) -> int:
+    """An order at which the score should be beaten, or 0.
+
+    A delay keeps the error high until there are poles for all of it. The spectrum of the miss tells how
+    much of it makes how many clockwise turns across the band, and each turn takes a pair of poles.
+    """
+    miss = fit.weighted_miss
+    power = (abs(np.fft.ifft(miss)) ** 2).sum(0)
+    orders = np.unique(np.geomspace(fit.order + 1, max(search.most, fit.order + 1), 12).astype(int))
+    removed = np.cumsum(power)[np.minimum(orders // 2, len(power) // 2)] / (power.sum() + 1e-300)
+    errors = np.sqrt(fit.samples.floor**2 + (1 - removed).clip(0) * fit.power.sum() / fit.samples.terms)
+    scores = np.array([search.score(error, order) for error, order in zip(errors, orders, strict=True)])
+    return int(orders[np.argmax(scores < score_to_beat - 0.1)]) if scores.min() < score_to_beat - 0.1 else 0
