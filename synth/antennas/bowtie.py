@@ -1,4 +1,4 @@
-"""A bowtie patch as a tapered line between two radiating slots [Moussakhani2006]."""
+"""A bowtie patch as a tapered line between two radiating slots [moussakhani2006]."""
 
 import math
 from dataclasses import KW_ONLY, dataclass, replace
@@ -29,8 +29,8 @@ Piece = tuple[Microstrip, float]
 class Bowtie:
     """A patch of `length` between its two radiating edges, which are `width` wide.
 
-    Its sides slant inwards by `flare_deg` degrees, to a waist of width - length × tan(flare) in the middle; 0 is
-    a rectangle. `feed` is the distance of the feed from one radiating edge, along the axis. The model is
+    Its sides slant inwards by `flare_deg` degrees, to a waist of width - length × tan(flare) in the middle;
+    0 is a rectangle. `feed` is the distance of the feed from one radiating edge, along the axis. The model is
     quasi-static, and has neither the probe's inductance nor radiation from the sides.
 
     >>> round(Bowtie(18.75e-3, 25.2e-3, Substrate(1.6e-3, 4.4)).resonance / 1e9, 1)
@@ -143,7 +143,7 @@ class Bowtie:
             ]
 
     def _slot_admittances(self, f: Array) -> tuple[Array, Array]:
-        """A slot's own admittance, and the mutual one. w, s and l are k₀ times its length, width and spacing."""
+        """A slot's own admittance, and the mutual one. w and s are k₀ times its length and its width."""
         from scipy.special import jv, sici, yv
 
         h, z0, eps = self.substrate.height, float(self._edge.z0()), float(self._edge.eps_eff())

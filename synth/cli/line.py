@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, Any
@@ -132,8 +131,10 @@ def command(
     result = {"kind": kind.value, "method": method.value, **columns[method]}
     if kind in _OVER_APERTURE:
         other = Method.formula if method == Method.field else Method.field
-        with suppress(InputError):  # one method may have no meaning where the other has
+        try:
             columns[other.value] = summary(replace(line, method=other.value), f)
+        except InputError as error:
+            warn(f"the {other} method has no result: {error}")
         result["methods"] = columns
         _warn_if_formula_misleads(method, columns)
     if f is not None and kind in _GUIDES:
@@ -160,7 +161,10 @@ def _check_options(
 ) -> None:
     if set(given) not in map(set, _FORMS[kind]):
         forms = ", or ".join(" ".join(map(_flag, form)) for form in _FORMS[kind])
-        raise InputError(f"{kind} takes {forms}; you gave {' '.join(map(_flag, given)) or 'none of these'}")
+        fitting = [other for other in Kind if set(given) in map(set, _FORMS[other])]
+        hint = f", which is for {' or '.join(fitting)}" if fitting else ""
+        gave = " ".join(map(_flag, given)) or "none of these"
+        raise InputError(f"{kind} takes {forms}; you gave {gave}{hint}")
     if kind in _GUIDES and method == Method.field:
         raise InputError("the field solver is quasi-static, so it cannot solve a guide; leave out --method")
     if f is not None and f <= 0:
@@ -220,7 +224,7 @@ def _with(unit: str) -> Callable[[float], str]:
 
 
 def _size(value: float) -> str:
-    return f"{value * 1e3:.5g} mm"
+    return _with("mm")(value * 1e3)
 
 
 _ROWS: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -257,7 +261,7 @@ def _show(result: dict[str, Any], columns: dict[str, dict[str, Any]]) -> None:
         if key in result
     ]
     show_table([result["kind"], *columns], rows)
-    if "modes" in result:
+    if "capacitance" in result:
         show()
         show_fields(_static_field(result))
     if "comparison" in result:
@@ -292,5 +296,5 @@ def _static_field(result: dict[str, Any]) -> list[tuple[str, str]]:
             f"mode {n}",
             f"eps_eff {mode['eps_eff']:.4g}; {listed(mode['voltages'])} V; {listed(mode['impedances'])} Ω",
         )
-        for n, mode in enumerate(result["modes"], 1)
+        for n, mode in enumerate(result.get("modes", []), 1)
     ]

@@ -1,4 +1,4 @@
-"""Lines over a slot in the ground plane [Packiaraj2012].
+"""Lines over a slot in the ground plane [packiaraj2012].
 
 The paper's formulas reproduce its table, but lie some 20% below the static field of the line that it
 describes. So the field solver is the default here, and `method="formula"` gives the paper's values.
@@ -52,9 +52,7 @@ class _OverAperture(Printed):
     def _dispersed(self, mode: int, f: Array) -> tuple[Array, Array]:
         z0, eps, _ = self._statics[mode]
         if self.aperture * f.max(initial=0) * math.sqrt(eps) > C0 / 4:
-            warn(
-                "the aperture is over a quarter of a wavelength wide: it radiates, and the line is not quasi-static"
-            )
+            warn("the aperture is over a quarter wavelength wide: it radiates, and is not quasi-static")
         return z0 + 0 * f, eps + 0 * f
 
 

@@ -25,6 +25,13 @@ def require_at_least(least: float, **values: float) -> None:
             raise InputError(f"{name} must be a number of {least:g} or more, not {value}")
 
 
+def require_permittivity(er: float) -> None:
+    """Refuse a relative permittivity that no dielectric has."""
+    require_at_least(1, er=er)
+    if er > 1e5:
+        raise InputError(f"er must be 100000 or less, not {er:g}")
+
+
 def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
     """Refuse a word that is not one of `choices`."""
     if value not in choices:
@@ -45,7 +52,10 @@ def warn_outside(model: str, *ranges: tuple[str, float, float, float]) -> None:
 
 def frequencies(f: ArrayLike) -> Array:
     """`f` as an array of the same shape, in Hz."""
-    values = np.asarray(f, float)
+    try:
+        values = np.asarray(f, float)
+    except (TypeError, ValueError):
+        raise InputError(f"a frequency must be a number in Hz, or an array of them, not {f!r:.40}") from None
     if not np.all((values >= 0) & (values <= 1e15)):
         raise InputError("a frequency must be from 0 to 1e15 Hz")
     return values

@@ -1,4 +1,4 @@
-"""Substrate integrated waveguide, whole and half-mode, as equivalent rectangular guides [Lai2009].
+"""Substrate integrated waveguide, whole and half-mode, as equivalent rectangular guides [lai2009].
 
 The closed forms hold conductor and dielectric loss. Radiation is not in them: the open side of a half-mode
 guide radiates strongly near cutoff.
@@ -18,7 +18,7 @@ from synth.lines.checks import frequencies, require_at_least, require_choice, re
 from synth.lines.inverse import find_dimension
 from synth.lines.line import Line, Losses
 from synth.lines.microstrip import Microstrip
-from synth.lines.substrate import C0, EPS0, MU0, Substrate, surface_resistance
+from synth.lines.substrate import C0, EPS0, ETA0, MU0, Substrate, surface_resistance
 
 # At DC a guide is a short circuit, with no ABCD matrix. This frequency stands in for it.
 _NEARLY_DC = 1e-6
@@ -86,7 +86,7 @@ class Guide(Line):
 
     @property
     def single_mode_band(self) -> tuple[float, float]:
-        """From the cutoff to that of the next mode: twice it in a SIW, three times in a half-mode SIW (eq 14)."""
+        """From the cutoff to the next mode's: twice it in a SIW, three times in a half-mode SIW (eq 14)."""
         return self.cutoff, (1 + self._PARTS) * self.cutoff
 
     def z0(self, f: ArrayLike) -> Array:
@@ -149,7 +149,7 @@ class SIW(Guide):
         return _between_walls(self.width, self.via_diameter, self.via_pitch)
 
     def field(self, x: ArrayLike) -> Array:
-        """E across the guide over its peak, at `x` from the centres of one row of vias; 0 beyond the walls."""
+        """E over its peak, at `x` from the centres of one row of vias; 0 beyond the walls."""
         offset = (np.asarray(x, float) - self.width / 2) / self.equivalent_width
         return np.where(np.abs(offset) < 0.5, np.cos(np.pi * offset), 0.0)
 
@@ -180,13 +180,13 @@ class HalfModeSIW(Guide):
 
     @property
     def equivalent_width(self) -> float:
-        """From a solid wall to a magnetic one, which the fringing field puts beyond the open edge (eqs 8-13)."""
+        """From a solid wall to a magnetic one, which fringing puts beyond the open edge (eqs 8-13)."""
         board, vias = self.substrate, (self.via_diameter, self.via_pitch)
         fringe = board.height * (0.05 + 0.3 / board.er) * math.log(_fringe_argument(self.width, *vias, board))
         return _between_walls(2 * self.width, *vias) / 2 + fringe
 
     def field(self, x: ArrayLike, f: float, *, peak: float = 0.0, er_outside: float = 1.0) -> Array:
-        """Complex E over its peak, at `x` from the open edge: inside for x ≥ 0 (eq 4), outside for x < 0 (eq 7).
+        """Complex E over its peak, at `x` from the open edge: inside for x ≥ 0 (eq 4a), else outside (eq 7).
 
         `peak` is where the field is largest, and `er_outside` stands for the substrate and air outside. The
         paper gives only a graph for the one and "close to 1" for the other. Eq 7 treats the open side as a
@@ -194,19 +194,31 @@ class HalfModeSIW(Guide):
         """
         from scipy.special import kv
 
-        require_positive(f=f)
         require_at_least(1, er_outside=er_outside)
-        if not 0 <= peak < self.width:
-            raise InputError("the peak must lie in the guide, from 0 up to its width")
-        x, k0 = np.asarray(x, float), 2 * np.pi * f / C0
-        kx = np.pi / (2 * (self.width - peak))
+        x, (k0, kx) = np.asarray(x, float), self._wavenumbers(f, peak)
         edge = math.sin(kx * self.width)
-        # Over an endless guide the integral of eq 7 is 2 q K₁(q ρ). Where q is imaginary, the guide radiates.
+        # Over an endless guide the integral of eq 7 is 2 q K₁(q ρ). An imaginary q is radiation.
         q = np.sqrt(complex(k0**2 * (self.substrate.er - er_outside) - kx**2)) or 1e-9
         distance = np.where(x < 0, -x, self.width)
         spread = self.substrate.height / np.pi * q * kv(1, q * distance)
         inside = np.sin(kx * np.maximum(self.width - x, 0))
         return np.where(x < 0, edge * spread / np.maximum(np.abs(spread), 1), inside)
+
+    def magnetic_field(self, x: ArrayLike, f: float, *, peak: float = 0.0) -> tuple[Array, Array]:
+        """H across and along the guide in A/m, inside it, for a peak E of 1 V/m (eqs 4b and 4c)."""
+        x, (k0, kx) = np.asarray(x, float), self._wavenumbers(f, peak)
+        if not np.all((x >= 0) & (x <= self.width)):
+            raise InputError("the magnetic field is known only inside the guide, from 0 to its width")
+        kz = np.sqrt(complex(k0**2 * self.substrate.er - kx**2)).conjugate()  # it decays below cutoff
+        angle = kx * (self.width - x)
+        return -kz * np.sin(angle) / (k0 * ETA0), kx * np.cos(angle) / (1j * k0 * ETA0)
+
+    def _wavenumbers(self, f: float, peak: float) -> tuple[float, float]:
+        """In free space, and across the guide (eq 3)."""
+        require_positive(f=f)
+        if not 0 <= peak < self.width:
+            raise InputError("the peak must lie in the guide, from 0 up to its width")
+        return 2 * np.pi * f / C0, np.pi / (2 * (self.width - peak))
 
     @classmethod
     def _narrowest(cls, via_diameter: float, via_pitch: float, substrate: Substrate) -> float:
@@ -220,7 +232,7 @@ class HalfModeSIW(Guide):
 
 
 def compare_losses(guide: Guide, f: ArrayLike) -> dict[str, Losses]:
-    """The losses of a 50 Ω "microstrip", and of a "siw" and an "hmsiw" with the cutoff and vias of `guide`."""
+    """The losses of a 50 Ω "microstrip", and of a "siw" and an "hmsiw" with `guide`'s cutoff and vias."""
     design = guide.cutoff, guide.via_diameter, guide.via_pitch, guide.substrate
     kinds: dict[str, type[Guide]] = {"siw": SIW, "hmsiw": HalfModeSIW}
     guides = {

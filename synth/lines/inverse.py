@@ -22,8 +22,8 @@ def find_dimension(
     from scipy.optimize import brentq
 
     with trials():
-        reach = sorted(float(value_at(bound)) for bound in bounds)
-        if not reach[0] <= wanted <= reach[1]:
+        reach = [float(value_at(bound)) for bound in bounds]
+        if not min(reach) <= wanted <= max(reach):
             raise InputError(
                 f"no {name} gives {format_quantity(wanted, unit)}: "
                 f"{' to '.join(format_quantity(bound, 'm') for bound in bounds)} gives "
@@ -56,9 +56,10 @@ def find_pair(
     # The aperture formulas jump by 0.4% where the width equals the effective height.
     if np.abs(best.fun).max() > 4e-3:
         even, odd = np.exp(best.fun) * wanted
+        sizes = " and ".join(format_quantity(size, "m") for size in (first, second))
         raise InputError(
             f"no {names} give {wanted[0]:g} Ω and {wanted[1]:g} Ω on this substrate; the nearest are "
-            f"{even:.4g} Ω and {odd:.4g} Ω, at {format_quantity(first, 'm')} and {format_quantity(second, 'm')}"
+            f"{even:.4g} Ω and {odd:.4g} Ω, at {sizes}"
         )
     return float(first), float(second)
 

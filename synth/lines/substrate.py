@@ -6,7 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from synth.arrays import Array
-from synth.lines.checks import require_at_least, require_positive
+from synth.errors import InputError, warn
+from synth.lines.checks import require_at_least, require_permittivity, require_positive
 
 C0 = 299_792_458.0
 MU0 = 1.25663706127e-6
@@ -33,10 +34,19 @@ class Substrate:
 
     def __post_init__(self) -> None:
         require_positive(height=self.height)
-        require_at_least(1, er=self.er)
+        require_permittivity(self.er)
         require_at_least(0, tand=self.tand, thickness=self.thickness, roughness=self.roughness)
         if self.conductivity != math.inf:
             require_positive(conductivity=self.conductivity)
+        for name, size in (("thickness", self.thickness), ("roughness", self.roughness)):
+            if size > 10 * self.height:
+                raise InputError(
+                    f"the metal's {name} is {size / self.height:.3g} times the height; check the units"
+                )
+        if self.tand > 0.1:
+            warn(f"tand is {self.tand:g}, and the loss formulas hold only up to 0.1")
+        if self.conductivity < 1e4:
+            warn(f"a conductivity of {self.conductivity:g} S/m is no metal's; copper has {COPPER:g}")
 
 
 def surface_resistance(substrate: Substrate, f: Array) -> Array:

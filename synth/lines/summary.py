@@ -6,7 +6,7 @@ from typing import Any
 from synth.lines.field import solve_field
 from synth.lines.guides import Guide
 from synth.lines.line import Line
-from synth.lines.printed import Pair
+from synth.lines.printed import Pair, Printed
 
 Figures = dict[str, Any]
 
@@ -20,11 +20,18 @@ def summary(line: Line | Pair, f: float | None) -> Figures:
     Without `f`, a printed line is taken at DC, and a guide at 1.5 times its cutoff.
     """
     dimensions = {name: getattr(line, name) for name in _DIMENSIONS if hasattr(line, name)}
-    if isinstance(line, Pair):
-        return dimensions | _pair(line, f)
     if isinstance(line, Guide):
         return dimensions | _guide(line, f)
-    return dimensions | _impedance(line, f or 0.0) | _wave(line, f)
+    figures = _pair(line, f) if isinstance(line, Pair) else _impedance(line, f or 0.0) | _wave(line, f)
+    return dimensions | figures | (_field(line) if isinstance(line, Printed) else {})
+
+
+def _field(printed: Printed) -> Figures:
+    if printed.method != "field":
+        return {}
+    field = solve_field(printed.cross_section)
+    modes = {"modes": [mode._asdict() for mode in field.modes]} if isinstance(printed, Pair) else {}
+    return {"capacitance": field.capacitance, "inductance": field.inductance, **modes}
 
 
 def _impedance(line: Line, f: float) -> Figures:
@@ -40,7 +47,7 @@ def _wave(line: Line, f: float | None) -> Figures:
         "beta": gamma.imag,
         "alpha_conductor": float(conductor),
         "alpha_dielectric": float(dielectric),
-        "wavelength": 2 * math.pi / gamma.imag if gamma.imag else math.inf,
+        "wavelength": 2 * math.pi / gamma.imag if gamma.imag > gamma.real else math.inf,
     }
     if line.length is None:
         return figures
@@ -72,10 +79,6 @@ def _pair(pair: Pair, f: float | None) -> Figures:
     for name, mode in (("even", even), ("odd", odd)):
         figures |= {f"z_{name}": mode["z0"], f"eps_{name}": mode["eps_eff"]}
         figures |= {f"{key}_{name}": mode[key] for key in ("alpha", "beta") if key in mode}
-    if figures.get("beta"):
+    if math.isfinite(figures.get("wavelength", math.inf)):
         figures["wavelength"] = 2 * math.pi / figures["beta"]
-    if pair.method == "field":
-        field = solve_field(pair.cross_section)
-        modes = [mode._asdict() for mode in field.modes]
-        figures |= {"capacitance": field.capacitance, "inductance": field.inductance, "modes": modes}
     return figures

@@ -52,7 +52,8 @@ class Propagation:
 
     def __repr__(self) -> str:
         band = format_band((self.frequency[0], self.frequency[-1]))
-        return f"<Propagation: {len(self.frequency)} points, {band}, median eps_eff {np.median(self.eps_eff):.4g}>"
+        eps = np.median(self.eps_eff)
+        return f"<Propagation: {len(self.frequency)} points, {band}, median eps_eff {eps:.4g}>"
 
 
 def multiline(
@@ -60,9 +61,9 @@ def multiline(
 ) -> Propagation:
     """The propagation constant from two-ports that differ only in the length of one line.
 
-    The connectors may be anything, if they are the same on every sample, and only the differences of `lengths`
-    matter. `eps_eff` is a rough value at the lowest frequency. It is needed only where a narrow or coarse sweep
-    leaves whole turns of phase in doubt. DC is left out of the result.
+    The connectors may be anything, if they are the same on every sample, and only the differences of
+    `lengths` matter. `eps_eff` is a rough value at the lowest frequency. It is needed only where a narrow or
+    coarse sweep leaves whole turns of phase in doubt. DC is left out of the result.
     """
     if len(lines) != len(lengths):
         raise InputError(
@@ -83,15 +84,23 @@ def multiline(
     trusted = noise < _NOISE_LIMIT
     if not trusted.any():
         raise InputError(
-            "S21 and S12 disagree at every frequency, so these are not samples of one passive line"
+            "S21 and S12 disagree at every frequency: the data is lost in noise, or is not of a passive line"
         )
-    if not trusted.all():
-        band = format_band((f[~trusted][0], f[~trusted][-1]))
-        warn(f"{(~trusted).sum()} of {len(f)} points, from {band}, are lost in noise; do not rely on them")
     gamma = _slope_over_length(f, angles, trusted, extra, eps_eff)
     if np.median(gamma.imag[trusted]) < -0.1 / extra[-1]:
         raise InputError(_WRONG_ORDER)
+    trusted = _without_islands(trusted)
+    if not trusted.all():
+        band = format_band((f[~trusted][0], f[~trusted][-1]))
+        warn(f"{(~trusted).sum()} of {len(f)} points, from {band}, are lost in noise; do not rely on them")
     return Propagation(frozen(f, float), frozen(gamma, complex), frozen(trusted, bool))
+
+
+def _without_islands(trusted: Array) -> Array:
+    """A short quiet stretch amid noise is no better than the noise: it may have lost turns, or its mode."""
+    stretch = np.cumsum(~trusted)
+    sizes = np.bincount(stretch, weights=trusted)
+    return trusted & (sizes[stretch] >= min(len(trusted) / 20, sizes.max()))
 
 
 def _slope_over_length(f: Array, angles: Array, trusted: Array, extra: Array, eps_eff: float | None) -> Array:

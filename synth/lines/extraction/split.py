@@ -33,8 +33,8 @@ def split_by_slope(result: Propagation, *, band: tuple[float, float] | None = No
     """Fit α as a conductor part in f^1.5 / β and a dielectric part in f² / β, within `band` if one is given.
 
     On a line those are √f and f; the β makes them hold in a guide too. Rough metal loses faster than √f, so
-    some of its loss is counted as the dielectric's. A third term, f³ on a line, takes up radiation, which would
-    otherwise pass for dielectric loss; it goes to `other`.
+    some of its loss is counted as the dielectric's. A third term, f³ on a line, takes up radiation, which
+    would otherwise pass for dielectric loss; it goes to `other`.
     """
     from scipy.optimize import nnls
 
@@ -68,7 +68,7 @@ def split_by_slope(result: Propagation, *, band: tuple[float, float] | None = No
 
 
 def split_by_runs(*, lossless: Propagation, dielectric_only: Propagation, lossy: Propagation) -> LossSplit:
-    """The differences of three simulations [Lai2009].
+    """The differences of three simulations [lai2009].
 
     The first has perfect metal and dielectric, so its α is all radiation. The second adds the dielectric's
     loss, and the third the metal's too.

@@ -13,6 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from synth.arrays import Array, transposed
 
+# A line that transmits less has no echo, and the rounding of its reflections swamps its transfer matrix.
+_FAINT = 1e-4
+
 
 def line_angles(s: Array) -> tuple[Array, Array]:
     """γ × (each length - the first), and the noise in it, from `s` of shape (lines, frequencies, 2, 2).
@@ -20,7 +23,8 @@ def line_angles(s: Array) -> tuple[Array, Array]:
     The lines come shortest first. Phases are wrapped. The noise is how far from reciprocal the data is.
     """
     transfer, inverse = _transfer(s), _transfer(s[..., ::-1, ::-1])[..., ::-1, ::-1]
-    separator = _separator(transfer, inverse)
+    faint = np.abs(s[..., 1, 0]) < _FAINT
+    separator = _separator(transfer, inverse, faint)
     onward, back = transfer @ inverse[0], transfer[0] @ inverse
     one_way, other_way = _angles(separator, onward, back), _angles(-separator, onward, back)
     noise = _noise(s)
@@ -32,7 +36,8 @@ def line_angles(s: Array) -> tuple[Array, Array]:
     doubt = 2 * noise + 1e-3
     votes = _passivity_vote(separator) + _passivity_vote(from_port_2)
     votes += np.clip(angle.real / doubt, -10, 10) + _delay_vote(separator, angle.imag, doubt)
-    return np.where(votes >= 0, one_way, other_way), noise
+    by_ratio = _mean_log(s[0, :, 1, 0] / s[..., 1, 0], s[0, :, 0, 1] / s[..., 0, 1])
+    return np.where(faint[0], by_ratio, np.where(votes >= 0, one_way, other_way)), noise
 
 
 def _noise(s: Array) -> Array:
@@ -49,10 +54,11 @@ def _transfer(s: Array) -> Array:
     return entries.reshape(s.shape) / s21[..., None, None]
 
 
-def _separator(transfer: Array, inverse: Array) -> Array:
+def _separator(transfer: Array, inverse: Array, faint: Array) -> Array:
     """K or -K at each frequency: the best common direction of all pairs, scaled so that its square is 1."""
-    pairs = combinations(range(len(transfer)), 2)
+    pairs = list(combinations(range(len(transfer)), 2))
     differences = np.stack([transfer[j] @ inverse[i] - transfer[i] @ inverse[j] for i, j in pairs], axis=1)
+    differences[faint[[i for i, _ in pairs]].T] = 0
     diagonal = (differences[..., 1, 1] - differences[..., 0, 0]) / 2
     entries = np.stack([diagonal, differences[..., 0, 1], differences[..., 1, 0]], axis=-1)
     d, upper, lower = np.linalg.svd(entries, full_matrices=False).Vh[:, 0].T
@@ -69,13 +75,18 @@ def _angles(separator: Array, onward: Array, back: Array) -> Array:
     forward = ((np.eye(2) + separator) * transposed(onward)).sum(axis=(-1, -2)) / 2
     backward = ((np.eye(2) - separator) * transposed(back)).sum(axis=(-1, -2)) / 2
     forward, backward = (np.where(wave == 0, 1e-300, wave) for wave in (forward, backward))
-    return np.log(forward) + np.log(backward / forward) / 2
+    return _mean_log(forward, backward)
+
+
+def _mean_log(first: Array, second: Array) -> Array:
+    """The mean of two logarithms, on one branch."""
+    return np.log(first) + np.log(second / first) / 2
 
 
 def _passivity_vote(separator: Array) -> Array:
     """Above 0 where the wave that K calls forward is the one that the port reflects less.
 
-    That is only likely, since a lossy connector can reflect little of either. But a reflection above 1 is proof.
+    That is only likely, since a lossy connector can reflect little of either. A reflection above 1 is proof.
     """
     logs = []
     for projector in (np.eye(2) + separator, np.eye(2) - separator):

@@ -61,7 +61,7 @@ def _panels(section: CrossSection, planes: tuple[int, ...], unit: float) -> list
 
 
 def _term_counts(panels: list[_Panel], heights: list[float]) -> list[int]:
-    """Enough terms for about seven digits. The nearest edge, or image of one, sets how fast a series falls."""
+    """Enough terms for seven digits. The nearest edge, or image of one, sets how fast a series falls."""
     counts = []
     for panel in panels:
         edges = [
@@ -130,7 +130,7 @@ def _quadrature(terms: int) -> tuple[Array, Array]:
 
 
 def _stationary_value(energy: Array, panels: list[_Panel], terms: list[int], grounded: bool) -> Array:
-    """The first term of a slot is fixed by its voltage; that of a strip is its charge, which its voltage drives."""
+    """A slot's first term is fixed by its voltage; a strip's is its charge, which its voltage drives."""
     firsts = [0, *accumulate(terms)][:-1]
     if not grounded:
         # With no endless ground the charges must sum to zero, which takes one Lagrange multiplier.

@@ -7,7 +7,7 @@ from itertools import pairwise
 from numbers import Integral
 
 from synth.errors import InputError
-from synth.lines.checks import require_at_least, require_positive
+from synth.lines.checks import require_permittivity, require_positive
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Layer:
 
     def __post_init__(self) -> None:
         require_positive(thickness=self.thickness)
-        require_at_least(1, er=self.er)
+        require_permittivity(self.er)
 
 
 @dataclass(frozen=True)

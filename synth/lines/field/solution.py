@@ -34,7 +34,7 @@ class FieldSolution:
 
     @property
     def modes(self) -> tuple[FieldMode, ...]:
-        """One mode for each strip, the slowest first. A strip that a mode leaves idle has the impedance NaN."""
+        """One mode for each strip, the slowest first. A strip that a mode leaves idle has impedance NaN."""
         lower = np.linalg.inv(np.linalg.cholesky(self.air_capacitance))
         eps, vectors = np.linalg.eigh(lower @ self.capacitance @ lower.T)
         eps, shapes = eps[::-1], (lower.T @ vectors).T[::-1]
