@@ -99,14 +99,6 @@ def _held(problem: Problem, fit: Fit, terms: Array, entries: Array | float) -> l
     return held
 
 
-def with_room(problem: Problem, fit: Fit, first: Candidate, most: int) -> Candidate:
-    """`first`, or a better model with spare poles outside the band, where its fit had gain."""
-    spares = spare_poles(first, fit.samples.lowest)
-    if not len(spares) or fit.order + 2 * len(spares) > most:
-        return first
-    return better_of(problem, first, np.concatenate([spares, fit.poles]), fit.error)
-
-
 def spare_poles(candidate: Candidate, lowest: float) -> Array:
     """A well-damped pair on each side of the band on which the fit had gain. It gives the repair room."""
     omega = candidate.before.omega[candidate.before.values > 0]

@@ -34,6 +34,11 @@ class Fit:
         return len(self.rows) - 1 - self.samples.slope
 
     @property
+    def cost(self) -> float:
+        """The weighted sum of squared misses, guards included."""
+        return float(np.linalg.norm(self.miss * self.weight) ** 2)
+
+    @property
     def weighted_miss(self) -> Array:
         """At the samples alone."""
         return self.miss[:, : len(self.power)] * self.samples.weight
@@ -45,9 +50,8 @@ def solve(samples: Samples, poles: Array, level: float) -> Fit:
     Nothing in the data stops a fit from having a gain of thousands outside the band. So guards there pull
     it back, with a weight in proportion to `level`: exact data stays exact.
     """
-    omega, data, guard_weight = samples.with_guards(poles)
+    omega, data, weight = samples.with_guards(poles, level)
     rows = basis(poles, omega, samples.slope)
-    weight = np.concatenate([samples.weight, guard_weight * level])
     flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2)
     weighted = flat * doubled
     precise = level < _PRECISE * samples.size

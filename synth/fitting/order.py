@@ -13,6 +13,7 @@ Progress = Callable[[str], None]
 
 LARGE = 200  # an order at which each step takes long enough to be counted
 _PRICE = 0.25  # twice the poles must bring the error down by 1 − 2^−0.25, which is 16%
+_CLEARLY = 0.1  # the margin by which a forecast score must win
 _FAR = 10  # this many times the target, poles need not settle, as more are coming anyway
 
 
@@ -27,10 +28,7 @@ class Search:
     least: int = 0
 
     def shortfall(self, fit: Fit) -> float:
-        if self.problem.peak == np.inf:
-            return fit.error
-        peak = np.sqrt(fit.power[int(self.problem.holds_dc) :].max()) / self.problem.ports
-        return float(max(fit.error, peak / self.problem.peak))
+        return fit.error if self.problem.peak == np.inf else max(fit.error, self.problem.shortfall_of(fit.power))
 
     def reached(self, fit: Fit) -> bool:
         return self.shortfall(fit) <= self.target
@@ -58,7 +56,7 @@ def climbed(search: Search, fit: Fit) -> Fit:
     fit = fit if search.reached(fit) else _improved(search, fit)
     best, promising = fit if fit.order >= search.least else None, 0
     while fit.order < search.most and not (search.reached(fit) and fit.order >= search.least):
-        if best and fit.order > max(_patience(search, fit) * best.order + 6, promising):
+        if best and fit.order > max(_patience(fit) * best.order + 6, promising):
             promising = _promising_order(search, fit, search.merit(best))
             if promising <= fit.order:
                 break
@@ -105,7 +103,7 @@ def _improved(search: Search, fit: Fit, far: float = _FAR) -> Fit:
     return polished(fit, 3, enough, gain=0.05) if near else fit
 
 
-def _patience(search: Search, fit: Fit) -> float:
+def _patience(fit: Fit) -> float:
     """How many times the best order to go on for.
 
     What a fit lacks poles for turns clockwise with frequency, while noise turns both ways, and the part of
@@ -120,12 +118,17 @@ def _promising_order(search: Search, fit: Fit, score_to_beat: float) -> int:
     """An order at which the score should be beaten, or 0.
 
     A delay keeps the error high until there are poles for all of it. The spectrum of the miss tells how
-    much of it makes how many clockwise turns across the band, and each turn takes a pair of poles.
+    much of it makes how many clockwise turns, and each turn takes a pair of poles. They need only cover
+    the part of the band that has most of the error.
     """
-    miss = fit.weighted_miss
-    power = (abs(np.fft.ifft(miss)) ** 2).sum(0)
+    miss, total = fit.weighted_miss, np.cumsum(fit.power)
     orders = np.unique(np.geomspace(fit.order + 1, max(search.most, fit.order + 1), 12).astype(int))
-    removed = np.cumsum(power)[np.minimum(orders // 2, len(power) // 2)] / (power.sum() + 1e-300)
-    errors = np.sqrt(fit.samples.floor**2 + (1 - removed).clip(0) * fit.power.sum() / fit.samples.terms)
+    removed = np.zeros(len(orders))
+    for tail in (0, 0.03, 0.1, 0.2):
+        first, last = np.searchsorted(total, [tail * total[-1], (1 - tail) * total[-1]])
+        power = (abs(np.fft.ifft(miss[:, first : last + 1], norm="ortho")) ** 2).sum(0)
+        removed = np.maximum(removed, np.cumsum(power)[np.minimum(orders // 2, len(power) // 4)])
+    errors = np.sqrt(fit.samples.floor**2 + (total[-1] - removed).clip(0) / fit.samples.terms)
     scores = np.array([search.score(error, order) for error, order in zip(errors, orders, strict=True)])
-    return int(orders[np.argmax(scores < score_to_beat - 0.1)]) if scores.min() < score_to_beat - 0.1 else 0
+    beats = scores < score_to_beat - _CLEARLY
+    return int(orders[beats.argmax()]) if beats.any() else 0

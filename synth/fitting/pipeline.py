@@ -15,9 +15,9 @@ from synth.fitting.candidate import Candidate
 from synth.fitting.dc import contradiction, with_dc
 from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
-from synth.fitting.relative import noise_level, sharpened
+from synth.fitting.relative import noise_level, sharpest_model
 from synth.fitting.relocation import stabilised
-from synth.fitting.search import best_model, model_after, model_of_order
+from synth.fitting.search import best_fit, best_model, model_after, model_of_order
 from synth.model import Model, Origin
 from synth.passivity import amplifies
 from synth.passivity.check import examine, is_stable, largest_gain
@@ -111,9 +111,11 @@ def fit(
                     problem, order or (0 if start is None else order_of(start)), progress, start
                 )
             else:
-                best = best_model(problem, most, progress)
+                plain = best_fit(problem, most, progress)
                 if tol is None and weights is None and entry_weights is None:
-                    problem, best = sharpened(problem, best, most, progress)
+                    problem, best = sharpest_model(problem, plain, most, progress)
+                else:
+                    best = best_model(problem, plain, most, progress)
                 notes += [_CAPPED] * (max_order is None and best.model.order == most)
             notes += [_INTERLEAVED.format(tol=1.2 * problem.tol)] if best.interleaved else []
             progress(f"order {best.model.order}: proof of passivity")

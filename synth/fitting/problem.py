@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.arrays import Array, Parameter, convert, transposed
 from synth.errors import InputError
-from synth.fitting.samples import Samples, compressed, rows_of
+from synth.fitting.samples import Samples, compressed, matrices_of, rows_of
 from synth.passivity.gain import limited
 from synth.rational import Rational
 
@@ -58,8 +58,30 @@ class Problem:
     def shortfall(self, misses: Array) -> float:
         """The figure that must come down to `tol`."""
         weighted = misses if self.entry_weights is None else misses * self.entry_weights
-        squares = np.einsum("kij,kij->k", weighted, weighted) * (self.weight / self.ports) ** 2
-        return float(max(np.sqrt(squares.mean()), np.sqrt(squares.max()) / self.peak))
+        return self.shortfall_of(np.einsum("kij,kij->k", weighted, weighted) * self.weight**2)
+
+    def shortfall_of(self, power: Array) -> float:
+        """The same, from the weighted sum of squared misses at each sample."""
+        power = power[int(self.holds_dc) :]
+        return float(np.sqrt(max(power.sum() / len(self.omega), power.max() / self.peak**2))) / self.ports
+
+    def scattering(self, values: Array, like: Samples) -> Array:
+        """The S matrices for `values`, whose rows are as those of `like`."""
+        rows = values if like.unmixes is None else like.unmixes @ values
+        matrices = matrices_of(rows.T, self.ports, self.reciprocal) / self._entries
+        return convert(matrices, self.parameter, "s", np.ones(self.ports))
+
+    def values(self, s: Array, like: Samples) -> tuple[Array, Array]:
+        """The inverse of `scattering`, and how far an error of each value moves S."""
+        rows = rows_of(convert(s, "s", self.parameter, np.ones(self.ports)) * self._entries, self.reciprocal)
+        return rows if like.mixes is None else like.mixes @ rows, self._lever(s)
+
+    def _lever(self, s: Array) -> Array:
+        if self.parameter == "s":
+            return np.ones(len(s))
+        # A small change of Y moves S by (1 + S)·ΔY·(1 + S)/2, and one of Z likewise with 1 − S.
+        lever = np.eye(self.ports) + (s if self.parameter == "y" else -s)
+        return (abs(lever) ** 2).sum(axis=(1, 2)) / (2 * self.ports)
 
     def _samples(self, s: Array) -> Samples:
         s = (s + transposed(s)) / 2 if self.reciprocal else s
@@ -73,9 +95,7 @@ class Problem:
             if np.count_nonzero(finite) < max(2, len(finite) / 2):
                 name = self.parameter.upper()
                 raise InputError(f"this network has no {name} matrix; fit its S-parameters")
-            # A small change of Y moves S by (1 + S)·ΔY·(1 + S)/2, and one of Z likewise with 1 − S.
-            lever = np.eye(self.ports) + (s if self.parameter == "y" else -s)
-            weight *= (abs(lever) ** 2).sum(axis=(1, 2)) / (2 * self.ports)
+            weight *= self._lever(s)
             omega, weight, values = omega[finite], weight[finite], values[finite]
         return Samples(
             omega=omega,

@@ -8,8 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from synth.arrays import Array
 from synth.fitting.candidate import Candidate
 from synth.fitting.problem import Problem
+from synth.fitting.least_squares import Fit
 from synth.fitting.order import Progress
-from synth.fitting.search import better_model
+from synth.fitting.search import best_model, better_model
 
 _IMPEDANCE_ERROR = 0.006  # the worst relative error aimed at
 _Q_ERROR = 0.012
@@ -18,25 +19,34 @@ _EXTREME = 0.05  # an impedance this sensitive turns the usual S error into seve
 _PEAK = 4.0  # the worst sample's error over the RMS
 _MOST_POLES = 60  # a model of more is not of a lumped part
 _POLES_A_DECADE = 4
+_MANY_PORTS = 12
 
 
-def sharpened(problem: Problem, plain: Candidate, most: int, progress: Progress) -> tuple[Problem, Candidate]:
-    """A model with relative accuracy, if `plain` lacks it and the data is clean enough; else `plain`."""
-    order = plain.model.order
-    weight = _weights(problem) if order <= _MOST_POLES else None
+def sharpest_model(problem: Problem, fit: Fit, most: int, progress: Progress) -> tuple[Problem, Candidate]:
+    """The model from `best_fit`; or one with relative accuracy, if that lacks it and the data is clean."""
+    weight = _weights(problem) if fit.order <= _MOST_POLES else None
     if weight is None:
-        return problem, plain
-    weighted = replace(problem, weight=weight, peak=_PEAK)
-    before = weighted.shortfall(weighted.misses(plain.model)) / problem.tol
+        return problem, best_model(problem, fit, most, progress)
+    weighted, plain = replace(problem, weight=weight, peak=_PEAK), None
     # Among many ports some impedance is always a little off at a resonance, and that is worth no poles.
-    if before <= (1.3 if problem.ports <= 2 else 8):
-        return problem, plain
-    decades = -np.log10(problem.omega[min(8, len(weight) // 4)] + 1e-12)  # a few stray samples make no decade
-    budget = min(most, max(order * 7 // 5, order + 4 + int(_POLES_A_DECADE * decades)))
-    sharp = better_model(weighted, plain.model.poles, budget, max(1, before / 3) * problem.tol, progress)
-    if sharp and sharp.rms <= max(problem.tol, 1.1 * plain.rms):
-        return weighted, sharp
-    return problem, plain
+    bearable = problem.tol * (1.3 if problem.ports <= 2 else 8)
+    before = weighted.shortfall_of(fit.power * np.interp(fit.samples.omega, problem.omega, weight) ** 2)
+    if before <= bearable:  # the repair may yet spoil it
+        plain = best_model(problem, fit, most, progress)
+        before = weighted.shortfall(weighted.misses(plain.model))
+    if before > bearable:
+        needed = max(problem.tol, before / 3)
+        sharp = better_model(weighted, fit.poles, min(most, _budget(problem, fit.order)), needed, progress)
+        if sharp and sharp.rms <= max(problem.tol, 1.1 * fit.error):
+            return weighted, sharp
+    return problem, plain or best_model(problem, fit, most, progress)
+
+
+def _budget(problem: Problem, order: int) -> int:
+    """The order that relative accuracy is worth. With many ports, each pole costs many states."""
+    low = problem.omega[min(8, len(problem.omega) // 4)]  # a few stray samples make no decade
+    decades = -np.log10(low + 1e-12) if problem.ports <= _MANY_PORTS else 1
+    return max(order * 7 // 5, order + 4 + int(_POLES_A_DECADE * decades))
 
 
 def _weights(problem: Problem) -> Array | None:

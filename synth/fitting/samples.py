@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,14 @@ _BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
 _NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
 _SKETCH = 64  # responses kept whole when there are many
 _TAIL_MIXES = 16
+
+
+class Guards(NamedTuple):
+    """Made-up samples that hold a fit where there is no data."""
+
+    omega: Array
+    values: Array
+    weight: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,6 +39,8 @@ class Samples:
     terms: int
     floor: float = 0.0
     guard: float = 0.1  # a full-size response outside the band costs this share of the squared error
+    anchors: Guards | None = None  # in place of the usual guards outside the band
+    mixes: Array | None = None  # if the rows are mixtures, their recipe from the matrix entries
 
     @property
     def slope(self) -> bool:
@@ -51,21 +62,31 @@ class Samples:
         """The error of a model that is zero."""
         return float(np.sqrt(self.energy.sum() / self.terms))
 
-    def with_guards(self, poles: Array) -> tuple[Array, Array, Array]:
-        """The frequencies and values followed by those of the guards, and the guards' weights.
+    def with_guards(self, poles: Array, level: float) -> Guards:
+        """The samples followed by guards, whose weight is in proportion to the expected error `level`.
 
         Guards stand outside the band, and at resonances that are too narrow for any sample to see.
         """
+        omega, values, weight = self._with_outer_guards
+        weight = np.concatenate([self.weight, weight * (1 if self.anchors else level)])
         narrow = poles[(poles.real > -self._reach) & (poles.imag > 0)]
         if len(narrow):
             after = np.searchsorted(self.omega[1:-1], narrow.imag) + 1
             gap = np.minimum(abs(self.omega[after] - narrow.imag), abs(self.omega[after - 1] - narrow.imag))
             narrow = narrow[gap > -narrow.real]
         if not len(narrow):
-            return self._outer_guards
-        omega, values, weight = self._outer_guards
+            return Guards(omega, values, weight)
         more = self._guards(narrow.imag)
-        return np.concatenate([omega, narrow.imag]), np.hstack([values, more[0]]), np.concatenate([weight, more[1]])
+        return Guards(
+            np.concatenate([omega, more.omega]),
+            np.hstack([values, more.values]),
+            np.concatenate([weight, more.weight * level]),
+        )
+
+    @cached_property
+    def unmixes(self) -> Array | None:
+        """The inverse of `mixes`, as far as there is one."""
+        return None if self.mixes is None else np.linalg.pinv(self.mixes)
 
     @cached_property
     def _reach(self) -> float:
@@ -73,9 +94,8 @@ class Samples:
         return float(max(np.diff(self.omega).max() / 2, self.omega[0], _ABOVE[0] - 1))
 
     @cached_property
-    def _outer_guards(self) -> tuple[Array, Array, Array]:
-        omega = np.concatenate([_ABOVE, _BELOW * self.lowest])
-        values, weight = self._guards(omega)
+    def _with_outer_guards(self) -> tuple[Array, Array, Array]:
+        omega, values, weight = self.anchors or self._guards(np.concatenate([_ABOVE, _BELOW * self.lowest]))
         return np.concatenate([self.omega, omega]), np.hstack([self.values, values]), weight
 
     @cached_property
@@ -83,17 +103,17 @@ class Samples:
         """Far outside the band this is the safest guess: it is passive, and keeps whatever is constant."""
         return (self.values[:, 1:].real @ np.diff(self.omega))[:, None] / (self.omega[-1] - self.omega[0])
 
-    def _guards(self, omega: Array) -> tuple[Array, Array]:
+    def _guards(self, omega: Array) -> Guards:
         neighbours = self.values[:, np.searchsorted(self.omega[:-1], omega)]
         share = self.guard / (len(_ABOVE) + len(_BELOW))
         if self.parameter != "s":  # Y and Z may grow as a capacitor's or an inductor's does
             growth = np.maximum(self.lowest / omega, omega).clip(1)
             expected = (np.linalg.norm(neighbours, axis=0) + 1) * growth
-            return np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected
+            return Guards(omega, np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected)
         below = neighbours.real if self.lowest < _NEAR_DC else self._mean
         values = np.where(omega < self.lowest, below, np.where(omega < 1, neighbours, self._mean))
         ports = np.sqrt(self.terms / len(self.omega))
-        return values, np.full(len(omega), np.sqrt(share * self.terms / ports))
+        return Guards(omega, values, np.full(len(omega), np.sqrt(share * self.terms / ports)))
 
 
 def rows_of(matrices: Array, symmetric: bool) -> Array:
@@ -120,20 +140,21 @@ def compressed(samples: Samples, negligible: float) -> Samples:
 
     A real mixture has the poles of the responses, and an orthogonal one has their errors too.
     """
-    values = samples.values
-    if len(values) > _SKETCH + _TAIL_MIXES:
-        values = _sketched(as_real(values), np.repeat(samples.weight, 2)).view(complex)
+    values, sketch = samples.values, np.eye(len(samples.values), _SKETCH + _TAIL_MIXES).T[: len(samples.values)]
+    if len(values) > len(sketch):
+        sketch = _sketch(as_real(values), np.repeat(samples.weight, 2))
+        values = (sketch @ as_real(values)).view(complex)
     weighted = as_real(values * samples.weight)
     mixes = np.linalg.eigh(weighted @ weighted.T)[1].T[::-1]
     energy = ((mixes @ weighted) ** 2).sum(1)
     kept = max(1, np.count_nonzero(np.cumsum(energy[::-1]) > negligible**2 * samples.terms))
-    return replace(samples, values=(mixes[:kept] @ as_real(values)).view(complex))
+    return replace(samples, values=(mixes[:kept] @ as_real(values)).view(complex), mixes=mixes[:kept] @ sketch)
 
 
-def _sketched(rows: Array, weight: Array) -> Array:
+def _sketch(rows: Array, weight: Array) -> Array:
     """The strongest mixtures, and a few random ones whose errors stand for those of all the rest."""
     random = np.random.default_rng(0)
     span = np.linalg.qr(rows @ (weight[:, None] * random.standard_normal((len(weight), _SKETCH))))[0]
     span = np.linalg.qr(rows @ (span.T @ rows * weight**2).T)[0]
     others = random.standard_normal((len(rows), _TAIL_MIXES)) / np.sqrt(_TAIL_MIXES)
-    return np.hstack([span, others - span @ (span.T @ others)]).T @ rows
+    return np.hstack([span, others - span @ (span.T @ others)]).T

@@ -5,24 +5,33 @@ from dataclasses import replace
 import numpy as np
 
 from synth.arrays import Array
-from synth.fitting.candidate import Candidate, better_of, finished, spare_poles, with_room
+from synth.fitting.candidate import Candidate, better_of, finished, spare_poles
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.order import LARGE, Progress, Search, climbed, step, trimmed
 from synth.fitting.poles import grown, interleaved, polished, pruned, relocated, settled
 from synth.fitting.problem import Problem
+from synth.fitting.taming import tamed
 from synth.rational import arranged
 
 _HEADROOM = 0.9  # the share of the tolerance that the fit may use; the rest is for the repair
-_FAIR_REPAIR = 1.15  # a repair that raises the error by less is not worth another try
+# By how much a repair may raise the error before it is worth spare poles, moved poles, and a new search.
+_FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 1.03, 1.08, 1.2
 _TRIES = 6
+_FIRMEST_GUARD = 2.5
 _NEAR_MISS = 1.25
 _MOST_INTERLEAVED = 48
 
 
-def best_model(problem: Problem, most: int, progress: Progress) -> Candidate:
-    """The smallest model within the tolerance, or else the best that is worth its poles."""
+def best_fit(problem: Problem, most: int, progress: Progress) -> Fit:
+    """The smallest fit within the tolerance, or else the best that is worth its poles."""
     search = _search(problem, most, progress)
-    fit, best = _repairable(search, climbed(search, _first(problem, None)))
+    return trimmed(search, climbed(search, _first(problem, None)))
+
+
+def best_model(problem: Problem, fit: Fit, most: int, progress: Progress) -> Candidate:
+    """The model from `best_fit`, with whatever more its repair calls for."""
+    search = _search(problem, most, progress)
+    fit, best = _repairable(search, fit)
     return best if best.shortfall <= problem.tol else _last_stretch(search, fit, best) or best
 
 
@@ -32,7 +41,7 @@ def better_model(problem: Problem, start: Array, most: int, needed: float, progr
     fit = climbed(search, _first(problem, start))
     if search.shortfall(fit) > needed:
         return None
-    best = _repairable(search, fit)[1]
+    best = _repairable(search, trimmed(search, fit))[1]
     return best if best.shortfall <= needed else None
 
 
@@ -46,16 +55,13 @@ def model_of_order(problem: Problem, order: int, progress: Progress, start: Arra
     if start is None and 0 < order < LARGE:  # coming down from above often finds a better minimum
         fit = min(fit, _converged(pruned(settled(grown(fit, 4), 6), 4)), key=lambda fit: fit.error)
     best = finished(problem, fit)
-    for strength in (1, 10, 100):
-        if best.shortfall <= _FAIR_REPAIR * fit.error + 1e-9:
-            break
-        guarded = _converged(_guarded(fit, strength))
-        options = [guarded.poles]
-        spares = spare_poles(best, fit.samples.lowest)
-        if 0 < 2 * len(spares) < order:
-            options.append(np.concatenate([spares, _converged(pruned(guarded, 2 * len(spares))).poles]))
-        for poles in options:
-            best = better_of(problem, best, poles, guarded.error)
+    if best.shortfall <= _FREE_REPAIR * fit.error + 1e-9:
+        return best
+    best = better_of(problem, best, tamed(problem, fit), fit.error)
+    spares = spare_poles(best, fit.samples.lowest)
+    if best.shortfall > _FAIR_REPAIR * fit.error and 0 < 2 * len(spares) < order:
+        fewer = _converged(pruned(fit, 2 * len(spares)))
+        best = better_of(problem, best, tamed(problem, _with_poles(fewer, spares)), fit.error)
     return best
 
 
@@ -74,14 +80,11 @@ def _search(problem: Problem, most: int, progress: Progress) -> Search:
 
 
 def _repairable(search: Search, fit: Fit) -> tuple[Fit, Candidate]:
-    """The model from `fit`; or, if its repair spoils it, from a closer fit with less gain outside the band."""
+    """The model from `fit`; or, if its repair spoils it, from a closer fit."""
     problem, best, idle = search.problem, None, 0
     for _ in range(_TRIES):
-        fit = trimmed(search, fit)
         search.progress(f"order {fit.order}: passivity")
-        latest = finished(problem, fit)
-        if latest.shortfall > max(problem.tol, 1.03 * search.shortfall(fit)):
-            latest = with_room(problem, fit, latest, search.most)
+        latest = _with_room(search, fit)
         if latest.shortfall <= problem.tol:
             return fit, latest
         scores = [search.score(c.shortfall, c.model.order) for c in (latest, best or latest)]
@@ -90,9 +93,24 @@ def _repairable(search: Search, fit: Fit) -> tuple[Fit, Candidate]:
             break
         target = 0.8 * min(search.target, search.shortfall(fit))
         search = replace(search, target=target, least=min(fit.order + 2, search.most))
-        fit = climbed(search, _guarded(fit, 5))
+        guarded = replace(fit.samples, guard=min(5 * fit.samples.guard, _FIRMEST_GUARD))
+        fit = trimmed(search, climbed(search, solve(guarded, fit.poles, fit.error)))
     assert best is not None
     return fit, best
+
+
+def _with_room(search: Search, fit: Fit) -> Candidate:
+    """The model from `fit`. Where its repair is costly, spare poles are tried, and then moved poles."""
+    problem, best = search.problem, finished(search.problem, fit)
+    if best.shortfall <= max(problem.tol, _FREE_REPAIR * search.shortfall(fit)):
+        return best
+    spares = spare_poles(best, fit.samples.lowest)
+    spares = spares if fit.order + 2 * len(spares) <= search.most else spares[:0]
+    if len(spares):
+        best = better_of(problem, best, np.concatenate([spares, fit.poles]), fit.error)
+    if best.shortfall <= max(problem.tol, _CHEAP_REPAIR * search.shortfall(fit)):
+        return best
+    return better_of(problem, best, tamed(problem, _with_poles(fit, spares)), fit.error)
 
 
 def _first(problem: Problem, start: Array | None) -> Fit:
@@ -106,8 +124,8 @@ def _converged(fit: Fit) -> Fit:
     return polished(settled(fit, steps, gain=0.01), steps, gain=0.002)
 
 
-def _guarded(fit: Fit, factor: float) -> Fit:
-    return solve(replace(fit.samples, guard=fit.samples.guard * factor), fit.poles, fit.error)
+def _with_poles(fit: Fit, more: Array) -> Fit:
+    return solve(fit.samples, arranged(np.concatenate([fit.poles, more])), fit.error)
 
 
 def _last_stretch(search: Search, fit: Fit, best: Candidate) -> Candidate | None:

@@ -1,0 +1,44 @@
+"""Poles that leave room for passivity.
+
+A fit can be good in band and have large gain outside it. The repair cannot move poles, so it pays for that
+gain with in-band error. Here the poles move instead: outside the band the model is drawn, ever more firmly,
+to values like its own but passive.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.fitting.least_squares import Fit, solve
+from synth.fitting.order import LARGE
+from synth.fitting.poles import relocated
+from synth.fitting.problem import Problem
+from synth.fitting.samples import Guards
+from synth.passivity.sweep import grid
+from synth.rational import basis
+
+_TAME = 1.001
+_OVERSHOOT = 30  # a target just at the limit would be approached for ever, so it lies well inside
+_DEEPEST = 0.3
+
+
+def tamed(problem: Problem, fit: Fit) -> Array:
+    """Poles near those of `fit`, for which it has next to no gain outside the band."""
+    samples, level, damping = fit.samples, fit.error, fit.error**2
+    for firmness in np.geomspace(2, 30, 16 if fit.order < LARGE else 3):
+        omega = grid(fit.poles, 0.5)
+        omega = omega[((omega > 1) & (omega < 1e6)) | ((omega > 0) & (omega < samples.lowest))]
+        s = problem.scattering(fit.coefficients.T @ basis(fit.poles, omega, samples.slope), samples)
+        if not len(s) or not np.isfinite(s).all():
+            break
+        left, gains, right = np.linalg.svd(s)
+        if gains.max() < _TAME:
+            break
+        gains = np.minimum(gains, 1 - (_OVERSHOOT * (gains - 1)).clip(1e-9, _DEEPEST))
+        values, lever = problem.values(left * gains[:, None] @ right, samples)
+        weight = firmness * level * lever * np.sqrt(samples.terms / problem.ports / len(omega))
+        fit = solve(replace(samples, anchors=Guards(omega, values, weight)), fit.poles, level)
+        trial = relocated(fit, damping)
+        fit, damping = (trial, damping / 4) if trial.cost < fit.cost else (fit, damping * 20)
+    return fit.poles
