@@ -123,6 +123,8 @@ def _frequencies(package: _Package) -> Array:
     if keyword == "SEG_LIST_BEGIN" and (numbers.counts == 3).all():
         segments = numbers.values.reshape(-1, 3)
         points = segments[:, 2]
+        if not any(len(block.lines) == count for block in package.blocks):
+            raise InputError(f"VAR declares {count} frequencies, but no array has that many rows", line=line)
         if points.sum() == count and (points > 0).all() and not (points % 1).any():
             return np.concatenate([np.linspace(start, stop, int(n)) for start, stop, n in segments])
     raise InputError(f"VAR declares {count} frequencies, but its list does not hold that many", line=line)

@@ -93,6 +93,12 @@ def parse_columns(cells: Sequence[str]) -> list[Column | None]:
             follows = {"phase": ("magnitude", "db"), "imaginary": ("real",)}.get(column.part, ())
             column = replace(column, entry=before.entry) if before.part in follows else column
         columns.append(column)
+    # Anywhere else, a bare "Phase" is certain only if there is nothing else that it could belong to.
+    values = [column for column in columns if not (column and column.part == "frequency")]
+    parts = {column.part: column for column in values if column}
+    size, phase = parts.get("magnitude") or parts.get("db"), parts.get("phase")
+    if len(values) == 2 and size and phase and not phase.entry:
+        columns[columns.index(phase)] = replace(phase, entry=size.entry)
     return columns
 
 
@@ -117,7 +123,7 @@ def _value_column(text: str) -> Column | None:
     text = re.sub(r"(?i)z['′]", "z real ", text)
     text = re.sub(r"^([ri]) (?=[SYZ]\[)", lambda qucs: {"r": "real ", "i": "imag "}[qucs[1]], text)
     text = re.sub(r"^([SYZ]\d\d|[YZ]in)\([vi]\w*\)", r"\1", text)  # LTspice adds the source's name
-    entry, text = _take_entry(text)
+    entry, text = _take_entry(text.replace("(ω)", "(Ω)"))  # from a header put into lower case
     ohms, siemens = _OHMS.search(text), _SIEMENS.search(text)
     unit, scale = ohms or siemens, -1.0 if text.startswith("-") else 1.0
     if unit:

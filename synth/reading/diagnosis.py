@@ -53,7 +53,7 @@ def diagnose(network: Network, passivity: "Passivity | None" = None) -> list[Fin
     flat = s.reshape(len(f), -1)
     strongest = flat[:, np.argsort(-np.linalg.norm(flat, axis=0), kind="stable")[:_MOST_ENTRIES]]
     # Sizes are judged on the strongest entries, and errors are stated over all.
-    dilution = _rms(flat) / _rms(strongest) if strongest.any() else 1.0
+    dilution = _rms(flat) / _rms(strongest) if _rms(strongest) else 1.0
     sampling, unmeasured = _sampling(f, strongest, dilution), unmeasured_note(s)
     return [
         *([Finding("ports", unmeasured, fault=True)] if unmeasured else []),
@@ -172,6 +172,9 @@ def _sampling(f: Array, responses: Array, dilution: float) -> Finding:
     # Where every entry is faint, the phase is that of the noise.
     strong = power > 0.1**2 * len(window)
     degrees = np.degrees(turned / np.where(strong, power, np.inf))
+    # Nothing leads so fast: that is a lag of more than half a turn.
+    leading = np.convolve((abs(products) * np.angle(products)).sum(axis=1), window, "same") > 0.9 * turned
+    degrees = np.where(leading & (degrees > _MARGINAL_DEGREES), 360 - degrees, degrees)
     for limit, verdict in ((_COARSE_DEGREES, "TOO COARSE"), (_MARGINAL_DEGREES, "barely fine enough")):
         coarse = degrees > limit
         if np.count_nonzero(coarse) >= max(3, len(f) / 50):

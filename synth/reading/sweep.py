@@ -48,6 +48,7 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     _require(np.isfinite(sweep.f), sweep, "the frequency is NaN or infinite")
     _require(sweep.f >= 0, sweep, "the frequency is negative")
     _require(sweep.f < _LARGEST_VALUE, sweep, "the frequency is too large to be true")
+    _require((sweep.f == 0) | (sweep.f > 1 / _LARGEST_VALUE), sweep, "the frequency is too small to be true")
     _require(np.isfinite(sweep.matrices), sweep, "a value is NaN or infinite; mend or remove this frequency")
     if sweep.parameter == "s" and (note := unmeasured_note(sweep.matrices)):
         notes.append(note)

@@ -91,7 +91,7 @@ def doubts(comments: str, z0: Array, matrices: Array, *, by_columns: bool) -> It
                     "option line gives; if the data is in those, put them after R, like 'R 75 50'"
                 )
         listed = list(dict.fromkeys(map("".join, _COLUMN.findall(comment))))
-        swapped = by_columns and listed == ["11", "12", "21", "22"] and "freq" in comment.lower()
+        swapped = by_columns and listed == ["11", "12", "21", "22"] and comment.lower().startswith("freq")
         if swapped and not np.allclose(matrices[:, 0, 1], matrices[:, 1, 0], rtol=0.1, atol=0.01):
             yield "a comment lists S12 before S21, but Touchstone has S21 first, and the file was read so"
 

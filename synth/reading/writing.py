@@ -61,8 +61,8 @@ def _number(value: float) -> str:
 
 def _comment(text: str) -> str:
     """One line of ASCII, which no reader takes for the port data that HFSS keeps in comments."""
-    plain = _one_line(text).encode("ascii", "backslashreplace").decode()
-    return f'"{plain}"' if plain.lstrip("! ").lower().startswith(("port", "gamma")) else plain
+    plain = _one_line(text).encode("ascii", "backslashreplace").decode().replace("!", "")
+    return f"({plain})" if plain.lstrip('" ').lower().startswith(("port", "gamma")) else plain
 
 
 def _one_line(text: str) -> str:
