@@ -26,9 +26,9 @@ def positive_circuit(model: Model) -> Circuit:
     """Brune's ladder for `model`, checked against it by a nodal solve."""
     _check(model)
     f, z0 = _probes(model), float(model.z0[0])
-    for effort in (1, 2, 4):
+    for effort in (1, 2, 4, 12):  # few digits are quick and nearly always enough
         with suppress(ArithmeticError):
-            ladder = brune_ladder(model, digits=effort * (150 + 2 * model.order))
+            ladder = brune_ladder(model, digits=effort * (70 + model.order // 2))
             elements = ladder_elements(simplified(ladder, f, z0, NEGLIGIBLE), z0)
             circuit = Circuit(elements=elements, ports=[Port(PORT, z0)], topology="positive")
             change = _change(circuit, model, f)

@@ -1,7 +1,7 @@
 """Brune's synthesis: take the least resistance out of an impedance, then the lossless part that this frees.
 
 Every cycle cancels leading digits, and so does writing a narrow-band model as polynomials. The work is
-therefore done in decimals, with several digits for each pole.
+therefore done in decimals, with more digits for more poles.
 """
 
 from decimal import Context, Decimal, localcontext
