@@ -131,7 +131,8 @@ def _fit_alike(
     ]
     first = max(range(len(models)), key=lambda k: models[k].order)
     steps = [(k, k - 1) for k in range(first + 1, len(models))] + [(k, k + 1) for k in reversed(range(first))]
-    for k, neighbour in steps:
+    # The first is fitted again too: a search for the order stops early, and would leave it the odd one out.
+    for k, neighbour in [(first, first), *steps]:
         if isinstance(subjects[k], Model) or not models[neighbour].order:
             continue
         alike = fitted(subjects[k], parameter=parameter, starting_poles=models[neighbour].poles)
