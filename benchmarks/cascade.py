@@ -3,7 +3,8 @@
 python benchmarks/cascade.py [REPEATS]
 
 Both sides start from the same numbers and end with a `skrf.Network`, so making the lines is timed too. Each
-time is the least CPU time of REPEATS runs. The status is 1 if a target is missed.
+time is the least CPU time of REPEATS runs. The status is 1 if a target is missed. In the second row
+both sides evaluate the same dispersion formulas, which take most of rf-synth's time.
 """
 
 import sys
@@ -13,12 +14,14 @@ from operator import pow as cascaded
 
 import numpy as np
 from skrf import Frequency
-from skrf.media import DefinedGammaZ0
+from skrf.media import DefinedGammaZ0, MLine
 
 from synth.cascade import Cascade, IdealLine, OpenStub, Section, Series, ShortStub, Shunt
+from synth.lines import Microstrip, Substrate
 
 LEAST_RATIO, LARGEST_DIFFERENCE = 50, 1e-9
 C0, LOSS = 299_792_458.0, 2.0  # m/s, dB/m
+HEIGHT, ER = 0.78e-3, 2.17
 F = np.linspace(0.1e9, 12e9, 10_001)
 KINDS = ["line", "open stub", "line", "inductor", "line", "short stub", "line", "capacitor"]
 
@@ -63,6 +66,18 @@ def with_scikit_rf(blocks):
     return reduce(cascaded, (block(*values) for values in blocks))
 
 
+def microstrip_with_synth(blocks):
+    board = Substrate(HEIGHT, ER, conductivity=np.inf)
+    return Cascade(Section(Microstrip(0.1 / z0, board), length) for _, z0, _, length in blocks).network(F)
+
+
+def microstrip_with_scikit_rf(blocks):
+    sweep = Frequency.from_f(F, unit="Hz")
+    board = {"h": HEIGHT, "ep_r": ER, "t": None, "tand": 0, "diel": "frequencyinvariant"}
+    lines = (MLine(sweep, z0_port=50, w=0.1 / z0, **board).line(length, "m") for _, z0, _, length in blocks)
+    return reduce(cascaded, lines)
+
+
 def timed(function, blocks, repeats):
     times = []
     for _ in range(repeats):
@@ -72,13 +87,17 @@ def timed(function, blocks, repeats):
     return min(times), network.s
 
 
-if __name__ == "__main__":
-    blocks, repeats = recipe(), int(sys.argv[1]) if len(sys.argv) > 1 else 5
-    (ours, s), (theirs, expected) = (timed(side, blocks, repeats) for side in (with_synth, with_scikit_rf))
+def compare(label, *sides, repeats):
+    (ours, s), (theirs, expected) = (timed(side, recipe(), repeats) for side in sides)
     ratio, difference = theirs / ours, abs(s - expected).max()
-    print(f"{len(blocks)} blocks at {len(F):,} frequencies")
-    print(f"rf-synth    {ours * 1e3:8.1f} ms")
-    print(f"scikit-rf   {theirs * 1e3:8.1f} ms")
-    print(f"ratio       {ratio:8.0f}     (target: {LEAST_RATIO} or more)")
-    print(f"difference  {difference:8.1e}     (target: {LARGEST_DIFFERENCE:g} or less)")
+    print(f"{label:24} {ours * 1e3:8.1f} {theirs * 1e3:10.0f} {ratio:6.0f} {difference:11.1e}")
+    return ratio, difference
+
+
+if __name__ == "__main__":
+    repeats = int(sys.argv[1]) if len(sys.argv) > 1 else 5
+    print(f"{'CPU ms':24} rf-synth  scikit-rf  ratio  difference")
+    ratio, difference = compare("lines, stubs and parts", with_synth, with_scikit_rf, repeats=repeats)
+    compare("dispersive microstrip", microstrip_with_synth, microstrip_with_scikit_rf, repeats=repeats)
+    print(f"Targets for the first row: a ratio of {LEAST_RATIO}, and a difference of {LARGEST_DIFFERENCE:g}.")
     sys.exit(int(ratio < LEAST_RATIO or difference > LARGEST_DIFFERENCE))

@@ -31,7 +31,7 @@ class Block(ABC):
 
         s = matrices(hertz)
         if not np.isfinite(s).all():
-            # A line's impedance is 0 or infinite at a guide's cutoff, or with loss at DC; S has a limit there.
+            # An impedance is 0 or infinite at a guide's cutoff, or with loss at DC; S has a limit there.
             singular = ~np.isfinite(s).all(axis=(1, 2))
             s[singular] = matrices(hertz[singular] * (1 + 1e-12) + 1e-6)
             for at in hertz[~np.isfinite(s).all(axis=(1, 2))][:1]:

@@ -16,8 +16,8 @@ from synth.units import format_quantity
 
 EQUAL_SPLIT = 10 * math.log10(2)
 
-# The sign of each port (rows) in each of the four excitations (columns) that the square's symmetry keeps apart.
-_EXCITATIONS = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1]])
+# The sign of each port (rows) in the four excitations (columns) that the square's symmetry keeps apart.
+_EXCITATIONS = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]])
 
 
 @dataclass(frozen=True, kw_only=True)

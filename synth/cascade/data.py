@@ -63,9 +63,8 @@ class Data(Block, Load):
             )
         if isinstance(self.source, Model):
             if self.source.origin and len(_outside(f, self.source.origin.band)):
-                warn(
-                    f"{self._name} is used outside the band that it fits, {format_band(self.source.origin.band)}"
-                )
+                band = format_band(self.source.origin.band)
+                warn(f"{self._name} is used outside the band that it fits, {band}")
             return self._pick(self.source.s(f))
         known = self.source.f
         for at in _outside(f, (known[0], known[-1]))[-1:]:

@@ -150,5 +150,5 @@ class Design:
 
 
 def load_design(path: FilePath) -> Design:
-    """Read a TOML design file. A wrong key or unit is an `InputError` that names it, its block and its line."""
+    """Read a TOML design file. A wrong key or unit is an `InputError` that names its block and line."""
     return Design(read_text(path), path)

@@ -64,6 +64,8 @@ class Analysis:
         ]
         for band in self.pass_bands[:_MOST_SHOWN]:
             rows += [("pass band", f"{band}, within 3 dB of the best transmission"), ("", band.figures)]
+        if not self.pass_bands:
+            rows += [("pass band", "none: nothing is transmitted")]
         if len(self.pass_bands) > _MOST_SHOWN:
             rows += [("", f"and {len(self.pass_bands) - _MOST_SHOWN} more bands")]
         return [

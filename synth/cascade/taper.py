@@ -88,7 +88,9 @@ def _between(name: str, start: Any, end: Any, position: float, profile: Profile)
         return replace(
             start, **{n: _between(n, getattr(start, n), getattr(end, n), position, profile) for n in names}
         )
-    if not (isinstance(start, Real) and isinstance(end, Real) and math.isfinite(start + end)):
+    if not (
+        isinstance(start, Real) and isinstance(end, Real) and math.isfinite(start) and math.isfinite(end)
+    ):
         raise InputError(f"{name} must be of one kind at both ends of a taper")
     first, last = float(start), float(end)
     if profile == "linear":

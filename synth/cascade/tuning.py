@@ -34,7 +34,7 @@ def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | N
     if not names:
         example = '{ value = "8mm", min = "5mm", max = "12mm" }'
         raise InputError(f"nothing is free to tune; write a value like {example}", design.path)
-    judge, scale = design._judge(), _Scale(design)
+    judge, scale, random = design._judge(), _Scale(design), random_numbers(seed)
     with quietly():
         design.check()  # a fault in the design as given is an error, and not a bad margin
     given = scale.position(np.array(list(design.free.values())))
@@ -61,9 +61,7 @@ def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | N
     with quietly():
         _raise_worst(margins, given)
         if best_margin < 0:
-            samples = qmc.LatinHypercube(len(names), rng=random_numbers(seed)).random(
-                _SAMPLES_A_VALUE * len(names)
-            )
+            samples = qmc.LatinHypercube(len(names), rng=random).random(_SAMPLES_A_VALUE * len(names))
             for start in sorted(samples, key=lambda at: np.square(_shortfall(margins(at))).sum())[:_RESTARTS]:
                 _raise_worst(margins, _approach(margins, start))
                 if best_margin >= 0:
@@ -102,13 +100,13 @@ class _Scale:
 
 
 def _by_stretch(margins: list[Array]) -> Array:
-    """Fewer margins with the same worst one. Each goal's first stands alone: an edge's is outside its band."""
+    """Fewer margins with the same worst one. A goal's first stands alone: an edge's is outside its band."""
     starts = [np.unique([0, *np.linspace(1, len(m) - 1, _STRETCHES, dtype=int) % len(m)]) for m in margins]
     return np.concatenate([np.minimum.reduceat(m, at) for m, at in zip(margins, starts, strict=True)])
 
 
 def _shortfall(margins: Array) -> Array:
-    """How far each margin is from a comfortable one. The logarithm keeps a deep notch from ruling the rest."""
+    """How far each margin is from a comfortable one. The logarithm stops a deep notch ruling the rest."""
     return np.log1p(np.maximum(0.2 - margins, 0))
 
 
@@ -119,7 +117,7 @@ def _slopes(function: Margins, position: Array) -> Array:
 
 
 def _approach(margins: Margins, start: Array) -> Array:
-    """The least squares of the shortfalls, which finds its way from further off than the worst margin does."""
+    """Least squares of the shortfalls, which finds its way from further off than the worst margin does."""
     from scipy.optimize import least_squares
 
     def shortfall(position: Array) -> Array:

@@ -139,7 +139,7 @@ def _tuned_and_tried(
 
 
 def _fitted(design: "Design", tol: float | None) -> tuple["Model", float]:
-    """The model, and its RMS error: at the sweep's points, or midway between them if it is far worse there."""
+    """The model, and its RMS error: at the sweep's points, or between them if it is far worse there."""
     import numpy as np
 
     from synth.cascade.block import quietly

@@ -2,7 +2,16 @@
 
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, PlainValidator, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainValidator,
+    Tag,
+    model_validator,
+)
 
 from synth.cascade.coupled import End
 from synth.cascade.files.values import (
@@ -42,10 +51,8 @@ class Kind(NamedTuple):
     optional: tuple[str, ...]
 
 
-_PRINTED, _GUIDE = (
-    ("substrate", "method"),
-    Kind(("width", "via_diameter", "via_pitch"), ("substrate", "impedance")),
-)
+_PRINTED = ("substrate", "method")
+_GUIDE = Kind(("width", "via_diameter", "via_pitch"), ("substrate", "impedance"))
 LINE_KINDS = {
     "ideal": Kind(("z0",), ("eps_eff", "loss", "tand")),
     "microstrip": Kind(("width",), _PRINTED),
@@ -187,7 +194,7 @@ class LumpedTable(Table):
 
 class FileTable(Table):
     type: str
-    file: str
+    file: Annotated[str, AfterValidator(lambda name: name.replace("\\", "/"))]  # as written on Windows
     ports: Annotated[list[int], Field(min_length=1, max_length=2)] | None = None
     reverse: bool = False
 

@@ -14,6 +14,7 @@ from synth.units import parse_quantity
 
 Address = tuple[str | int, ...]  # the keys and indexes that lead to a value
 
+_NUMBER = r"\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _VARIABLE_KEYS = ("value", "min", "max", "tolerance")
 # Bare numbers in these ranges were probably meant to be in the other unit.
 _SUSPECT = {
@@ -49,7 +50,7 @@ class Variable:
     def written(self, value: float, like: str | float) -> str | float:
         """A tuned `value` in the unit of `like`, with digits enough for its bounds, and within them."""
         assert self.bounds
-        suffix = re.sub(r"^\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?", "", like) if isinstance(like, str) else ""
+        suffix = re.sub(f"^{_NUMBER}", "", like) if isinstance(like, str) else ""
         scale = parse_quantity(f"1{suffix}", self.unit) if suffix else 1
         low, high = self.bounds
         fewest = math.ceil(-math.log10(min(high - low, abs(value) or math.inf) / scale * 5e-4))
@@ -103,15 +104,13 @@ def not_one_of(what: str, word: object, known: Iterable[str]) -> str:
 
 def quantity(raw: Any, unit: str) -> float:
     """A fixed value in `unit`, or a plain number if that is empty."""
-    if isinstance(raw, str) and unit:
+    if isinstance(raw, str) and (unit or re.fullmatch(_NUMBER, raw)):
         try:
             value = parse_quantity(raw, unit)
         except InputError as error:
             raise ValueError(error.cause) from error
     elif isinstance(raw, bool) or not isinstance(raw, int | float) or not abs(raw) < 1e300:
-        raise ValueError(
-            f"{raw!r} is not {f'a quantity in {unit}' if unit else 'a plain number, without quotes'}"
-        )
+        raise ValueError(f"{raw!r} is not {f'a quantity in {unit}' if unit else 'a plain number'}")
     else:
         value = float(raw)
     if unit in _SUSPECT and not str(raw).strip()[-1].isalpha():
