@@ -1,4 +1,4 @@
-"""The table of an RLCG circuit [Yousaf2016]: its rows, their poles, and the elements that they stand for."""
+"""The table of an RLCG circuit [yousaf2016]: its rows, their poles, and the elements that they stand for."""
 
 import math
 from collections import Counter
@@ -97,11 +97,6 @@ class BranchTable:
             place = "_{}_{}".format(*branch.ports) if len(self.z0) > 1 else ""
             labels.append(f"{0 if is_zeroth else counts[branch.ports]}{place}")
         return tuple(labels)
-
-    @property
-    def negative(self) -> int:
-        """How many elements are negative."""
-        return sum(value < 0 for branch in self.branches for value in branch.values)
 
     def poles(self, branch: Branch) -> list[complex]:
         """The poles, in rad/s, that `branch` gives to Y or to Z."""

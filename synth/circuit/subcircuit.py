@@ -1,5 +1,6 @@
 """A circuit as a simulator needs it: with pins, and with one solution at DC."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -55,9 +56,7 @@ def subcircuit(elements: Sequence[Element], ports: Sequence[Port], name: str, pi
     elements = list(_solvable_at_dc(elements, ports))
     nodes = tuple(port.node for port in ports)
     if pins != "ground":
-        taken = {node.lower() for element in elements for node in nodes_of(element)} | set(
-            map(str.lower, nodes)
-        )
+        taken = {node.lower() for group in (nodes, *map(nodes_of, elements)) for node in group}
         reference = "ref"
         while any(reference in node for node in taken):
             reference += "x"
@@ -92,6 +91,9 @@ def _solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Itera
     """The elements, with a resistor of no weight in each loop of inductors and at each floating node."""
     z0 = ports[0].z0
     shorted, conducting = _Groups(), _Groups()
+    # Negative inductors close the loops where they can, with a resistor of their sign: so no loop runs away.
+    inductors = sorted((e for e in elements if isinstance(e, Inductor)), key=lambda e: e.value < 0)
+    closing = {e.name for e in inductors if not shorted.join(e.a, e.b)}
     inner: dict[str, None] = {}
     for e in elements:
         if isinstance(e, Vccs | Coupling):
@@ -100,9 +102,9 @@ def _solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Itera
         inner |= {e.a: None, e.b: None}
         if isinstance(e, Resistor | Inductor):
             conducting.join(e.a, e.b)
-        if isinstance(e, Inductor) and not shorted.join(e.a, e.b):
+        if isinstance(e, Inductor) and e.name in closing:
             yield replace(e, b=f"loop_{e.name}")
-            yield Resistor(f"Rloop_{e.name}", f"loop_{e.name}", e.b, NEAR_SHORT * z0)
+            yield Resistor(f"Rloop_{e.name}", f"loop_{e.name}", e.b, math.copysign(NEAR_SHORT * z0, e.value))
         else:
             yield e
     for port in ports:

@@ -6,8 +6,11 @@ from typing import Annotated
 import typer
 
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
+from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
 from synth.errors import InputError
 from synth.units import format_band, format_quantity
+
+_KEYS = ("name", "pins", "rms", "max_error", "passive", "gain", "gain_frequency", "bounded", "transient")
 
 
 def command(
@@ -21,16 +24,28 @@ def command(
     ] = None,
     tol: Annotated[float, typer.Option(help="The largest RMS error of S that passes.")] = 0.05,
     timeout: Annotated[float, typer.Option(help="The seconds that each run of ngspice may take.")] = 600.0,
+    columns: Columns = None,
+    frequency_unit: FrequencyUnit = None,
+    reference: Reference = None,
+    assume_symmetry: AssumeSymmetry = False,
+    conjugate: Conjugate = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run a subcircuit in ngspice: its error against the data, its gain, and whether a transient stays bounded."""
+    """Run a subcircuit in ngspice: its error against data, its gain, and whether transients stay bounded."""
     from synth.passivity import amplifies
     from synth.reading import read
     from synth.verify import verify
 
     if not (tol > 0 and 0 < timeout < 1e6):
         raise InputError("--tol must be positive, and --timeout between 0 and a million seconds")
-    data = read(path)
+    data = read(
+        path,
+        columns=columns,
+        frequency_unit=frequency_unit,
+        reference=reference,
+        assume_symmetry=assume_symmetry,
+        conjugate=conjugate,
+    )
     active = amplifies(data)
     with progress_bar() as progress:
         result = verify(
@@ -39,20 +54,8 @@ def command(
     checks = {"error": result.rms <= tol, "gain": result.passive or active, "transient": result.bounded}
     faults = [check for check, holds in checks.items() if not holds]
     if as_json:
-        keys = (
-            "name",
-            "pins",
-            "rms",
-            "max_error",
-            "passive",
-            "gain",
-            "gain_frequency",
-            "bounded",
-            "transient",
-        )
-        show_json(
-            {key: getattr(result, key) for key in keys} | {"samples": len(result.frequency), "faults": faults}
-        )
+        figures = {key: getattr(result, key) for key in _KEYS}
+        show_json(figures | {"samples": len(result.frequency), "faults": faults})
     else:
         samples = f"{len(result.frequency)} of {len(data.f)} samples, {format_band((data.f[0], data.f[-1]))}"
         passivity = (

@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from synth.circuit.circuit import Circuit
-from synth.circuit.subcircuit import PIN_STYLES, check_identifier, subcircuit
+from synth.circuit.subcircuit import PIN_STYLES, Subcircuit, check_identifier, subcircuit
 from synth.dialects.ads import ADS
 from synth.dialects.dialect import Dialect
 from synth.dialects.spectre import SPECTRE
@@ -35,9 +35,9 @@ def export(
         raise InputError(f"export takes a Circuit, such as synth.synthesize gives, not a {kind}")
     check_name(name, dialect)
     language = find_dialect(dialect)
-    header = (f"{language.comment} {line}" for note in _header(circuit, name, pins) for line in _plain(note))
-    body = language.lines(subcircuit(circuit.elements, circuit.ports, name, pins))
-    return "\n".join(chain(header, body, [""]))
+    body = subcircuit(circuit.elements, circuit.ports, name, pins)
+    header = (f"{language.comment} {line}" for note in _header(circuit, body, pins) for line in _plain(note))
+    return "\n".join(chain(header, language.lines(body), [""]))
 
 
 def find_dialect(dialect: str) -> Dialect:
@@ -68,14 +68,16 @@ def name_for(path: FilePath, dialect: str) -> str:
     return name if usable else f"{DEFAULT_NAME}_{name}"
 
 
-def _header(circuit: Circuit, name: str, pins: str) -> Iterator[str]:
-    yield f"Subcircuit {name}, written by rf-synth"
+def _header(circuit: Circuit, body: Subcircuit, pins: str) -> Iterator[str]:
+    yield f"Subcircuit {body.name}, written by rf-synth"
     yield from circuit.notes
     impedances = [f"{port.z0:.12g}" for port in circuit.ports]
     listed = impedances[0] if len(set(impedances)) == 1 else ", ".join(impedances)
     yield f"Ports: {len(impedances)}, with z0 = {listed} ohm"
     yield f"Pins: {PIN_STYLES[pins]}"
     yield f"Circuit: {circuit.topology}, {circuit.inventory}"
+    if not body.thermal:
+        yield "Noise: not modelled. What these resistors add in a noise analysis is not the network's noise."
 
 
 def _plain(note: str) -> list[str]:

@@ -53,11 +53,23 @@ def _current(e: Resistor | Capacitor | Vccs) -> str:
     )
 
 
-_RESERVED = """abs access analog analysis and assign begin branch buf case cell config connect cos cross
-    current ddt default design discipline discrete domain edge electrical else end endmodule event exp flow
-    for force from function generate ground idt if include inf initial inout input instance integer large
-    library ln log logic magnetic max medium min module nand nature nmos nor not or output parameter pmos
-    potential pow real reg release repeat sin slew small specify split sqrt string table tan task thermal
-    time timer tran transition tri units use voltage wait while wire xor"""
+# The language's keywords, and the names that disciplines.vams takes.
+_RESERVED = """above abs absdelay absdelta abstol ac_stim acceleration access acos acosh aliasparam always
+    analog analysis and angle asin asinh assign atan atan2 atanh automatic begin branch buf bufif0 bufif1
+    case casex casez ceil cell charge cmos config connect connectmodule connectrules continuous cos cosh
+    cross current ddt ddt_nature ddx deassign default defparam design disable discipline discrete domain
+    driver_update edge electrical else end endcase endconfig endconnectrules enddiscipline endfunction
+    endgenerate endmodule endnature endparamset endprimitive endspecify endtable endtask event exclude exp
+    final_step flicker_noise floor flow flux for force forever fork from function generate genvar ground
+    highz0 highz1 hypot i idt idt_nature idtmod if ifnone impulse incdir include inf initial initial_step
+    inout input instance integer join kinematic laplace_nd laplace_np laplace_zd laplace_zp large
+    last_crossing liblist library limexp ln localparam log logic macromodule magnetic max medium merged min
+    module nand nature negedge net_resolution nmos noise_table noise_table_log nor noshowcancelled not
+    notif0 notif1 or output parameter paramset pmos posedge position potential pow power primitive pull0
+    pull1 pulldown pullup rcmos real realtime reg release repeat resolveto rnmos rotational rpmos rtran
+    rtranif0 rtranif1 scalared showcancelled signed sin sinh slew small specify specparam split sqrt string
+    strong0 strong1 supply0 supply1 table tan tanh task temperature thermal time timer tran tranif0 tranif1
+    transition tri tri0 tri1 triand trior trireg units unsigned use uwire v vectored velocity voltage wait
+    wand weak0 weak1 while white_noise wire wor wreal xnor xor zi_nd zi_np zi_zd zi_zp"""
 
 VERILOG_A = Dialect(extensions=(".va",), comment="//", reserved=frozenset(_RESERVED.split()), lines=_lines)

@@ -1,5 +1,7 @@
 """A pole-residue model of S, Y or Z as one of another of them."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -39,25 +41,21 @@ def convert_model(model: Model, parameter: Parameter) -> Model:
         z0=np.ones(model.ports),
         parameter="y",
     )
-    refusal = InputError(f"this network has no {parameter.upper()} matrix that poles and residues can hold")
-    try:
-        poles, residues, d, e = _inverse(inner)
-        terms = [gain * residues / after, (gain * d + offset * eye) / after, gain * e / after]
-        if model.reciprocal:
-            terms = [(term + transposed(term)) / 2 for term in terms]
-        residues, d, e = terms
-        result = replace(
-            model, poles=poles, residues=residues, d=d, e=e * (parameter != "s"), parameter=parameter
-        )
-    except (np.linalg.LinAlgError, InputError) as error:
-        raise refusal from error
-    if not disagreement(result.s, model) <= AGREEMENT:
-        raise refusal
-    return result
+    with suppress(np.linalg.LinAlgError, InputError):
+        for poles, residues, d, e in _inverses(inner):
+            terms = [gain * residues / after, (gain * d + offset * eye) / after, gain * e / after]
+            if model.reciprocal:
+                terms = [(term + transposed(term)) / 2 for term in terms]
+            residues, d, e = terms
+            e = e * (parameter != "s")
+            result = replace(model, poles=poles, residues=residues, d=d, e=e, parameter=parameter)
+            if disagreement(result.s, model) <= AGREEMENT:
+                return result
+    raise InputError(f"this network has no {parameter.upper()} matrix that poles and residues can hold")
 
 
-def _inverse(model: Model) -> tuple[Array, Array, Array, Array]:
-    """The poles, residues, d and e of the inverse of a unitless Y."""
+def _inverses(model: Model) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """The poles, residues, d and e of the inverse of a unitless Y: from eigenvalues, and then polished."""
     from scipy.linalg import eig
 
     speed = _speed(model)
@@ -70,15 +68,43 @@ def _inverse(model: Model) -> tuple[Array, Array, Array, Array]:
     left = np.linalg.solve(left @ mass @ right, left)
     ports = slice(-model.ports, None)
     residues = right[ports].T[:, :, None] * left[:, None, ports]
-    poles, residues = _tidy(roots, residues)
-    poles, residues = poles * speed, residues * speed
-
-    # What the poles leave over is d + s·e.
-    f = speed / (2 * np.pi) * np.array([1.37, 2.91, 6.13])
-    rest = np.linalg.inv(model.y(f)) - Model(poles=poles, residues=residues, parameter="y").y(f)
-    d, slope = rest.real.mean(axis=0), (rest.imag / (2 * np.pi * f[:, None, None])).mean(axis=0)
     proper = finite.sum() == len(mass) - model.ports + np.linalg.matrix_rank(model.e)
-    return poles, residues, d * (abs(d) > 1e-13), slope * (not proper) * (abs(slope) * speed > 1e-13)
+
+    def completed(roots: Array, residues: Array) -> tuple[Array, Array, Array, Array]:
+        poles, residues = (values * speed for values in _tidy(roots, residues))
+        # What the poles leave over is d + s·e.
+        f = speed / (2 * np.pi) * np.array([1.37, 2.91, 6.13])
+        rest = np.linalg.inv(model.y(f)) - Model(poles=poles, residues=residues, parameter="y").y(f)
+        d, slope = rest.real.mean(axis=0), (rest.imag / (2 * np.pi * f[:, None, None])).mean(axis=0)
+        return poles, residues, d * (abs(d) > 1e-13), slope * (not proper) * (abs(slope) * speed > 1e-13)
+
+    yield completed(roots, residues)
+    roots, residues = _polished(model, roots * speed, residues * speed)
+    yield completed(roots / speed, residues / speed)
+
+
+def _polished(model: Model, roots: Array, residues: Array) -> tuple[Array, Array]:
+    """Newton's steps to the zeros of `model`, for those that stand apart from the others.
+
+    An eigenvalue is exact only beside the largest, which is too little for a model of many decades.
+    """
+    gaps = np.sort(abs(roots[:, None] - np.r_[roots, model.poles, np.inf]), axis=1)[:, 1]
+    apart = gaps > 1e-6 * abs(roots)
+    s = roots[apart]
+    for _ in range(3):
+        basis = 1 / (s[:, None] - model.poles)
+        value = np.tensordot(basis, model.residues, 1) + model.d + s[:, None, None] * model.e
+        slope = model.e - np.tensordot(basis**2, model.residues, 1)
+        u, sizes, vh = np.linalg.svd(value)
+        left, right = u[:, :, -1].conj(), vh[:, -1].conj()
+        rate = np.einsum("ki,kij,kj->k", left, slope, right)
+        s = s - sizes[:, -1] / rate
+    settled = abs(s - roots[apart]) < 0.1 * gaps[apart]
+    chosen = np.flatnonzero(apart)[settled]
+    roots, residues = roots.copy(), residues.astype(complex)
+    roots[chosen] = s[settled]
+    residues[chosen] = (right[:, :, None] * left[:, None] / rate[:, None, None])[settled]
+    return roots, residues
 
 
 def _speed(model: Model) -> float:
@@ -112,8 +138,10 @@ def _pencil(model: Model, speed: float) -> tuple[Array, Array]:
 
 def _tidy(roots: Array, residues: Array) -> tuple[Array, Array]:
     """Exact pairs, in order of frequency, with repeated poles merged and lossless ones on the axis."""
-    roots = np.where(abs(roots.real) < 1e-15 + 1e-14 * abs(roots), 1j * roots.imag, roots)
-    roots = np.where(abs(roots.imag) < 1e-15 + 1e-12 * abs(roots), roots.real, roots)
+    size = abs(roots)
+    lossless = (roots.real > -1e-15 - 1e-14 * size) & (roots.real < 1e-13 + 1e-10 * size)
+    roots = np.where(lossless, 1j * roots.imag, roots)
+    roots = np.where(abs(roots.imag) < 1e-15 + 1e-12 * size, roots.real, roots)
     merged: dict[complex, Array] = {}
     for k in np.argsort(abs(roots)):
         if roots[k].imag >= 0:

@@ -19,6 +19,9 @@ from synth.synthesis.modes import Mode, modes_of
 # Cutting states may change S by this much, and making up for the gain that it could add as much again.
 CUT_ALLOWANCE = 1e-8
 WAVE_OHMS = 1000.0
+# SPICE shortens its time step for any charge above 10 fC. With more than this on a state that peaks near
+# 1 V, it chases ringing that no port shows. Slow states need more, to keep their resistors moderate.
+STATE_FARADS, MOST_STATE_OHMS = 1e-12, 1000.0
 
 
 @dataclass(frozen=True)
@@ -109,8 +112,8 @@ def _states(prefix: str, mode: Mode, terminals: _Terminals) -> Iterator[Element]
     pole = mode.pole
     speed = abs(pole) or float(abs(mode.outputs).max())
     width = max(abs(pole.real), 1e-6 * speed) if pole.real else speed  # inputs this weak peak near 1 V
+    farads = max(STATE_FARADS, 1 / (speed * MOST_STATE_OHMS))
     for k, (inputs, outputs) in enumerate(zip(mode.inputs, mode.outputs.T, strict=True), 1):
-        farads = 1 / speed
         into, out = inputs * (width * farads), outputs * ((2 if pole.imag else 1) / width)
         real, imaginary = f"{prefix}_{k}", f"{prefix}_{k}q"
         parts = [(real, into.real, out.real), (imaginary, into.imag, -out.imag)]

@@ -27,8 +27,8 @@ def find_ngspice() -> str:
     if program := shutil.which("ngspice_con") or shutil.which("ngspice"):
         return program
     raise SynthError(
-        "ngspice is not installed, or not on PATH. Install it with `sudo apt install ngspice` (Debian, Ubuntu), "
-        "`brew install ngspice` (macOS), or from https://ngspice.sourceforge.io (Windows)"
+        "ngspice is not installed, or not on PATH. Install it with `sudo apt install ngspice` "
+        "(Debian, Ubuntu), `brew install ngspice` (macOS), or from https://ngspice.sourceforge.io (Windows)"
     )
 
 

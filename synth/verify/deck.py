@@ -35,9 +35,8 @@ def read_deck(path: FilePath, name: str | None = None) -> Deck:
     pins: dict[str, int] = {}
     used, left_out, depth = set(), set(), 0
     for statement in _statements(Path(path), Path(path).resolve().parent, []):
-        keyword, *words = re.sub(r"( params:| \S+ ?=).*", "", re.sub(r"[(),]", " ", statement)).split() or [
-            ""
-        ]
+        without_parameters = re.sub(r"( params:| \S+ ?=).*", "", re.sub(r"[(),]", " ", statement))
+        keyword, *words = without_parameters.split() or [""]
         if keyword == ".subckt" and words:
             if not depth:
                 pins[words[0]] = len(words) - 1
