@@ -81,7 +81,7 @@ class Bowtie:
 
     def impedance(self, f: ArrayLike) -> Array:
         """The input impedance in Ω, with the shape of `f`."""
-        f = np.maximum(frequencies(f), 1.0)  # at DC the patch is an open circuit
+        f = np.maximum(frequencies(f), 1e-6)  # at DC the patch is an open circuit
         own, mutual = self._slot_admittances(f)
         (a1, b1, c1, d1), (a2, b2, c2, d2) = (_chain(pieces, f) for pieces in self._arms)
         # The slot voltages, to a common factor, for which both arms have the same voltage at the feed.

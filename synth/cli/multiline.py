@@ -68,6 +68,8 @@ def command(
     inputs = [*files, *(lossless or []), *(dielectric_only or [])]
     check_outputs([output], inputs)
     sizes = [parse_quantity(text, "m") for text in lengths.split(",")]
+    if max(sizes) > 2 and lengths.strip()[-1].isdigit():
+        warn(f"the longest line is {format_quantity(max(sizes), 'm')}: a bare number is in metres")
     limits = None if band is None else _band(band)
     options: dict[str, Any] = {"columns": columns, "frequency_unit": frequency_unit, "reference": reference}
     options |= {"assume_symmetry": assume_symmetry, "conjugate": conjugate}
@@ -77,7 +79,7 @@ def command(
 
     result = extract(files)
     if result.eps_eff.max() < 0.1:
-        warn("eps_eff is far below 1 throughout; check the lengths, where a bare number is in metres")
+        warn("eps_eff is far below 1 throughout; check the lengths")
     if lossless and dielectric_only:
         split = split_by_runs(
             lossless=extract(lossless), dielectric_only=extract(dielectric_only), lossy=result

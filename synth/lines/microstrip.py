@@ -26,8 +26,8 @@ class Microstrip(Printed, PrintedLine):
     The static values are Hammerstad and Jensen's, or the field solver's with `method="field"`. Either way
     the dispersion is Kirschning and Jansen's.
 
-    >>> round(float(Microstrip(2.4e-3, Substrate(0.78e-3, 2.17)).z0()), 1)
-    50.3
+    >>> round(float(Microstrip(2.4e-3, Substrate(0.78e-3, 2.17)).z0()), 2)
+    50.36
     """
 
     width: float

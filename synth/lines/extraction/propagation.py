@@ -86,7 +86,12 @@ def multiline(
         raise InputError(
             "S21 and S12 disagree at every frequency: the data is lost in noise, or is not of a passive line"
         )
-    gamma = _slope_over_length(f, angles, trusted, extra, eps_eff)
+    angles = _with_turns(f, angles, trusted, extra, eps_eff)
+    angles = _with_strays_reversed(f, angles, noise, extra)
+    gamma = _slope(angles, extra)
+    misfit = np.abs(angles - angles.mean(axis=0) - np.outer(extra - extra.mean(), gamma)).max(axis=0)
+    if np.median(misfit[trusted]) > 0.1:
+        warn("the lines do not agree on one propagation constant; check their lengths and their order")
     if np.median(gamma.imag[trusted]) < -0.1 / extra[-1]:
         raise InputError(_WRONG_ORDER)
     trusted = _without_islands(trusted)
@@ -103,8 +108,8 @@ def _without_islands(trusted: Array) -> Array:
     return trusted & (sizes[stretch] >= min(len(trusted) / 20, sizes.max()))
 
 
-def _slope_over_length(f: Array, angles: Array, trusted: Array, extra: Array, eps_eff: float | None) -> Array:
-    """γ by least squares. The lines join from the shortest up, each unwrapped by the β of those before it."""
+def _with_turns(f: Array, angles: Array, trusted: Array, extra: Array, eps_eff: float | None) -> Array:
+    """True phases. The lines join from the shortest up, each unwrapped by the β of those before it."""
     angles, gamma = angles.copy(), np.zeros(len(f), complex)
     for i in np.flatnonzero(extra):
         if extra[i] <= _LEVER * extra[i - 1]:
@@ -112,12 +117,27 @@ def _slope_over_length(f: Array, angles: Array, trusted: Array, extra: Array, ep
         else:
             angles[i] = unwrapped(f, angles[i], trusted, extra[i], eps_eff)
             angles[:i] = nearest(angles[:i], np.outer(extra[:i], angles[i].imag) / extra[i])
-        centred = extra[: i + 1] - extra[: i + 1].mean()
-        gamma = centred @ angles[: i + 1] / (centred @ centred)
-    misfit = np.abs(angles - angles.mean(axis=0) - np.outer(extra - extra.mean(), gamma)).max(axis=0)
-    if np.median(misfit[trusted]) > 0.1:
-        warn("the lines do not agree on one propagation constant; check their lengths and their order")
-    return gamma
+        gamma = _slope(angles[: i + 1], extra[: i + 1])
+    return angles
+
+
+def _slope(angles: Array, lengths: Array) -> Array:
+    """γ by least squares."""
+    centred = lengths - lengths.mean()
+    return centred @ angles / (centred @ centred)
+
+
+def _with_strays_reversed(f: Array, angles: Array, noise: Array, extra: Array) -> Array:
+    """Where a lone point took the backward wave for the forward one, its neighbours put it right."""
+    from scipy.ndimage import median_filter
+
+    gamma = _slope(angles, extra)
+    alpha, delay = (median_filter(part, 5, mode="nearest") for part in (gamma.real, gamma.imag / f))
+    expected = np.outer(extra, alpha + 1j * delay * f)
+    other = nearest(-angles, expected.imag)
+    miss, other_miss = (np.abs(choice - expected).max(axis=0) for choice in (angles, other))
+    decays = angles[-1].real > noise + 1e-6
+    return np.where(~decays & (miss > 4 * other_miss + noise), other, angles)
 
 
 def _two_port(line: "Network | FilePath") -> "Network":

@@ -34,7 +34,8 @@ def split_by_slope(result: Propagation, *, band: tuple[float, float] | None = No
 
     On a line those are √f and f; the β makes them hold in a guide too. Rough metal loses faster than √f, so
     some of its loss is counted as the dielectric's. A third term, f³ on a line, takes up radiation, which
-    would otherwise pass for dielectric loss; it goes to `other`.
+    would otherwise pass for dielectric loss; it goes to `other`. In a guide the third term is the side walls'
+    part of the conductor loss.
     """
     from scipy.optimize import nnls
 
@@ -49,7 +50,11 @@ def split_by_slope(result: Propagation, *, band: tuple[float, float] | None = No
         )
     if f[used][-1] < 1.5 * f[used][0]:
         warn(f"{format_band((f[used][0], f[used][-1]))} is too narrow to tell the two losses apart reliably")
-    shapes = (f[:, None] / f[-1]) ** [1.5, 2, 4] / np.where(travels, result.beta, np.inf)[:, None]
+    eps = result.eps_eff[used]
+    # Above a cutoff eps_eff rises and levels off; a line's rises little, and faster towards the top.
+    is_guide = eps[-1] > 1.25 * eps[0] and eps[len(eps) // 2] > (eps[0] + eps[-1]) / 2
+    powers = [1.5, 2, -0.5 if is_guide else 4]
+    shapes = (f[:, None] / f[-1]) ** powers / np.where(travels, result.beta, np.inf)[:, None]
 
     # Reweighting makes this a fit of unsquared, relative errors: a resonance in the fixture does not pull it,
     # and the low end, where the two laws differ most, is not drowned by the high end.
@@ -63,7 +68,8 @@ def split_by_slope(result: Propagation, *, band: tuple[float, float] | None = No
         warn(
             "alpha does not follow the laws of conductor and dielectric loss here, so its split is unreliable"
         )
-    conductor, dielectric, _ = (shapes * sizes).T
+    conductor, dielectric, third = (shapes * sizes).T
+    conductor = conductor + third if is_guide else conductor
     return LossSplit(f, conductor, dielectric, alpha - conductor - dielectric)
 
 

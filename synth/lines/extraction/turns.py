@@ -21,6 +21,8 @@ def unwrapped(f: Array, angle: Array, trusted: Array, length: float, eps_eff: fl
     if eps_eff is None:
         followed = known.real + 1j * follow(known_f, known.imag, in_air, lean=TURN / 4)
         phase = _anchored(known_f, followed, in_air)
+        if len(steps) and in_air * steps.min() > TURN / 2:
+            _warn_of_doubt()
     else:
         slope = in_air * math.sqrt(eps_eff)
         phase = follow(known_f, known.imag, slope, lean=0)
