@@ -45,7 +45,9 @@ def finite_difference_capacitance(section, reach=300):
     far = reach * max(levels[-1], edges[-1] - edges[0])
     finest = 3e-4 * min(*np.diff(edges), *np.diff(levels))
     x, y = _graded(edges, finest, far), _graded(levels, finest, far)
-    er = np.array([1, *(layer.er for layer in section.layers), 1])[np.searchsorted(levels, (y[1:] + y[:-1]) / 2)]
+    er = np.array([1, *(layer.er for layer in section.layers), 1])[
+        np.searchsorted(levels, (y[1:] + y[:-1]) / 2)
+    ]
 
     def stiffness(points, weight):
         step = diags([-1.0, 1.0], [0, 1], shape=(len(points) - 1, len(points)))
@@ -84,7 +86,7 @@ def connector(f, rng, severity=1.0, pad_db=0.0):
     inductor = medium.inductor(severity * rng.uniform(0.1, 1) * 50 / omega)
     capacitor = medium.shunt_capacitor(severity * rng.uniform(0.1, 1) / 50 / omega)
     step = medium.line(rng.uniform(1, 5), "mm", z0=50 * 2 ** (severity * rng.uniform(-0.5, 0.5)))
-    return medium.line(rng.uniform(0, 30), "mm") ** inductor ** capacitor ** medium.attenuator(-pad_db) ** step
+    return medium.line(rng.uniform(0, 30), "mm") ** inductor**capacitor ** medium.attenuator(-pad_db) ** step
 
 
 def samples(f, gamma, lengths, rng, *, z0=43.0, noise=0.0, **fixture):
