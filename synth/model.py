@@ -31,6 +31,8 @@ class Origin:
     passive: bool
     proved: bool  # by Hamiltonian eigenvalues, and not by a sweep alone
     notes: tuple[str, ...] = ()
+    # (Hz, gain) of the fit before its repair, if it needed one
+    gain_curve_before: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
     def verdict(self) -> str:
@@ -191,6 +193,8 @@ def load_model(path: FilePath) -> Model:
 
 def _from_fields(fields: dict[str, Any]) -> Model:
     ports, order = len(fields["z0"]), len(fields["poles"])
+    if order > 2000:  # as for a fit; checking or exporting more would not end in useful time
+        raise InputError(f"the order, {order}, is above the limit of 2000")
 
     def array(key: str, *shape: int) -> Array:
         values = np.array(fields[key], float)
@@ -218,5 +222,6 @@ def _origin_from(fields: dict[str, Any]) -> Origin:
         passive=fields["passive"] is True,
         proved=fields["proved"] is True,
         notes=tuple(map(str, fields["notes"])),
+        gain_curve_before=tuple((float(f), float(gain)) for f, gain in fields.get("gain_curve_before", ())),
         **{name: np.inf if fields[name] is None else float(fields[name]) for name in figures},
     )

@@ -1,6 +1,6 @@
 """From poles to a whole model: the residues of every entry, DC held, passivity repaired."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,7 +27,6 @@ class Candidate:
     after: Sweep
     shortfall: float
     rms: float
-    interleaved: bool = False
 
 
 def finished(problem: Problem, fit: Fit) -> Candidate:

@@ -1,5 +1,6 @@
 """The choice of order: grow until the tolerance is met or more poles stop paying, then trim."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from synth.fitting.problem import Problem
 
 Progress = Callable[[str], None]
 
+POOR = 0.05  # an RMS error at which a model is of little use
 LARGE = 200  # an order at which each step takes long enough to be counted
 _PRICE = 0.25  # twice the poles must bring the error down by 1 − 2^−0.25, which is 16%
 _CLEARLY = 0.1  # the margin by which a forecast score must win
@@ -24,20 +26,26 @@ class Search:
     problem: Problem
     progress: Progress
     target: float
+    acceptable: float  # the shortfall of the repaired model that ends the search
     most: int
     least: int = 0
 
     def shortfall(self, fit: Fit) -> float:
-        return fit.error if self.problem.peak == np.inf else max(fit.error, self.problem.shortfall_of(fit.power))
+        return (
+            fit.error if self.problem.peak == np.inf else max(fit.error, self.problem.shortfall_of(fit.power))
+        )
 
     def reached(self, fit: Fit) -> bool:
         return self.shortfall(fit) <= self.target
 
     def score(self, error: float, order: int) -> float:
-        """Lower is better. The error counts as it would on fresh noise, and each pole has a price."""
+        """Lower is better. The error counts as it would on fresh noise, twice if it is poor,
+        and each pole has a price.
+        """
         responses = self.problem.response_count
         used = (order * (responses + 1) + responses) / (2 * len(self.problem.omega) * responses)
-        return float(np.log(error + 1e-16) - np.log(max(1 - used, 0.02)) / 2 + _PRICE * np.log(order + 10))
+        fresh = (error + 1e-16) / math.sqrt(max(1 - used, 0.02))
+        return math.log(fresh * max(1, fresh / POOR)) + _PRICE * math.log(order + 10)
 
     def merit(self, fit: Fit) -> float:
         return self.score(fit.error, fit.order)
@@ -127,8 +135,9 @@ def _promising_order(search: Search, fit: Fit, score_to_beat: float) -> int:
     for tail in (0, 0.03, 0.1, 0.2):
         first, last = np.searchsorted(total, [tail * total[-1], (1 - tail) * total[-1]])
         power = (abs(np.fft.ifft(miss[:, first : last + 1], norm="ortho")) ** 2).sum(0)
-        removed = np.maximum(removed, np.cumsum(power)[np.minimum(orders // 2, len(power) // 4)])
+        clockwise = np.cumsum(power - np.roll(power[::-1], 1))  # noise turns both ways alike, and cancels
+        removed = np.maximum(removed, clockwise[np.minimum(orders // 2, len(power) // 3)])
     errors = np.sqrt(fit.samples.floor**2 + (total[-1] - removed).clip(0) / fit.samples.terms)
     scores = np.array([search.score(error, order) for error, order in zip(errors, orders, strict=True)])
-    beats = scores < score_to_beat - _CLEARLY
+    beats = (scores < score_to_beat - _CLEARLY) | ((fit.error > POOR) & (errors < 0.75 * fit.error))
     return int(orders[beats.argmax()]) if beats.any() else 0

@@ -1,7 +1,6 @@
 """`fit`: from data to a stable, passive model."""
 
 import os
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,20 +10,16 @@ from synth.arrays import Array, Parameter, transposed
 from synth.errors import InputError, warn
 from synth.files import FilePath
 from synth.fitting import request
-from synth.fitting.candidate import Candidate
+from synth.fitting.conclusion import concluded
 from synth.fitting.dc import contradiction, with_dc
 from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
 from synth.fitting.relative import noise_level, sharpest_model
 from synth.fitting.relocation import stabilised
 from synth.fitting.search import best_fit, best_model, model_after, model_of_order
-from synth.model import Model, Origin
+from synth.model import Model
 from synth.passivity import amplifies
-from synth.passivity.check import examine, is_stable, largest_gain
-from synth.passivity.gain import ROUNDING
-from synth.passivity.repair import certified
-from synth.passivity.sweep import excess_of, refined
-from synth.rational import order_of, to_model
+from synth.rational import order_of
 from synth.threads import one_thread
 
 if TYPE_CHECKING:
@@ -117,21 +112,18 @@ def fit(
                 else:
                     best = best_model(problem, plain, most, progress)
                 notes += [_CAPPED] * (max_order is None and best.model.order == most)
-            notes += [_INTERLEAVED.format(tol=1.2 * problem.tol)] if best.interleaved else []
             progress(f"order {best.model.order}: proof of passivity")
-            model = _concluded(problem, best, f, s, z0, str(network.name or "unnamed data"), notes)
+            model = concluded(problem, best, f, s, z0, str(network.name or "unnamed data"), notes)
     except InputError as error:
         raise InputError(error.cause, path) from None
-    for note in notes:
+    for note in model.origin.notes if model.origin else ():
         warn(note)
     return model
 
 
 _AMPLIFIER = "the data is an amplifier's, so the model is stable but left active; --passive overrides this"
-_CAPPED = f"the search stopped at {_USUAL_MOST_POLES} poles; a higher --max-order fits closer, and more slowly"
-_INTERLEAVED = (
-    "the data is not quite causal, so the model meets the tolerance only with small resonances between "
-    "samples; --tol {tol:.2g} gives a smooth model with fewer poles"
+_CAPPED = (
+    f"the search stopped at {_USUAL_MOST_POLES} poles; a higher --max-order fits closer, and more slowly"
 )
 
 
@@ -211,31 +203,3 @@ def _start(
     if order is not None and order >= 2 * len(problem.omega):
         raise InputError(f"{len(problem.omega)} frequencies cannot determine {order} poles")
     return start
-
-
-def _concluded(
-    problem: Problem, best: Candidate, f: Array, s: Array, z0: Array, source: str, notes: list[str]
-) -> Model:
-    """`best` with its proof, its units, and the record of how well it fits the data as it was given."""
-    unrepaired = best.repair.fit
-    before = largest_gain(unrepaired, refined(best.before, excess_of(unrepaired), rounds=4))[0]
-    if problem.passive:
-        rational, result, proved = certified(best.repair, best.model, best.after)
-    else:
-        rational, (result, proved) = best.model, examine(best.model, best.after, prove=before <= 1 + ROUNDING)
-    model = to_model(rational, 2 * np.pi * f[-1], z0)
-    # A DC point that the caller released or replaced is no longer part of the data.
-    given = (f > 0) | (problem.holds_dc and abs(problem.s[0] - s[0].real).max() < 0.01)
-    misses = replace(problem, omega=f[given] / f[-1], s=s[given]).misses(rational)
-    origin = Origin(
-        source=source,
-        band=(float(f[0]), float(f[-1])),
-        rms=float(np.sqrt(np.vdot(misses, misses) / misses.size)),
-        max_error=float(misses.max()),
-        gain_before=before,
-        gain=largest_gain(rational, result)[0],
-        passive=bool(result.values.max() <= ROUNDING) and is_stable(model),
-        proved=proved,
-        notes=tuple(notes),
-    )
-    return replace(model, origin=origin)

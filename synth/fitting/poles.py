@@ -9,7 +9,7 @@ from synth.fitting.least_squares import Fit, solve
 from synth.fitting.relocation import denominator, zeros
 from synth.rational import arranged, pair_count
 
-_COLLAPSE = 0.02
+_COLLAPSE = 0.05
 _INTERLEAVED_WIDTH = 0.08  # of the gap; a narrower resonance would stand far above the error that it removes
 
 
@@ -93,7 +93,10 @@ def pruned(fit: Fit, count: int) -> Fit:
         for row in rows if count > 0 else ():
             if covariance[row, row] > 1e-15 * variance[row]:
                 answer = covariance[:, row, None] / covariance[row, row]
-                coefficients, covariance = coefficients - answer * coefficients[row], covariance - answer * covariance[row]
+                coefficients, covariance = (
+                    coefficients - answer * coefficients[row],
+                    covariance - answer * covariance[row],
+                )
     return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.error)
 
 

@@ -7,31 +7,32 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from synth.arrays import Array
 from synth.fitting.candidate import Candidate
-from synth.fitting.problem import Problem
 from synth.fitting.least_squares import Fit
 from synth.fitting.order import Progress
+from synth.fitting.problem import Problem
 from synth.fitting.search import best_model, better_model
 
 _IMPEDANCE_ERROR = 0.006  # the worst relative error aimed at
 _Q_ERROR = 0.012
 _HIGHEST_Q = 300  # above this a part is as good as lossless
 _EXTREME = 0.05  # an impedance this sensitive turns the usual S error into several percent
+_NO_PATH = 1e-9
 _PEAK = 4.0  # the worst sample's error over the RMS
-_MOST_POLES = 60  # a model of more is not of a lumped part
+_MOST_POLES = 36  # a model of more is not of a lumped part
 _POLES_A_DECADE = 4
 _MANY_PORTS = 12
 
 
 def sharpest_model(problem: Problem, fit: Fit, most: int, progress: Progress) -> tuple[Problem, Candidate]:
     """The model from `best_fit`; or one with relative accuracy, if that lacks it and the data is clean."""
-    weight = _weights(problem) if fit.order <= _MOST_POLES else None
-    if weight is None:
+    weighted = _weighted(problem) if fit.order <= _MOST_POLES else None
+    if weighted is None:
         return problem, best_model(problem, fit, most, progress)
-    weighted, plain = replace(problem, weight=weight, peak=_PEAK), None
     # Among many ports some impedance is always a little off at a resonance, and that is worth no poles.
     bearable = problem.tol * (1.3 if problem.ports <= 2 else 8)
-    before = weighted.shortfall_of(fit.power * np.interp(fit.samples.omega, problem.omega, weight) ** 2)
-    if before <= bearable:  # the repair may yet spoil it
+    weight = np.interp(fit.samples.omega, problem.omega, weighted.weight)
+    plain, before = None, weighted.shortfall_of(fit.power * weight**2)
+    if before <= bearable or weighted.entry_weights is not None:  # only the finished model can tell
         plain = best_model(problem, fit, most, progress)
         before = weighted.shortfall(weighted.misses(plain.model))
     if before > bearable:
@@ -44,22 +45,37 @@ def sharpest_model(problem: Problem, fit: Fit, most: int, progress: Progress) ->
 
 def _budget(problem: Problem, order: int) -> int:
     """The order that relative accuracy is worth. With many ports, each pole costs many states."""
-    low = problem.omega[min(8, len(problem.omega) // 4)]  # a few stray samples make no decade
-    decades = -np.log10(low + 1e-12) if problem.ports <= _MANY_PORTS else 1
+    decades = _decades(problem) if problem.ports <= _MANY_PORTS else 1
     return max(order * 7 // 5, order + 4 + int(_POLES_A_DECADE * decades))
 
 
-def _weights(problem: Problem) -> Array | None:
+def _decades(problem: Problem) -> float:
+    """The width of the sweep. A few stray samples make no decade."""
+    return float(-np.log10(problem.omega[max(1, min(8, len(problem.omega) // 4))]))
+
+
+def _weighted(problem: Problem) -> Problem | None:
+    """`problem` with weights for relative accuracy, or None if no impedance is extreme."""
+    s = problem.s
     # A part in series shows in Y and one in shunt in Z. The other matrix holds only its parasitics.
-    views = [_room(problem.s, sign) for sign in (1, -1)]
-    size, loss = max(views, key=lambda view: np.log(view[0] + 1e-12).mean())
+    size, loss = max((_room(s, sign) for sign in (1, -1)), key=lambda view: np.log(view[0] + 1e-12).mean())
     if min(size.min(), loss.min()) > _EXTREME:
         return None
+    part = problem.ports == 2 and _decades(problem) > 3  # in a fixture, where S21 tells its impedance
+    size = np.minimum(size, abs(s[:, 1, 0]) + (abs(s[:, 1, 0]) < _NO_PATH)) if part else size
     allowed = np.minimum(_IMPEDANCE_ERROR * size, _Q_ERROR * loss) / (_PEAK * np.sqrt(problem.ports))
-    # At a zero or a pole of the impedance no model is relatively right, so no sample outweighs both neighbours much.
+    # At a zero or a pole of the impedance no model is relatively right, so no sample far outweighs both sides.
     padded = np.pad(allowed, 1, mode="reflect")
-    allowed = np.maximum(allowed, np.minimum(padded[2:], padded[:-2]) / 3)
-    return np.maximum(1, problem.tol / np.maximum(allowed, 2 * noise_level(problem.s) + 1e-10))
+    allowed = np.maximum(allowed, np.minimum(padded[2:], padded[:-2]) / 3) + 1e-10
+    overall, entry_weights = np.maximum(allowed, 2 * noise_level(s)), None
+    if part and (overall > allowed).any():
+        # An analyser measures a small S21 far better than the reflections, which must then count less.
+        transfer = np.maximum(allowed, 2 * noise_level(s[:, 1, 0]))
+        if (share := max((transfer / overall).min(), 1e-3)) < 0.5:
+            overall, entry_weights = transfer, np.array([[share, 1], [1, share]])
+    return replace(
+        problem, weight=np.maximum(1, problem.tol / overall), entry_weights=entry_weights, peak=_PEAK
+    )
 
 
 def _room(s: Array, sign: int) -> tuple[Array, Array]:

@@ -11,6 +11,7 @@ from synth.rational import as_real
 
 _ABOVE = np.array([1.1, 1.3, 1.7, 2.5, 4, 8, 30, 1e3])
 _BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
+_FIRM = 0.1  # the weight of a guard between samples, beside that of a sample
 _NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
 _SKETCH = 64  # responses kept whole when there are many
 _TAIL_MIXES = 16
@@ -76,11 +77,24 @@ class Samples:
             narrow = narrow[gap > -narrow.real]
         if not len(narrow):
             return Guards(omega, values, weight)
-        more = self._guards(narrow.imag)
+        more = self._unseen_guards(narrow.imag, level)
+        return Guards(*map(np.hstack, zip((omega, values, weight), more, strict=True)))
+
+    def _unseen_guards(self, omega: Array, level: float) -> Guards:
+        """Between samples on a smooth curve a guard is firm, so that no spike can hide there."""
+        _, values, weight = self._guards(omega)
+        if len(self.omega) < 3:
+            return Guards(omega, values, weight * level)
+        at = np.searchsorted(self.omega[1:-2], omega) + 1
+        before, here, after = (self.values[:, at + shift] for shift in (-1, 0, 1))
+        bend = np.linalg.norm(before - 2 * here + after, axis=0) * self.weight[at] + 1e-300
+        trust = np.minimum(_FIRM, level * np.sqrt(self.terms / len(self.omega)) / bend) * self.weight[at]
+        firm = (trust > weight * level) & (omega > self.lowest) & (omega < 1)
+        share = (omega - self.omega[at - 1]) / (self.omega[at] - self.omega[at - 1])
         return Guards(
-            np.concatenate([omega, more.omega]),
-            np.hstack([values, more.values]),
-            np.concatenate([weight, more.weight * level]),
+            omega,
+            np.where(firm, before + share * (here - before), values),
+            np.where(firm, trust, weight * level),
         )
 
     @cached_property
@@ -140,7 +154,10 @@ def compressed(samples: Samples, negligible: float) -> Samples:
 
     A real mixture has the poles of the responses, and an orthogonal one has their errors too.
     """
-    values, sketch = samples.values, np.eye(len(samples.values), _SKETCH + _TAIL_MIXES).T[: len(samples.values)]
+    values, sketch = (
+        samples.values,
+        np.eye(len(samples.values), _SKETCH + _TAIL_MIXES).T[: len(samples.values)],
+    )
     if len(values) > len(sketch):
         sketch = _sketch(as_real(values), np.repeat(samples.weight, 2))
         values = (sketch @ as_real(values)).view(complex)
@@ -148,7 +165,9 @@ def compressed(samples: Samples, negligible: float) -> Samples:
     mixes = np.linalg.eigh(weighted @ weighted.T)[1].T[::-1]
     energy = ((mixes @ weighted) ** 2).sum(1)
     kept = max(1, np.count_nonzero(np.cumsum(energy[::-1]) > negligible**2 * samples.terms))
-    return replace(samples, values=(mixes[:kept] @ as_real(values)).view(complex), mixes=mixes[:kept] @ sketch)
+    return replace(
+        samples, values=(mixes[:kept] @ as_real(values)).view(complex), mixes=mixes[:kept] @ sketch
+    )
 
 
 def _sketch(rows: Array, weight: Array) -> Array:

@@ -35,12 +35,15 @@ def best_model(problem: Problem, fit: Fit, most: int, progress: Progress) -> Can
     return best if best.shortfall <= problem.tol else _last_stretch(search, fit, best) or best
 
 
-def better_model(problem: Problem, start: Array, most: int, needed: float, progress: Progress) -> Candidate | None:
+def better_model(
+    problem: Problem, start: Array, most: int, needed: float, progress: Progress
+) -> Candidate | None:
     """The best model, grown from the poles `start`, if its shortfall is at most `needed`."""
     search = _search(problem, most, progress)
     fit = climbed(search, _first(problem, start))
     if search.shortfall(fit) > needed:
         return None
+    search = replace(search, acceptable=max(problem.tol, min(needed, 1.5 * search.shortfall(fit))))
     best = _repairable(search, trimmed(search, fit))[1]
     return best if best.shortfall <= needed else None
 
@@ -76,7 +79,9 @@ def model_after(problem: Problem, start: Array, iterations: int) -> Candidate:
 def _search(problem: Problem, most: int, progress: Progress) -> Search:
     responses = problem.response_count
     determined = (2 * len(problem.essence.omega) - 2) * responses // (responses + 1)
-    return Search(problem, progress, target=_HEADROOM * problem.tol, most=min(most, determined))
+    return Search(
+        problem, progress, target=_HEADROOM * problem.tol, acceptable=problem.tol, most=min(most, determined)
+    )
 
 
 def _repairable(search: Search, fit: Fit) -> tuple[Fit, Candidate]:
@@ -85,11 +90,15 @@ def _repairable(search: Search, fit: Fit) -> tuple[Fit, Candidate]:
     for _ in range(_TRIES):
         search.progress(f"order {fit.order}: passivity")
         latest = _with_room(search, fit)
-        if latest.shortfall <= problem.tol:
+        if latest.shortfall <= search.acceptable:
             return fit, latest
         scores = [search.score(c.shortfall, c.model.order) for c in (latest, best or latest)]
         best, idle = (latest, 0) if best is None or scores[0] < scores[1] else (best, idle + 1)
-        if idle == 2 or (not search.reached(fit) and latest.shortfall <= _FAIR_REPAIR * search.shortfall(fit)):
+        if (
+            idle == 2
+            or fit.order >= search.most
+            or (not search.reached(fit) and latest.shortfall <= _FAIR_REPAIR * search.shortfall(fit))
+        ):
             break
         target = 0.8 * min(search.target, search.shortfall(fit))
         search = replace(search, target=target, least=min(fit.order + 2, search.most))
@@ -102,13 +111,13 @@ def _repairable(search: Search, fit: Fit) -> tuple[Fit, Candidate]:
 def _with_room(search: Search, fit: Fit) -> Candidate:
     """The model from `fit`. Where its repair is costly, spare poles are tried, and then moved poles."""
     problem, best = search.problem, finished(search.problem, fit)
-    if best.shortfall <= max(problem.tol, _FREE_REPAIR * search.shortfall(fit)):
+    if best.shortfall <= max(search.acceptable, _FREE_REPAIR * search.shortfall(fit)):
         return best
     spares = spare_poles(best, fit.samples.lowest)
     spares = spares if fit.order + 2 * len(spares) <= search.most else spares[:0]
     if len(spares):
         best = better_of(problem, best, np.concatenate([spares, fit.poles]), fit.error)
-    if best.shortfall <= max(problem.tol, _CHEAP_REPAIR * search.shortfall(fit)):
+    if best.shortfall <= max(search.acceptable, _CHEAP_REPAIR * search.shortfall(fit)):
         return best
     return better_of(problem, best, tamed(problem, _with_poles(fit, spares)), fit.error)
 
@@ -132,7 +141,7 @@ def _last_stretch(search: Search, fit: Fit, best: Candidate) -> Candidate | None
     """A model within the tolerance, where smooth data that is not quite causal keeps `best` just outside.
 
     No smooth model can follow such data, but resonances between the samples can. They leave a ripple of
-    about the size of the error that they remove, so the user is told. Noise is never followed this way.
+    a few times the error that they remove, of which the user is told. Noise is never followed this way.
     """
     problem, miss = search.problem, fit.weighted_miss
     smooth = np.vdot(miss[:, :-1], miss[:, 1:]).real > 0.9 * np.vdot(miss, miss).real
@@ -144,5 +153,5 @@ def _last_stretch(search: Search, fit: Fit, best: Candidate) -> Candidate | None
         if fit.error < problem.tol:
             latest = better_of(problem, best, fit.poles, fit.error)
             if latest.shortfall <= problem.tol:
-                return replace(latest, interleaved=True)
+                return latest
     return None

@@ -84,18 +84,20 @@ def examine(rational: Rational, start: Sweep | None = None, prove: bool = True) 
     return refined(result.extended(extra, measure), measure, rounds=12), suspects is not None
 
 
-def largest_gain(rational: Rational, result: Sweep) -> tuple[float, float]:
-    """The largest singular value of S and its omega, given a sweep of `excess`."""
+def gains_of(rational: Rational, result: Sweep) -> Sweep:
+    """The largest singular value of S, given a sweep of `excess`."""
     if rational.parameter == "s":
-        result = Sweep(result.omega, result.values + 1)
-    else:
-        unit = np.ones(rational.ports)
+        return Sweep(result.omega, result.values + 1)
 
-        def scattering_gain(matrices: Array) -> Array:
-            s = convert(matrices, rational.parameter, "s", unit)
-            return gain(np.where(np.isfinite(s), s, 1e16))
+    def scattering_gain(matrices: Array) -> Array:
+        s = convert(matrices, rational.parameter, "s", np.ones(rational.ports))
+        return gain(np.where(np.isfinite(s), s, 1e16))
 
-        result = sweep(in_parts(rational, scattering_gain), result.omega, rounds=12, floor=None)
+    return sweep(in_parts(rational, scattering_gain), result.omega, rounds=12, floor=None)
+
+
+def _top(result: Sweep) -> tuple[float, float]:
+    """The highest value and its omega."""
     at = int(result.values.argmax())
     at_infinity = at > 0 and result.values[-1] >= result.values[at] - 1e-14
     return float(result.values[at]), np.inf if at_infinity else float(result.omega[at])
@@ -104,7 +106,7 @@ def largest_gain(rational: Rational, result: Sweep) -> tuple[float, float]:
 def _check_model(model: Model) -> Passivity:
     rational, scale = from_model(model)
     result, proved = examine(rational)
-    worst, where = largest_gain(rational, result)
+    worst, where = _top(gains_of(rational, result))
     hertz = scale / (2 * np.pi)
     bands = tuple((low * hertz, high * hertz) for low, high in _bands(result, excess_of(rational)))
     stable = is_stable(model)

@@ -59,10 +59,9 @@ def shortest_step(
     This is solved as its dual, a non-negative least-squares problem with one unknown for each plane.
     """
     reach = planes.rows @ moves
-    gram = _gram(reach, planes, entry_weights)
-    size = np.sqrt(abs(gram.diagonal())) + 1e-150
+    gram, size = _gram(reach, planes, entry_weights)
     gram /= np.outer(size, size)
-    np.fill_diagonal(gram, 1 + 1e-14 * len(gram))
+    gram.flat[:: len(gram) + 1] += 1e-14 * len(gram)
     root = scipy.linalg.cholesky(gram, check_finite=False)
     target = scipy.linalg.solve_triangular(root, overshoot / size, trans="T", check_finite=False)
     force = nnls(root, target, maxiter=50 * len(target))[0] / size
@@ -71,8 +70,11 @@ def shortest_step(
     return step if entry_weights is None else step / entry_weights, force
 
 
-def _gram(reach: Array, planes: Planes, entry_weights: Array | None) -> Array:
-    """Inner products of the planes' normals. Each is an outer product, so no normal need be formed."""
+def _gram(reach: Array, planes: Planes, entry_weights: Array | None) -> tuple[Array, Array]:
+    """Inner products of the planes' normals, and the scale of the rounding in each row.
+
+    Each normal is an outer product, so none need be formed.
+    """
     factors = [reach, planes.left, planes.right]
     if entry_weights is not None:
         outer = planes.left[:, :, None] * planes.right[:, None] / entry_weights
@@ -80,4 +82,4 @@ def _gram(reach: Array, planes: Planes, entry_weights: Array | None) -> Array:
     direct = crossed = np.ones((), complex)
     for factor in factors:
         direct, crossed = direct * (factor @ factor.T), crossed * (factor @ factor.conj().T)
-    return (direct.real + crossed.real) / 2
+    return (direct.real + crossed.real) / 2, np.sqrt(crossed.diagonal().real) + 1e-150

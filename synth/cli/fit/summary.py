@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from skrf import Network
 
+from synth.fitting.order import POOR
 from synth.fitting.pipeline import DEFAULT_TOL
 from synth.model import Model, Origin
 from synth.reading import explain_poor_fit
@@ -13,7 +14,6 @@ from synth.units import format_band, format_quantity
 
 Fields = list[tuple[str, str]]
 
-_POOR = 0.05
 _WORTH_EXPLAINING = 3 * DEFAULT_TOL
 _OPEN_OHMS = 1e9
 
@@ -25,7 +25,7 @@ def summarise(
     fit, tol = model.origin, options["tol"]
     assert fit is not None
     missed = tol is not None and fit.rms > tol
-    falls_short = missed or fit.rms > _POOR
+    falls_short = missed or fit.rms > POOR
     causes = explain_poor_fit(data, fit.rms) if missed or fit.rms > _WORTH_EXPLAINING else []
     advice = [("cause", str(cause)) for cause in causes]
     advice += [("try", hint) for hint in _hints(model, options, bool(causes))] if falls_short else []
