@@ -62,6 +62,7 @@ _OTHER_QUANTITIES |= {"std", "smith", "error", "err", "uncertainty", "inverse", 
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "meg": 1e6, "G": 1e9, "m": 1e-3, "n": 1e-9, "p": 1e-12}
 _PREFIXES |= dict.fromkeys("uµμ", 1e-6)
 
+_LONGEST_NAME = 1000
 _ENTRY = re.compile(
     r"([syz])(?:[ _]?[(\[]? ?(\d{1,9}) ?[,_] ?(\d{1,9}) ?[)\]]?|[ _]?\(?(\d)(\d)\)?)(?!\d)", re.I
 )
@@ -81,7 +82,7 @@ _WORD = re.compile(r"[^\W\d_]+|[°%]")
 
 def parse_columns(cells: Sequence[str]) -> list[Column | None]:
     """The meaning of each cell of a header, or None where it has none that is certain."""
-    cells = [_VARIATION.sub("", cell.translate(PLAIN)).strip(" \t\"'#!%") for cell in cells]
+    cells = [_plain_name(cell) if len(cell) <= _LONGEST_NAME else "" for cell in cells]
     # Ports that have names have no order, which only a one-port can do without.
     if len({port for cell in cells for _, *ports in _NAMED_PORTS.findall(cell) for port in ports}) == 1:
         cells = [_NAMED_PORTS.sub(r"\1(1,1)", cell) for cell in cells]
@@ -100,6 +101,11 @@ def parse_columns(cells: Sequence[str]) -> list[Column | None]:
     if len(values) == 2 and size and phase and not phase.entry:
         columns[columns.index(phase)] = replace(phase, entry=size.entry)
     return columns
+
+
+def _plain_name(cell: str) -> str:
+    name = _VARIATION.sub("", cell.translate(PLAIN)).strip(' \t"#!%')
+    return name.strip("'") if name.startswith("'") else name  # the prime of Z' is no quote
 
 
 def _column(text: str) -> Column | None:

@@ -77,7 +77,7 @@ def unmeasured_note(matrices: Array) -> str:
     """What to tell the user of a two-port whose entries were not all measured, or else nothing."""
     port = unmeasured_port(matrices)
     if port is None:
-        filled = np.argwhere(~_blank(matrices)) + 1 if matrices.shape[-1] == 2 else []
+        filled = (np.argwhere(~_blank(matrices)) + 1).tolist() if matrices.shape[-1] == 2 else []
         if len(filled) != 1:
             return ""
         return (

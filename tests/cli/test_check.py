@@ -72,3 +72,9 @@ def test_a_broken_file(cli, tmp_path):
     run = cli("check", tmp_path / "a.s1p", "--json")
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
     assert "a.s1p, line 3" in run.err and "\x1b" not in run.err
+
+
+def test_a_model_past_the_limit_on_order(cli, tmp_path):
+    synth.Model(poles=-np.arange(1, 2002), residues=np.ones((2001, 1, 1))).save(tmp_path / "m.json")
+    run = cli("check", tmp_path / "m.json")
+    assert run.status == 2 and "limit of 2000" in run.err

@@ -45,6 +45,8 @@ def table(head, row, tail=""):
         table("Phase (deg),|Z| (ohm),f (MHz)", "53.1301,50,@"),
         table("Frequency (Hz),R,X", '"@,000,000",30.0,40'),
         table("Freq MHz   R ohm   X ohm", "@ 30 40"),
+        table("f (MHz),Z',Z''", "@,30,40"),
+        pytest.param(table("f (MHz),R,X," + "a" * 200_000, "@,30,40,1"), id="a very long name"),
     ],
 )
 def test_layouts_of_one_load(load, text):
