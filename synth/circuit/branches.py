@@ -129,6 +129,7 @@ class BranchTable:
         """The Y or Z matrix of the circuit, in pole-residue form."""
         count = len(self.z0)
         residues: dict[complex, Any] = {}
+        first_seen: dict[str, complex] = {}
         d, e = np.zeros((2, count, count))
         for branch in self.branches:
             incidence = np.zeros(count + 1)
@@ -138,7 +139,7 @@ class BranchTable:
             d, e = d + constant * shape, e + slope * shape
             for pole, residue in fractions:
                 # Branches of a multiport share their poles, but for rounding.
-                shared = complex(float(f"{pole.real:.12g}"), float(f"{pole.imag:.12g}"))
+                shared = first_seen.setdefault(f"{pole.real + 0.0:.11e} {pole.imag + 0.0:.11e}", pole)
                 residues[shared] = residues.get(shared, 0) + residue * shape
         stack = np.reshape(list(residues.values()), (-1, count, count))
         poles, z0 = np.array(list(residues)), np.array(self.z0)

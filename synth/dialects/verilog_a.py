@@ -1,6 +1,12 @@
-"""Verilog-A, with nothing but contributions and `ddt`, so that OpenVAF compiles it too."""
+"""Verilog-A, with nothing but currents and `ddt`, so that OpenVAF compiles it too.
+
+OpenVAF silently drops a `ddt` in two cases, which the text avoids. One is a grounded capacitor behind a
+branch that has a voltage contribution: so an inductor's current is the voltage of a node, 1 V for 1 A.
+The other is a `ddt` that is the same as another one.
+"""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from synth.circuit.elements import GROUND, Capacitor, Coupling, Inductor, Resistor, Vccs, nodes_of
@@ -10,27 +16,41 @@ from synth.dialects.dialect import Dialect, number, wrapped
 
 def _lines(subcircuit: Subcircuit) -> Iterator[str]:
     elements = subcircuit.elements
-    nodes = dict.fromkeys([*subcircuit.pins, *(node for e in elements for node in nodes_of(e))])
     inductors = {e.name: e for e in elements if isinstance(e, Inductor)}
-    fluxes = {name: [f"{number(e.value)} * I(b_{name})"] for name, e in inductors.items()}
-    for coupling in (e for e in elements if isinstance(e, Coupling)):
-        first, second = inductors[coupling.first], inductors[coupling.second]
-        sign = _direction(first.a) * _direction(second.a)
-        mutual = number(sign * coupling.value * math.sqrt(first.value * second.value))
-        fluxes[first.name].append(f"{mutual} * I(b_{second.name})")
-        fluxes[second.name].append(f"{mutual} * I(b_{first.name})")
-
+    wired = dict.fromkeys([*subcircuit.pins, *(node for e in elements for node in nodes_of(e))])
+    nodes = [*(node for node in wired if node != GROUND), *(f"_{name}" for name in inductors)]
     pins = wrapped(subcircuit.pins, ",\n    ", ", ")
     yield from ('`include "disciplines.vams"', "", f"module {subcircuit.name}({pins});", f"  inout {pins};")
-    yield "  electrical " + wrapped([node for node in nodes if node != GROUND], ",\n    ", ", ") + ";"
-    yield from (f"  branch ({_ends(e.a, e.b)}) b_{name};" for name, e in inductors.items())
+    yield "  electrical " + wrapped(nodes, ",\n    ", ", ") + ";"
     yield "  analog begin"
     for e in elements:
-        if isinstance(e, Inductor):
-            yield f"    V(b_{e.name}) <+ ddt({' + '.join(fluxes[e.name])});"
-        elif not isinstance(e, Coupling):
+        if not isinstance(e, Capacitor | Coupling):
             yield f"    I({_ends(e.a, e.b)}) <+ {_current(e)};  // {e.name}"
+    yield from _charges([e for e in elements if isinstance(e, Capacitor)])
+    yield from _fluxes(inductors, [e for e in elements if isinstance(e, Coupling)])
     yield from ("  end", "endmodule")
+
+
+def _charges(capacitors: list[Capacitor]) -> Iterator[str]:
+    """Capacitors in parallel share a line."""
+    groups = defaultdict(list)
+    for e in capacitors:
+        groups[_ends(e.a, e.b)].append(e)
+    for ends, group in groups.items():
+        farads, names = number(sum(e.value for e in group)), ", ".join(e.name for e in group)
+        yield f"    I({ends}) <+ ddt({farads} * V({ends}));  // {names}"
+
+
+def _fluxes(inductors: dict[str, Inductor], couplings: list[Coupling]) -> Iterator[str]:
+    """Each winding's equation has a scale of its own, since those of a 1:1 transformer are the same."""
+    henries = {name: {name: e.value} for name, e in inductors.items()}
+    for k in couplings:
+        mutual = k.value * math.sqrt(inductors[k.first].value * inductors[k.second].value)
+        henries[k.first][k.second] = henries[k.second][k.first] = mutual
+    for name, e in inductors.items():
+        scale = sorted(henries[name]).index(name) + 1
+        flux = " + ".join(f"{number(scale * value)} * V(_{coil})" for coil, value in henries[name].items())
+        yield f"    I(_{name}) <+ ddt({flux}) + {-scale * _direction(e.a)} * V({_ends(e.a, e.b)});"
 
 
 def _ends(a: str, b: str) -> str:
@@ -43,14 +63,13 @@ def _direction(first_node: str) -> int:
     return -1 if first_node == GROUND else 1
 
 
-def _current(e: Resistor | Capacitor | Vccs) -> str:
+def _current(e: Resistor | Inductor | Vccs) -> str:
     if isinstance(e, Vccs):
         gain = e.value * _direction(e.a) * _direction(e.control_a)
         return f"{number(gain)} * V({_ends(e.control_a, e.control_b)})"
-    voltage = f"V({_ends(e.a, e.b)})"
-    return (
-        f"{voltage} / {number(e.value)}" if isinstance(e, Resistor) else f"ddt({number(e.value)} * {voltage})"
-    )
+    if isinstance(e, Inductor):
+        return f"{'-' * (e.a == GROUND)}V(_{e.name})"
+    return f"V({_ends(e.a, e.b)}) / {number(e.value)}"
 
 
 # The language's keywords, and the names that disciplines.vams takes.

@@ -88,7 +88,7 @@ def _polished(model: Model, roots: Array, residues: Array) -> tuple[Array, Array
 
     An eigenvalue is exact only beside the largest, which is too little for a model of many decades.
     """
-    gaps = np.sort(abs(roots[:, None] - np.r_[roots, model.poles, np.inf]), axis=1)[:, 1]
+    gaps = np.sort(abs(roots[:, None] - np.r_[roots, model.poles, np.inf, np.inf]), axis=1)[:, 1]
     apart = gaps > 1e-6 * abs(roots)
     s = roots[apart]
     for _ in range(3):

@@ -16,6 +16,8 @@ from synth.verify.deck import Deck
 
 # A linear sweep: its first frequency, its last, and its count of points.
 Sweep = tuple[float, float, int]
+# A complaint, to the end of its paragraph.
+_TROUBLE = re.compile(r"(?im)^\s*(?:error\b|fatal|doanalyses|netlist line no).*(?:\n.+)*")
 
 
 class SimulationError(SynthError):
@@ -114,12 +116,11 @@ class Bench:
             except subprocess.TimeoutExpired as error:
                 raise SimulationError(f"ngspice took over {self.timeout:g} s; raise --timeout") from error
             # ngspice exits with 0 after many errors.
-            log = (done.stderr + done.stdout).decode(errors="replace")
-            trouble = re.search(r"(?ims)^\s*(?:error\b|fatal|doanalyses|netlist line no).{0,240}", log)
+            log = (done.stderr + b"\n\n" + done.stdout).decode(errors="replace")
+            trouble = _TROUBLE.search(log)
             if trouble or not Path(folder, "out").exists():
-                raise SimulationError(
-                    f"ngspice says: {' '.join((trouble[0] if trouble else log[:240]).split())}"
-                )
+                words = (trouble[0] if trouble else log).split()
+                raise SimulationError(f"ngspice says: {' '.join(words)[:240]}")
             table = np.loadtxt(Path(folder, "out"), ndmin=2)
         if not np.isfinite(table).all():
             raise SimulationError("ngspice gave values that are not finite")

@@ -33,3 +33,32 @@ def random_model(seed, ports=2, pairs=3, reals=1, parameter="s", *, reciprocal=T
         z0=z0,
         parameter=parameter,
     )
+
+
+def fractions(parameter, *terms, **rest):
+    """The one-port Σ r/(s − p) of the terms (p, r). A complex p brings its conjugate."""
+    terms = [*terms, *((p.conjugate(), np.conj(r)) for p, r in terms if complex(p).imag)]
+    poles, residues = np.reshape(terms, (-1, 2)).T
+    return Model(poles=poles, residues=residues.reshape(-1, 1, 1), parameter=parameter, **rest)
+
+
+def constant(matrix, parameter="s"):
+    """A model without poles."""
+    return Model(poles=[], residues=np.zeros((0, *np.shape(matrix))), d=matrix, parameter=parameter)
+
+
+def pifa_rows(c4=-0.0013e-12):
+    """Table 2 of [yousaf2016]. It prints C4 as -0.001 pF, which is unstable."""
+    branches = [
+        (1.63, 13.58e-9, 10004.77e-12, 3.0),
+        (37.54, 107.59e-9, 0.262e-12, -100.13e3),
+        (20.04, 16.48e-9, 0.63e-12, -1.913e3),
+        (-16431.0, -355.40e-9, c4, 17.68e3),
+        (30.88, 22.83e-9, 0.27e-12, -63.92e3),
+        (3.11, 4.97e-9, 0.49e-12, -71.24e3),
+    ]
+    return [
+        {"r": 2480.0},
+        {"c": 0.36e-12},
+        *({"r": r, "l": h, "c": c, "g": 1 / p} for r, h, c, p in branches),
+    ]

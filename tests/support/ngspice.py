@@ -27,7 +27,7 @@ def run(netlist, bench, commands):
             "\n".join(["* bench", ".include dut.cir", *bench, *control, ".end\n"])
         )
         command = [program("ngspice"), "-n", "-b", "bench.cir"]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
         log = done.stdout + done.stderr
         assert not re.search(r"(?i)error|singular|too small|aborted|gmin", log), log[-2000:]
         return np.loadtxt(Path(folder, "out"), ndmin=2)
