@@ -135,9 +135,8 @@ def _largest_gain(bench: Bench, f: Array, s: Array) -> tuple[float, float]:
         grid, padded = f[unique], np.pad(gains[unique], 1)
         peaks = np.flatnonzero((padded[1:-1] >= padded[:-2]) & (padded[1:-1] >= padded[2:]))
         peaks = peaks[np.argsort(padded[1:-1][peaks])[-4:]]
-        closer, s = bench.scattering(
-            [(grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)], 32) for k in peaks]
-        )
+        below, above = (grid.take(peaks + step, mode="clip") for step in (-1, 1))
+        closer, s = bench.scattering([(low, high, 32) for low, high in zip(below, above, strict=True)])
         f, gains = np.r_[f, closer], np.r_[gains, np.linalg.norm(s, 2, axis=(1, 2))]
     return float(gains.max()), float(f[gains.argmax()])
 

@@ -30,7 +30,8 @@ def gnucap(netlist, z0, f, language="spice"):
     def voltages(driven):
         lines = [language, netlist, instance, "simulator lang=spice" if language == "spectre" else "*"]
         lines += [f"r{i} n{i} {'in' if i == driven else 0} {r}" for i, r in enumerate(z0)]
-        lines += ["vin in 0 dc 0 ac 1", ".options numdgt=12 gmin=1e-20", ".op"]
+        # gnucap does not pivot, and its default order of nodes fails on a coupling of exactly 1.
+        lines += ["vin in 0 dc 0 ac 1", ".options numdgt=12 gmin=1e-20 order=forward", ".op"]
         lines += [
             ".print ac " + " ".join(f"vr({n}) vi({n})" for n in nodes),
             *(f".ac {x} {x} basic" for x in f),
@@ -38,8 +39,7 @@ def gnucap(netlist, z0, f, language="spice"):
         text = "\n".join([*lines, ".end\n"])
         done = subprocess.run([program("gnucap")], input=text, capture_output=True, text=True, timeout=60)
         assert "?" not in done.stdout and "can't" not in done.stdout, done.stdout
-        # It calls a coupling of exactly 1 an open circuit, and then solves it.
-        rows = re.findall(r"(?m)^#Freq.*\n(?:open circuit.*\n)*(.*)", done.stdout)
+        rows = re.findall(r"(?m)^#Freq.*\n(.*)", done.stdout)
         table = np.array([row.split() for row in rows], float)
         return table[:, 1::2] + 1j * table[:, 2::2]
 

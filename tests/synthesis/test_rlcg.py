@@ -69,9 +69,8 @@ def test_a_degenerate_term_gives_a_right_circuit(case, parameter, topology):
 
 
 def test_an_open_leak_has_no_resistor():
-    assert rlcg(Circuit.from_branches([{"r": 5, "l": "2nH", "c": "3pF"}]).model()).counts == dict(
-        R=1, L=1, C=1
-    )
+    model = Circuit.from_branches([{"r": 5, "l": "2nH", "c": "3pF"}]).model()
+    assert rlcg(model).counts == {"R": 1, "L": 1, "C": 1}
 
 
 def test_a_weak_branch_keeps_its_damping():
