@@ -16,6 +16,7 @@ from synth.cli.netlist_options import (
     show_branches,
 )
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
+from synth.cli.report_options import Pictures, Plot, Report, Schematic, noted_warnings
 from synth.errors import InputError, warn
 from synth.files import check_outputs, write_files
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
     from synth.cascade import Analysis, Design, Outcome, Yield
     from synth.model import Model
+    from synth.report.pages.page import Page
 
 _POOR_RMS = 0.05
 _PANEL = "Tuning and yield"
@@ -59,6 +61,9 @@ def command(
     dialect: Dialect = None,
     name: Name = None,
     pins: Pins = "ground",
+    report: Report = None,
+    plot: Plot = None,
+    schematic: Schematic = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Predict a chain of lines, stubs and parts; tune it; and write it as Touchstone or a netlist."""
@@ -68,25 +73,33 @@ def command(
     options = netlist_options(topology, dialect, name, pins, output if fits else None)
     if not fits and (tol is not None or options != type(options)()):
         raise InputError("--tol, --topology, --dialect, --name and --pins are for a netlist; add -o OUT.cir")
-    design = load_design(path)
-    inputs = design.inputs
-    check_outputs([output, tuned_path], inputs)
+    pictures = Pictures(report=report, plot=plot, schematic=schematic)
+    with noted_warnings() as told:
+        design = load_design(path)
+        inputs = design.inputs
+        check_outputs([output, tuned_path, *pictures.paths], inputs)
+        design, boards = _tuned_and_tried(design, tuned_path is not None, trials, seed)
+        analysis, outcomes = design.analyze(), design.check()
+        model, rms = _fitted(design, tol) if fits else (None, 0.0)
+        netlist = options.netlist(model, output) if model and output else None
+    poor = rms > min(tol or _POOR_RMS, _POOR_RMS)
 
-    design, boards = _tuned_and_tried(design, tuned_path is not None, trials, seed)
-    analysis, outcomes = design.analyze(), design.check()
+    def page() -> "Page":
+        from synth.report.pages.cascade import cascade_page
+
+        fitted = (model, netlist.circuit) if model and netlist else None
+        return cascade_page((tuned_path or path).name, design, analysis, outcomes, boards, fitted, poor)
+
     result = _as_json(design, analysis, outcomes, boards)
     fields = analysis.fields() + [("goal", str(outcome)) for outcome in outcomes]
     fields += boards.fields() if boards else []
-    short, files, netlist = not all(outcome.met for outcome in outcomes), {}, None
+    files = pictures.pages(page, told) | pictures.drawing(design)
     if tuned_path is not None:
         files[tuned_path] = design.text_for(tuned_path)
         fields += [(f"tuned {key}", text) for key, text in design.free_as_written.items()]
         fields += [("tuned design", str(tuned_path))]
-    if output is not None and fits:
-        model, rms = _fitted(design, tol)
-        netlist = options.netlist(model, output)
+    if output and model and netlist:
         files[output] = netlist.text
-        short |= rms > min(tol or _POOR_RMS, _POOR_RMS)
         passive = model.origin is not None and model.origin.passive
         result |= {"order": model.order, "rms": rms, "passive": passive} | netlist.summary()
         fields += [("model", repr(model).strip("<>")), *netlist_fields(netlist, output)]
@@ -98,10 +111,10 @@ def command(
     if as_json:
         show_json(result | {"output": output and str(output), "tuned": tuned_path and str(tuned_path)})
     else:
-        show_fields(fields)
+        show_fields(fields + pictures.fields)
         if netlist:
             show_branches(netlist.circuit)
-    if short:
+    if poor or not all(outcome.met for outcome in outcomes):
         raise typer.Exit(FALLS_SHORT)
 
 

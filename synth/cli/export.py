@@ -15,6 +15,7 @@ from synth.cli.netlist_options import (
     show_branches,
 )
 from synth.cli.output import JsonFlag, show_fields, show_json
+from synth.cli.report_options import Pictures, Schematic, check_schematic
 from synth.files import check_outputs, write_files
 
 
@@ -25,18 +26,21 @@ def command(
     dialect: Dialect = None,
     name: Name = None,
     pins: Pins = "ground",
+    schematic: Schematic = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a saved model as a netlist."""
     from synth.model import load_model
 
     options = netlist_options(topology, dialect, name, pins, output)
-    check_outputs([output], [path])
+    pictures = Pictures(schematic=schematic)
+    check_schematic(schematic, topology)
+    check_outputs([output, schematic], [path])
     model = load_model(path)
     netlist = options.netlist(model, output)
-    write_files({output: netlist.text}, [path])
+    write_files({output: netlist.text, **pictures.drawing(netlist.circuit)}, [path])
     if as_json:
         show_json({"output": str(output), "ports": model.ports, "order": model.order} | netlist.summary())
         return
-    show_fields([("model", repr(model).strip("<>")), *netlist_fields(netlist, output)])
+    show_fields([("model", repr(model).strip("<>")), *netlist_fields(netlist, output), *pictures.fields])
     show_branches(netlist.circuit)

@@ -8,12 +8,14 @@ import typer
 from synth.cli.antenna_options import Csv, Order, Tol, Vswr, exit_if_poor, known, summary
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.report_options import Pictures, Plot, Report, noted_warnings
 from synth.errors import InputError, warn
 from synth.files import check_outputs, write_files
 from synth.units import format_quantity, parse_quantity
 
 if TYPE_CHECKING:
     from synth.antennas import PowerTally
+    from synth.report.pages.page import Page
 
 _ROWS, _MAX_POINTS = 21, 1_000_000
 _UNITS = {"accepted": " (W)", "radiated": " (W)", "efficiency": "", "return_loss": " (dB)"}
@@ -41,6 +43,8 @@ def command(
     ] = None,
     order: Order = None,
     tol: Tol = None,
+    report: Report = None,
+    plot: Plot = None,
     columns: Columns = None,
     frequency_unit: FrequencyUnit = None,
     reference: Reference = None,
@@ -52,34 +56,42 @@ def command(
     from synth.antennas.power import band_of, one_port, tally_power
 
     inputs = [path, wheeler_cap, efficiency if is_file(efficiency) else None]
-    check_outputs([output], inputs)
+    pictures = Pictures(report=report, plot=plot)
+    check_outputs([output, *pictures.paths], inputs)
     reading = {
         "columns": columns,
         "frequency_unit": frequency_unit,
         "reference": reference,
         "conjugate": conjugate,
     }
-    antenna = one_port(path, **reading)
-    tally = tally_power(
-        antenna,
-        efficiency=efficiency,
-        wheeler_cap=wheeler_cap and one_port(wheeler_cap, **reading),
-        frequency=_sweep(band_of(antenna), start, stop, points),
-        vswr=vswr,
-        topology=topology,
-        parameter=parameter and parameter.lower(),  # type: ignore[arg-type]
-        order=order,
-        tol=tol,
-    )
-    if output:
-        write_files({output: _csv(tally)}, inputs)
+    with noted_warnings() as told:
+        antenna = one_port(path, **reading)
+        tally = tally_power(
+            antenna,
+            efficiency=efficiency,
+            wheeler_cap=wheeler_cap and one_port(wheeler_cap, **reading),
+            frequency=_sweep(band_of(antenna), start, stop, points),
+            vswr=vswr,
+            topology=topology,
+            parameter=parameter and parameter.lower(),  # type: ignore[arg-type]
+            order=order,
+            tol=tol,
+        )
+
+    def page() -> "Page":
+        from synth.report.pages.antenna import power_page
+
+        return power_page(path.name, tally, antenna, tol)
+
+    files = pictures.pages(page, told)
+    write_files(files | {output: _csv(tally)} if output else files, inputs)
     if efficiency is None and wheeler_cap is None and (as_json or output):
         warn("a lossless antenna was assumed; give --efficiency or --wheeler-cap for the radiated power")
     if as_json:
         sweep = {name: getattr(tally, name) for name in ("frequency", *_UNITS, "resistors")}
         show_json(sweep | {"vswr": vswr} | summary(tally))
     else:
-        _show(tally, points or _ROWS)
+        _show(tally, points or _ROWS, pictures)
     exit_if_poor({str(path): tally}, tol)
 
 
@@ -112,10 +124,10 @@ def _csv(tally: "PowerTally") -> str:
     return csv_text(list(table), (map(known, row) for row in zip(*table.values(), strict=True)))
 
 
-def _show(tally: "PowerTally", rows: int) -> None:
+def _show(tally: "PowerTally", rows: int, pictures: Pictures) -> None:
     from synth.antennas.tables import fact_cells, resistor_cells, sweep_cells
 
-    show_fields((label, text) for label, text in fact_cells(tally))
+    show_fields([*((label, text) for label, text in fact_cells(tally)), *pictures.fields])
     show()
     show("The power in each resistor, for 1 W available")
     header, *body = resistor_cells(tally)

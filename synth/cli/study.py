@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from synth.cli.antenna_options import Csv, Order, Tol, Vswr, exit_if_poor, known, summary
-from synth.cli.output import JsonFlag, show, show_json, show_table
+from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.report_options import Pictures, Plot, Report, noted_warnings
 from synth.errors import warn
 from synth.files import check_outputs, write_files
 
 if TYPE_CHECKING:
     from synth.antennas import Study
+    from synth.report.pages.page import Page
 
 
 def command(
@@ -37,6 +39,8 @@ def command(
     parameter: Annotated[str, typer.Option(help="What to fit: y, z, or s for the branches of its Y.")] = "y",
     order: Order = None,
     tol: Tol = None,
+    report: Report = None,
+    plot: Plot = None,
     columns: Columns = None,
     frequency_unit: FrequencyUnit = None,
     reference: Reference = None,
@@ -58,20 +62,28 @@ def command(
     if efficiency and len(efficiency) == 1:
         shares = [efficiency[0].replace("{name}", path.stem) for path in paths]
     inputs = [*paths, *filter(is_file, shares or ())]
-    check_outputs([output], inputs)
-    study = study_family(
-        [one_port(path, **reading) for path in paths],
-        names=[str(path) for path in paths],
-        values=None if values is None else values.split(","),
-        efficiency=shares,
-        vswr=vswr,
-        parameter=parameter.lower(),  # type: ignore[arg-type]
-        order=order,
-        tol=tol,
-    )
+    pictures = Pictures(report=report, plot=plot)
+    check_outputs([output, *pictures.paths], inputs)
+    with noted_warnings() as told:
+        study = study_family(
+            [one_port(path, **reading) for path in paths],
+            names=[str(path) for path in paths],
+            values=None if values is None else values.split(","),
+            efficiency=shares,
+            vswr=vswr,
+            parameter=parameter.lower(),  # type: ignore[arg-type]
+            order=order,
+            tol=tol,
+        )
     correlations = study.correlations(against=against)
-    if output:
-        write_files({output: _csv(study, correlations)}, inputs)
+
+    def page() -> "Page":
+        from synth.report.pages.antenna import study_page
+
+        return study_page(study, against, tol)
+
+    files = pictures.pages(page, told)
+    write_files(files | {output: _csv(study, correlations)} if output else files, inputs)
     if not efficiency:
         warn("lossless antennas were assumed; give --efficiency for the radiated power")
     if as_json:
@@ -89,6 +101,8 @@ def command(
         )
     else:
         _show(study, against)
+        if pictures.fields:
+            show_fields(pictures.fields)
     exit_if_poor(dict(zip(study.names, study.members, strict=True)), tol)
 
 

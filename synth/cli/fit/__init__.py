@@ -10,6 +10,7 @@ from synth.cli.fit.options import parse_poles, parse_weight
 from synth.cli.netlist_options import Dialect, Name, Pins, Topology, netlist_options, show_branches
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
 from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.report_options import Plot, Report, Schematic, check_schematic
 from synth.errors import InputError
 from synth.files import check_outputs, write_files
 
@@ -60,6 +61,9 @@ def command(
     dialect: Dialect = None,
     name: Name = None,
     pins: Pins = "ground",
+    report: Report = None,
+    plot: Plot = None,
+    schematic: Schematic = None,
     columns: Columns = None,
     frequency_unit: FrequencyUnit = None,
     reference: Reference = None,
@@ -101,7 +105,8 @@ def command(
         weights=tuple(parse_weight(text) for text in weight or ()),
         netlist=netlist_options(topology, dialect, name, pins),
     )
-    targets = Targets(netlist=output, model=model)
+    check_schematic(schematic, topology)
+    targets = Targets(netlist=output, model=model, report=report, plot=plot, schematic=schematic)
     if len(data) > 1 or _is_folder(data[0]) or scheduler is not None:
         from synth.cli.fit.batch import run_batch
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from synth.cli.fit.options import Weight, weight_arguments
 from synth.cli.netlist_options import netlist_fields
+from synth.cli.report_options import DRAWN, EXTENSIONS, Pictures, noted_warnings
 from synth.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
     from synth.circuit import Circuit
     from synth.model import Model
+    from synth.report.pages.page import Page
     from synth.synthesis.netlist import NetlistOptions
 
 
@@ -34,6 +36,9 @@ class Targets:
 
     netlist: Path | None
     model: Path | None
+    report: Path | None = None
+    plot: Path | None = None
+    schematic: Path | None = None
 
     @property
     def paths(self) -> list[Path]:
@@ -42,6 +47,7 @@ class Targets:
     def within_folders(self, stem: str, job: Job) -> "Targets":
         """These targets, with a file called `stem` in place of each that is a folder."""
         extensions = {"netlist": job.netlist.extension, "model": ".json"}
+        extensions |= {kind: choices[0] for kind, choices in EXTENSIONS.items()}
         folders = {kind: path for kind, path in vars(self).items() if path and isdir(path)}  # noqa: PTH112
         return replace(self, **{kind: path / (stem + extensions[kind]) for kind, path in folders.items()})
 
@@ -59,19 +65,33 @@ def run(job: Job, path: Path, targets: Targets, progress: Callable[[str], None])
     from synth.cli.fit.summary import summarise
     from synth.model import to_json
     from synth.reading import read
+    from synth.synthesis import synthesize
 
+    pictures = Pictures(report=targets.report, plot=targets.plot, schematic=targets.schematic)
     if targets.netlist:
         job.netlist.resolve(targets.netlist)
     progress(f"reading {path.name}")
-    data = read(path, **job.reading)
-    files: dict[Path, str | bytes] = {}
-    try:
-        model = _fitted(job, data, progress)
-        progress("netlist")
-        netlist = job.netlist.netlist(model, targets.netlist) if targets.netlist else None
-    except InputError as error:
-        raise InputError(error.cause, path) from None
+    with noted_warnings() as told:
+        data = read(path, **job.reading)
+        try:
+            model = _fitted(job, data, progress)
+            progress("netlist")
+            netlist = job.netlist.netlist(model, targets.netlist) if targets.netlist else None
+            circuit = netlist.circuit if netlist else None
+            if not netlist and (pictures.report or pictures.schematic) and job.netlist.topology in DRAWN:
+                circuit = synthesize(model, topology=job.netlist.topology)
+        except InputError as error:
+            raise InputError(error.cause, path) from None
     summary, fields, advice = summarise(data, model, job.fitting)
+
+    def page() -> "Page":
+        from synth.report.pages.fit import fit_page
+
+        progress("pictures")
+        return fit_page(data, model, circuit, fields + advice, job.fitting["tol"])
+
+    files = pictures.pages(page, [text.removeprefix(f"{path}: ") for text in told])
+    files |= pictures.drawing(circuit)
     if netlist and targets.netlist:
         files[targets.netlist] = netlist.text
         summary |= {"output": str(targets.netlist)} | netlist.summary()
@@ -81,9 +101,7 @@ def run(job: Job, path: Path, targets: Targets, progress: Callable[[str], None])
     if targets.model:
         files[targets.model] = to_json(model)
         fields.append(("saved", str(targets.model)))
-    return Outcome(
-        files=files, summary=summary, fields=fields + advice, circuit=netlist.circuit if netlist else None
-    )
+    return Outcome(files=files, summary=summary, fields=fields + pictures.fields + advice, circuit=circuit)
 
 
 def _fitted(job: Job, data: "Network", progress: Callable[[str], None]) -> "Model":

@@ -1,0 +1,208 @@
+"""The block diagram of a cascade: a symbol for each block, over its kind and its values."""
+
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+from textwrap import wrap
+from typing import Any
+
+from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Series, ShortStub, Shunt, Taper
+from synth.cascade.block import _Reversed
+from synth.cascade.coupled import ENDS
+from synth.report.drawing.sheet import LINE, WIDTH, Point, Sheet, note
+from synth.report.plots.axes import GREY, INK, SHADE
+from synth.report.text import counted, shortened
+from synth.units import format_quantity
+
+_MARGIN, _ABREAST = 2.6, 5
+_CELL = (WIDTH - 2 * _MARGIN) / _ABREAST
+_LETTERS = 25  # in a line under a block
+_COPPER = "#f3c9a0"
+_KINDS = {
+    "Section": "line",
+    "OpenStub": "open stub",
+    "ShortStub": "short stub",
+    "Coupled": "coupled lines",
+    "ApertureLine": "over an aperture",
+    "BuriedLine": "buried strip",
+    "BroadsidePair": "broadside",
+    "CoupledMicrostrip": "edge-coupled microstrip",
+    "HalfModeSIW": "half-mode SIW",
+    "SIW": "SIW",
+}
+_LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch", "height")
+_UNITS = {"impedance": "Ω", "r": "Ω", "l": "H", "c": "F"} | dict.fromkeys(_LENGTHS, "m")
+_SYMBOLS = {"impedance": "Z0", "r": "R", "l": "L", "c": "C", "er": "εr", "eps_eff": "εeff"}
+
+
+def block_sheets(cascade: Block, most: int) -> list[Sheet]:
+    blocks = list(_flattened(cascade, False))
+    sheets = [note(f"Cascade of {counted(len(blocks), 'block')}", bold=True)]
+    shown = blocks[:most]
+    for first in range(0, len(shown), _ABREAST):
+        row, sheet, y = shown[first : first + _ABREAST], Sheet(), 1.3
+        hangs = any(isinstance(block, OpenStub | ShortStub | Shunt) for block, _ in row)
+        for k, (block, turned) in enumerate(row):
+            left = _MARGIN + k * _CELL
+            _symbol(sheet, block, turned, (left, y))
+            title = f"{first + k + 1}  {_kind(block)}{', reversed' * turned}"
+            lines = [part for line in _described(block) for part in wrap(line, _LETTERS)]
+            for n, line in enumerate([title, *lines]):
+                at = left + _CELL / 2, y + (3.5 if hangs else 1.5) + n * LINE
+                sheet.text(at, line, bold=not n)
+        done = first + len(row)
+        sheet.terminal(f"from {first}" if first else "port 1", (_MARGIN, y), -1)
+        end = "port 2" if done == len(blocks) else f"to {done + 1}"
+        sheet.terminal(end, (_MARGIN + len(row) * _CELL, y), 1)
+        sheets.append(sheet)
+    if len(blocks) > most:
+        sheets.append(note(f"NOT COMPLETE: {len(blocks) - most:,} more blocks are not drawn.", bold=True))
+    return sheets
+
+
+def _flattened(block: Block, turned: bool) -> Iterator[tuple[Block, bool]]:
+    """The blocks from port 1, each with whether it is turned round."""
+    if isinstance(block, _Reversed):
+        yield from _flattened(block.block, not turned)
+    elif isinstance(block, Cascade):
+        for inner in block.blocks[:: -1 if turned else 1]:
+            yield from _flattened(inner, turned)
+    else:
+        yield block, turned
+
+
+def _kind(thing: object) -> str:
+    return _KINDS.get(type(thing).__name__, type(thing).__name__.lower())
+
+
+def _described(block: Any) -> Iterator[str]:
+    if isinstance(block, Data):
+        yield shortened(block._name, 2 * _LETTERS)
+        yield from [f"ports {', '.join(map(str, block.ports))}"] if block.ports else []
+    elif isinstance(block, Taper):
+        before, after = list(_values(block.start)), list(_values(block.end))
+        yield from (block.profile, *_values(block, "length"), *before)
+        yield from (f"to {line}" for line in after if line not in before)
+    elif isinstance(block, Series | Shunt):
+        yield from (*_values(block), *["in parallel"] * block.parallel)
+    else:
+        yield from _values(block)
+    for end in ENDS if isinstance(block, Coupled) else ():
+        if (load := getattr(block, end)) is not None and not isinstance(load, str):
+            sizes = [line for line in _described(load) if not line.startswith(("height", "εr"))]
+            yield f"{end}: {_kind(load)}, {', '.join(size.replace(' ', chr(0xA0)) for size in sizes)}"
+
+
+def _values(thing: Any, only: str | None = None) -> Iterator[str]:
+    """The dimensions and electrical values of a block, of its line, and of that line's substrate."""
+    for field in fields(thing) if is_dataclass(thing) else ():
+        name, value = field.name, getattr(thing, field.name)
+        label = _SYMBOLS.get(name, name.replace("_", " "))
+        if value is None or only not in (None, name):
+            continue
+        if name in ("line", "pair", "substrate"):
+            yield from [_kind(value)] if hasattr(value, "substrate") else []
+            yield from _values(value)
+        elif name in ("even", "odd"):
+            yield f"{name}: {', '.join(line.split(' ', 1)[1] for line in _values(value))}"
+        elif name in _UNITS and (value or name != "aperture"):
+            yield f"{label} {format_quantity(value, _UNITS[name])}"
+        elif name in ("er", "eps_eff"):
+            yield f"{label} {value:.4g}"
+
+
+def _symbol(sheet: Sheet, block: Block, turned: bool, at: Point) -> None:
+    (left, y), right = at, at[0] + _CELL
+    middle, reach = left + _CELL / 2, 1.5
+    if isinstance(block, Series):
+        _series(sheet, block, at)
+    elif isinstance(block, Coupled):
+        _coupled(sheet, block, -1 if turned else 1, (middle, y))
+    else:
+        sheet.wire(at, (right, y))
+    if isinstance(block, Section):
+        _box(sheet, (middle, y), reach, 0.22)
+    elif isinstance(block, Taper):
+        first, second = (0.15, 0.45) if _widens(block) != turned else (0.45, 0.15)
+        corners = [(-reach, -first), (reach, -second), (reach, second), (-reach, first)]
+        sheet.shape([(middle + dx, y + dy) for dx, dy in corners], _COPPER)
+    elif isinstance(block, OpenStub | ShortStub):
+        sheet.wire((middle, y), (middle, y + 0.5))
+        sheet.dot((middle, y))
+        _box(sheet, (middle, y + 1.35), 0.22, 0.9)
+        if isinstance(block, ShortStub):
+            sheet.ground((middle, y + 2.25))
+    elif isinstance(block, Shunt):
+        _shunt(sheet, block, (middle, y))
+    elif not isinstance(block, Series | Coupled):
+        _box(sheet, (middle, y), 1.1, 0.65, SHADE)
+        sheet.text((middle, y), "S", colour=INK, bold=True)
+
+
+def _widens(taper: Any) -> bool:
+    start, end = taper.start, taper.end
+    return end.width > start.width if hasattr(start, "width") else end.z0(1e9) < start.z0(1e9)
+
+
+def _box(sheet: Sheet, centre: Point, dx: float, dy: float, fill: str = _COPPER) -> None:
+    x, y = centre
+    sheet.shape([(x - dx, y - dy), (x + dx, y - dy), (x + dx, y + dy), (x - dx, y + dy)], fill)
+
+
+def _letters(block: Series | Shunt) -> list[str]:
+    return [letter for letter in "RLC" if getattr(block, letter.lower()) is not None]
+
+
+def _series(sheet: Sheet, block: Series, at: Point) -> None:
+    (left, y), letters = at, _letters(block)
+    length = 2.0 if block.parallel else 1.5 * len(letters)
+    start = left + (_CELL - length) / 2
+    sheet.wire(at, (start, y))
+    sheet.wire((start + length, y), (left + _CELL, y))
+    for k, letter in enumerate(letters):
+        if block.parallel:
+            level = y + 0.75 * (k - (len(letters) - 1) / 2)
+            sheet.part(letter, (start, level), (start + length, level))
+            sheet.wire((start, y), (start, level))
+            sheet.wire((start + length, y), (start + length, level))
+        else:
+            sheet.part(letter, (start + 1.5 * k, y), (start + 1.5 * (k + 1), y))
+
+
+def _shunt(sheet: Sheet, block: Shunt, at: Point) -> None:
+    (x, y), letters = at, _letters(block)
+    sheet.dot(at)
+    top, bottom = y + 0.5, y + 2.1
+    if block.parallel or len(letters) == 1:
+        for k, letter in enumerate(letters):
+            own = x + 1.0 * (k - (len(letters) - 1) / 2)
+            sheet.wire(at, (x, top), (own, top))
+            sheet.part(letter, (own, top), (own, bottom))
+            sheet.wire((own, bottom), (x, bottom))
+        sheet.ground((x, bottom))
+        return
+    # The first part stands and the others lie, so that the row need not be deeper.
+    sheet.part(letters[0], at, (x, bottom - 0.3))
+    for k, letter in enumerate(letters[1:]):
+        sheet.part(letter, (x + 1.3 * k, bottom - 0.3), (x + 1.3 * (k + 1), bottom - 0.3))
+    sheet.ground((x + 1.3 * (len(letters) - 1), bottom - 0.3))
+
+
+def _coupled(sheet: Sheet, block: Coupled, way: int, centre: Point) -> None:
+    """The input is on the upper strip, on the left unless `way` is −1."""
+    (x, y), reach, drop = centre, 1.3, 0.55
+    ends = {"through": (1, 0.0), "coupled": (-1, drop), "isolated": (1, drop)}
+    sheet.wire((x - way * _CELL / 2, y), (x, y))
+    for name, (side, down) in ends.items():
+        tip, load = (x + way * side * (reach + 0.35), y + down), getattr(block, name)
+        if name == block.output:
+            below = [tip, (tip[0], y + 1.05), (x + way * 2.6, y + 1.05)] if side < 0 else []
+            turn = below[-1] if below else (x + way * 2.6, y + down)
+            sheet.wire((x, y + down), *below, turn, (turn[0], y), (x + way * _CELL / 2, y))
+        elif load not in (None, "open"):
+            sheet.wire((x, y + down), tip)
+            if load == "short":
+                sheet.wire(tip, (tip[0], tip[1] + 0.01))
+                sheet.text((tip[0] + 0.1 * way * side, tip[1] - 0.35 + 1.3 * down), "short", colour=GREY)
+            _box(sheet, (tip[0] + 0.2 * way * side, tip[1]), 0.2, 0.15, INK if load == "short" else SHADE)
+    for down in (0, drop):
+        _box(sheet, (x, y + down), reach, 0.16)

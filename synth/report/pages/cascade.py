@@ -1,0 +1,100 @@
+"""The report of a cascade."""
+
+from functools import partial
+
+from synth.cascade import Analysis, Design, Outcome, Yield
+from synth.circuit import Circuit
+from synth.model import Model
+from synth.report.comparison import Comparison
+from synth.report.pages.fit import circuit_items
+from synth.report.pages.page import Fields, Figure, Item, Page, Schematic, Table, Verdict
+from synth.report.plots import behaviour, cascade, response
+from synth.report.plots.cascade import Prediction
+from synth.report.text import counted
+
+_GOOD_YIELD = 0.95
+
+
+def cascade_page(
+    title: str,
+    design: Design,
+    analysis: Analysis,
+    outcomes: tuple[Outcome, ...],
+    boards: Yield | None,
+    netlist: tuple[Model, Circuit] | None,
+    netlist_falls_short: bool,
+) -> Page:
+    prediction = Prediction(design, analysis, outcomes)
+    whole, close, delay = (
+        partial(view, prediction=prediction) for view in (cascade.response, cascade.pass_band, cascade.delay)
+    )
+    spread = [partial(view, boards=boards) for view in (cascade.margins, cascade.influence)] if boards else []
+    masks = "Each limit is shaded on its forbidden side, in the colour of its curve. A short bar is the window of an edge."
+    free = [["free value", ""], *map(list, design.free_as_written.items())]
+    return Page(
+        kind="cascade",
+        title=title,
+        verdict=_verdict(analysis, outcomes, boards, netlist_falls_short),
+        facts=_facts(analysis, boards, netlist),
+        sections=[
+            ("Goals", [_goal_table(outcomes, boards)] if outcomes else []),
+            ("Response", [Figure(whole, masks * bool(outcomes), wide=True), Figure(close), Figure(delay)]),
+            ("Yield", [*map(Figure, spread)]),
+            ("Blocks", [Schematic(design), *[Table(free)] * bool(design.free)]),
+            ("Netlist", _netlist_items(analysis, *netlist) if netlist else []),
+        ],
+        overview=[whole, close, spread[0] if spread else delay],
+    )
+
+
+def _verdict(analysis: Analysis, outcomes: tuple[Outcome, ...], boards: Yield | None, poor: bool) -> Verdict:
+    built = f" The yield is {boards}." if boards else ""
+    if missed := [outcome for outcome in outcomes if not outcome.met]:
+        worst = min(missed, key=lambda outcome: outcome.margin)
+        return Verdict(
+            "bad",
+            f"Misses {len(missed)} of {counted(len(outcomes), 'goal')}",
+            f"The worst is {worst}.{built}",
+        )
+    if poor:
+        return Verdict("bad", "The netlist falls short", "Its model is not close enough to the cascade.")
+    if not outcomes:
+        bands = ", ".join(map(str, analysis.pass_bands[:3])) + ", and more" * (len(analysis.pass_bands) > 3)
+        reason = f"Within 3 dB of its best transmission: {bands}." if bands else "Nothing is transmitted."
+        return Verdict("neutral", "No goals are set", reason)
+    tightest = min(outcomes, key=lambda outcome: outcome.margin)
+    reason = f"The smallest margin is {tightest.margin:.1%}, on {tightest.goal}.{built}"
+    if boards and boards.share < _GOOD_YIELD:
+        return Verdict("caution", f"Meets every goal, but {1 - boards.share:.1%} of boards do not", reason)
+    return Verdict("good", "Meets every goal", reason)
+
+
+def _facts(analysis: Analysis, boards: Yield | None, netlist: tuple[Model, Circuit] | None) -> Fields:
+    facts = analysis.fields() + ([("yield", str(boards))] if boards else [])
+    if netlist:
+        facts += [
+            (label, repr(thing).strip("<>"))
+            for label, thing in zip(("model", "circuit"), netlist, strict=True)
+        ]
+    return facts
+
+
+def _goal_table(outcomes: tuple[Outcome, ...], boards: Yield | None) -> Table:
+    cells = [["goal", "reached", "margin", "result"]]
+    for outcome in outcomes:
+        reached, result = str(outcome).removeprefix(f"{outcome.goal}: ").rsplit(", ", 1)
+        cells.append([outcome.goal, reached, f"{outcome.margin:+.1%}", result])
+    if boards:
+        shares = ["boards that meet it", *(f"{share:.1%}" for share in boards.by_goal)]
+        cells = [[*row, share] for row, share in zip(cells, shares, strict=True)]
+    return Table(cells, "A margin is the room that is left, as a share of the limit.")
+
+
+def _netlist_items(analysis: Analysis, model: Model, circuit: Circuit) -> list[Item]:
+    fit = Comparison(model, analysis.network)
+    figures = [Figure(partial(view, fit=fit)) for view in (response.error, behaviour.gain)]
+    return [
+        "The netlist is a model fitted to the response above, which is its data.",
+        *figures,
+        *circuit_items(circuit),
+    ]

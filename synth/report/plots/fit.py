@@ -1,0 +1,43 @@
+"""The views of a fitted model."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from skrf import Network
+
+from synth.model import Model
+from synth.report.comparison import Comparison
+from synth.report.plots import behaviour, part, response
+from synth.report.plots.axes import draw_view
+
+VIEWS = {
+    "magnitude": response.magnitude,
+    "phase": response.phase,
+    "smith": response.smith,
+    "error": response.error,
+    "error-map": response.error_map,
+    "gain": behaviour.gain,
+    "poles": behaviour.poles,
+    "step": behaviour.step,
+    "impedance": part.impedance,
+    "inductance": part.inductance,
+    "capacitance": part.capacitance,
+    "q": part.quality,
+}
+
+
+def plot_fit(
+    model: Model,
+    data: Network | None = None,
+    *,
+    view: str = "magnitude",
+    entries: Sequence[tuple[int, int]] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw `model`, over `data` if that is given. Frequencies on the axis are in hertz.
+
+    `view` is "magnitude", "phase", "smith", "error", "error-map", "gain", "poles" or "step"; for one or
+    two ports also "impedance", "inductance", "capacitance" or "q". `entries` picks entries of S, counting
+    from 1: `[(2, 1)]` is S21. By default they are the four that fit worst.
+    """
+    return draw_view(VIEWS, view, Comparison(model, data, entries), ax)
