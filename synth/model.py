@@ -178,7 +178,9 @@ def load_model(path: FilePath) -> Model:
         raise InputError("not a saved model: its JSON is out of all proportion", path) from error
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise InputError(f'not a saved model: it lacks "format": "{FORMAT}"', path)
-    if fields.get("version") != FORMAT_VERSION:
+    if type(fields.get("version")) is not int:
+        raise InputError('the saved model is damaged: its "version" must be a whole number', path)
+    if fields["version"] != FORMAT_VERSION:
         found = f"this model has format version {fields.get('version')!r}"
         raise InputError(f"{found}, and this release reads version {FORMAT_VERSION}; upgrade rf-synth", path)
     try:

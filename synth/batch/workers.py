@@ -51,7 +51,8 @@ def on_cluster(work: Callable[[Task], Any], tasks: Iterable[Task], address: str)
             client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except TimeoutError:
             raise InputError(f"the Dask cluster at {address} has no workers") from None
-        waiting, running, ends = iter(tasks), {}, as_completed(loop=client.loop)
+        waiting, ends = iter(tasks), as_completed(loop=client.loop)
+        running: dict[Any, Task] = {}
         while True:
             room = 2 * max(1, sum(client.nthreads().values())) - len(running)
             for task in islice(waiting, max(room, 0)):

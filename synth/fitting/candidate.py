@@ -92,7 +92,7 @@ def _held(problem: Problem, fit: Fit, terms: Array, entries: Array | float) -> l
         dc = matrices_of(fit.samples.values[:, :1].real.T, problem.ports, problem.reciprocal)[0]
         held.append((fit.rows[:, 0].real, dc / entries))
     if fit.samples.slope and problem.passive and not problem.reciprocal:
-        # A passive e is symmetric even where the rest is not, and planes alone would never make it exactly so.
+        # A passive e is symmetric even where the rest is not, and planes would never make it exactly so.
         storage, axes = np.linalg.eigh(hermitian_part(terms[-1]))
         held.append((np.eye(len(terms))[-1], axes * storage.clip(0) @ axes.T))
     return held

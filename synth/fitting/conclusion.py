@@ -58,7 +58,7 @@ def _curve(gains: Sweep, top: float) -> tuple[tuple[float, float], ...]:
 
 
 def _hidden_resonances(model: Rational, f: Array, s: Array, max_error: float) -> list[str]:
-    """A note if the model strays from smooth data between the samples, where no error figure would show it."""
+    """A note if the model strays from smooth data between the samples, where no error figure shows it."""
     omega = f / f[-1]
     peaks = model.poles[(model.poles.imag > omega[1]) & (model.poles.imag < 1)]
     at = np.searchsorted(omega, peaks.imag)

@@ -10,7 +10,7 @@ from synth.arrays import Array
 from synth.fitting.samples import Samples
 from synth.rational import as_real, basis
 
-_PRECISE = 1e-5  # below this relative error, normal equations lose too many digits
+_PRECISE = 3e-6  # below this relative error, normal equations lose too many digits
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

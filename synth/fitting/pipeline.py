@@ -64,7 +64,8 @@ def fit(
         Whether to make the model symmetric. By default yes, if that adds next to no error.
     dc
         "auto" holds the data's point at 0 Hz, if it has one, and "free" ignores it. Or state it: "open",
-        "short", "through", ohms (to ground for one port, in series for two), "shunt:OHMS", or a real S matrix.
+        "short", "through", ohms (to ground for one port, in series for two), "shunt:OHMS",
+        or a real S matrix.
     weights, entry_weights
         Factors on the error, one for each frequency and one for each entry. `tol` then bounds the
         weighted error.
@@ -84,7 +85,7 @@ def fit(
     """
     request.check_options(parameter, tol, order, max_order, iterations)
     path = data if isinstance(data, str | os.PathLike) else None
-    network = _read(path) if path is not None else data
+    network: Network = _read(path) if path is not None else data
     progress = progress or (lambda text: None)
     try:
         with one_thread():

@@ -11,7 +11,7 @@ from synth.fitting.samples import Samples, compressed, matrices_of, rows_of
 from synth.passivity.gain import limited
 from synth.rational import Rational
 
-_INFINITE = 1e11  # Y or Z, in units of the reference, that S with 16 digits cannot tell from infinity
+_INFINITE = 1e8  # Y or Z, in units of the reference, that is as good as a pole on the axis
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -64,7 +64,7 @@ def _weighted(problem: Problem) -> Problem | None:
     part = problem.ports == 2 and _decades(problem) > 3  # in a fixture, where S21 tells its impedance
     size = np.minimum(size, abs(s[:, 1, 0]) + (abs(s[:, 1, 0]) < _NO_PATH)) if part else size
     allowed = np.minimum(_IMPEDANCE_ERROR * size, _Q_ERROR * loss) / (_PEAK * np.sqrt(problem.ports))
-    # At a zero or a pole of the impedance no model is relatively right, so no sample far outweighs both sides.
+    # At a zero or a pole of the impedance no model is relatively right, so no sample may stand far out.
     padded = np.pad(allowed, 1, mode="reflect")
     allowed = np.maximum(allowed, np.minimum(padded[2:], padded[:-2]) / 3) + 1e-10
     overall, entry_weights = np.maximum(allowed, 2 * noise_level(s)), None
@@ -79,7 +79,7 @@ def _weighted(problem: Problem) -> Problem | None:
 
 
 def _room(s: Array, sign: int) -> tuple[Array, Array]:
-    """The errors of S that would double a port's Y (`sign` 1) or Z (−1), and the loss of an inductive port."""
+    """The errors of S that would double a port's Y (`sign` 1) or Z (−1), and an inductive port's loss."""
     inverse = np.linalg.inv((1 + 1e-13) * np.eye(s.shape[-1]) + sign * s)
     diagonal = 2 * np.einsum("kii->ki", inverse) - 1
     squares = abs(inverse) ** 2
@@ -90,7 +90,7 @@ def _room(s: Array, sign: int) -> tuple[Array, Array]:
 
 
 def noise_level(s: Array) -> Array:
-    """The RMS noise of an entry near each sample, from sixth differences, in which a smooth curve vanishes."""
+    """The RMS noise of an entry near each sample, from sixth differences, where smooth curves vanish."""
     if len(s) < 16:
         return np.zeros(len(s))
     flat = s.reshape(len(s), -1)

@@ -60,8 +60,9 @@ class Samples:
 
     @cached_property
     def size(self) -> float:
-        """The error of a model that is zero."""
-        return float(np.sqrt(self.energy.sum() / self.terms))
+        """The error of a model that is zero, but for DC, whose large weight does the arithmetic no harm."""
+        first = int(self.omega[0] == 0)
+        return float(np.linalg.norm(self.values[:, first:] * self.weight[first:]) / np.sqrt(self.terms))
 
     def with_guards(self, poles: Array, level: float) -> Guards:
         """The samples followed by guards, whose weight is in proportion to the expected error `level`.

@@ -8,8 +8,9 @@ from synth.arrays import Array
 from synth.fitting.candidate import Candidate, better_of, finished, spare_poles
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.order import LARGE, Progress, Search, climbed, step, trimmed
-from synth.fitting.poles import grown, interleaved, polished, pruned, relocated, settled
+from synth.fitting.poles import grown, interleaved, polished, pruned, settled
 from synth.fitting.problem import Problem
+from synth.fitting.relocation import denominator, zeros
 from synth.fitting.taming import tamed
 from synth.rational import arranged
 
@@ -17,6 +18,7 @@ _HEADROOM = 0.9  # the share of the tolerance that the fit may use; the rest is 
 # By how much a repair may raise the error before it is worth spare poles, moved poles, and a new search.
 _FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 1.03, 1.08, 1.2
 _TRIES = 6
+_EXACT = 1e-14
 _FIRMEST_GUARD = 2.5
 _NEAR_MISS = 1.25
 _MOST_INTERLEAVED = 48
@@ -70,9 +72,10 @@ def model_of_order(problem: Problem, order: int, progress: Progress, start: Arra
 
 def model_after(problem: Problem, start: Array, iterations: int) -> Candidate:
     """The model after exactly this many steps of vector fitting from `start`."""
-    fit = _first(problem, start)
-    for _ in range(iterations):
-        fit = relocated(fit)
+    # The classic method has no guards, and at this level they weigh nothing.
+    fit = solve(problem.essence, arranged(start), _EXACT)
+    for _ in range(iterations if fit.order else 0):
+        fit = solve(fit.samples, zeros(fit, denominator(fit)), _EXACT)
     return finished(problem, fit)
 
 
@@ -86,7 +89,7 @@ def _search(problem: Problem, most: int, progress: Progress) -> Search:
 
 def _repairable(search: Search, fit: Fit) -> tuple[Fit, Candidate]:
     """The model from `fit`; or, if its repair spoils it, from a closer fit."""
-    problem, best, idle = search.problem, None, 0
+    best, idle = None, 0
     for _ in range(_TRIES):
         search.progress(f"order {fit.order}: passivity")
         latest = _with_room(search, fit)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _LARGE_GAIN = 1.4  # 3 dB: no calibration is that far out
 _ONE_WAY_GAIN = 1.05
+_LOSSLESS = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +73,7 @@ def amplifies(network: "Network") -> bool:
     one_path = s.shape[-1] == 2 and s[:, 0, 0].any() and not s[:, :, 1].any()
     one_way = (gain(s - transposed(s)) > gains / 2) & (gains > _ONE_WAY_GAIN) & (not one_path)
     # A stray sample is a glitch.
-    return np.count_nonzero(one_way | (gains > _LARGE_GAIN)) >= min(3, 1 + len(s) // 10)
+    return bool(np.count_nonzero(one_way | (gains > _LARGE_GAIN)) >= min(3, 1 + len(s) // 10))
 
 
 def examine(rational: Rational, start: Sweep | None = None, prove: bool = True) -> tuple[Sweep, bool]:
@@ -80,8 +81,21 @@ def examine(rational: Rational, start: Sweep | None = None, prove: bool = True) 
     measure = excess_of(rational)
     result = start or sweep(measure, grid(rational.poles, 0.3), rounds=0)
     suspects = hamiltonian.deciding_frequencies(rational) if prove else None
-    extra = grid(rational.poles, 0.13) if suspects is None else suspects
-    return refined(result.extended(extra, measure), measure, rounds=12), suspects is not None
+    if suspects is None:
+        result = result.extended(grid(rational.poles, 0.13), measure)
+    else:
+        result = result.extended(np.concatenate([suspects, _where_lossless(result, rational.order)]), measure)
+    return refined(result, measure, rounds=12), suspects is not None
+
+
+def _where_lossless(result: Sweep, order: int) -> Array:
+    """More points wherever the model is all but lossless.
+
+    There rounding blurs the eigenvalues, and the gain can ripple about as many times as there are poles.
+    """
+    flat = np.flatnonzero(np.maximum(abs(result.values[1:]), abs(result.values[:-1])) < _LOSSLESS)
+    shares = np.linspace(0, 1, 2 + min(12, 1 + 24 * order // max(len(flat), 1)))[1:-1]
+    return (result.omega[flat, None] + np.diff(result.omega)[flat, None] * shares).ravel()
 
 
 def gains_of(rational: Rational, result: Sweep) -> Sweep:

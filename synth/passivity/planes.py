@@ -54,7 +54,7 @@ def touching(model: Rational, rows: Array) -> Planes:
 def shortest_step(
     planes: Planes, overshoot: Array, moves: Array, entry_weights: Array | None
 ) -> tuple[Array, Array]:
-    """The shortest x for which adding `moves`·x / `entry_weights` undoes every overshoot, and the multipliers.
+    """The shortest x for which adding `moves`·x / `entry_weights` undoes each overshoot; and the forces.
 
     This is solved as its dual, a non-negative least-squares problem with one unknown for each plane.
     """
