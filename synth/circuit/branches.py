@@ -203,12 +203,13 @@ def _fractions(branch: Branch, parameter: str) -> tuple[list[tuple[complex, comp
 
 
 def _series_half(label: str, branch: Branch, a: str, b: str) -> Iterator[Element]:
+    """With the inductor at the port's end, ngspice finds better pivots."""
     r, inductance = branch.resistance, branch.inductance
-    middle = f"n{label}a" if r and inductance else b if r else a
+    middle = f"n{label}a" if r and inductance else a if r else b
     if r:
-        yield Resistor(f"R{label}", a, middle, r)
+        yield Resistor(f"R{label}", middle, b, r)
     if inductance:
-        yield Inductor(f"L{label}", middle, b, inductance)
+        yield Inductor(f"L{label}", a, middle, inductance)
 
 
 def _parallel_half(label: str, branch: Branch, a: str, b: str) -> Iterator[Element]:

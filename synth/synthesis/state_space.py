@@ -22,6 +22,9 @@ WAVE_OHMS = 1000.0
 # SPICE shortens its time step for any charge above 10 fC. With more than this on a state that peaks near
 # 1 V, it chases ringing that no port shows. Slow states need more, to keep their resistors moderate.
 STATE_FARADS, MOST_STATE_OHMS = 1e-12, 1000.0
+# SPICE passes over a pivot below 1e-3 of its column, and its matrix then fills up. So one node of a sharp
+# resonance is made heavier, until its resistor conducts this share of the source that feeds the other.
+LEAST_PIVOT = 3e-3
 
 
 @dataclass(frozen=True)
@@ -112,19 +115,22 @@ def _states(prefix: str, mode: Mode, terminals: _Terminals) -> Iterator[Element]
     pole = mode.pole
     speed = abs(pole) or float(abs(mode.outputs).max())
     width = max(abs(pole.real), 1e-6 * speed) if pole.real else speed  # inputs this weak peak near 1 V
-    farads = max(STATE_FARADS, 1 / (speed * MOST_STATE_OHMS))
+    least = max(STATE_FARADS, 1 / (speed * MOST_STATE_OHMS))
+    weight = min(max(LEAST_PIVOT * speed / width, 1), 1000)
     for k, (inputs, outputs) in enumerate(zip(mode.inputs, mode.outputs.T, strict=True), 1):
-        into, out = inputs * (width * farads), outputs * ((2 if pole.imag else 1) / width)
+        into, out = inputs * width, outputs * ((2 if pole.imag else 1) / width)
         real, imaginary = f"{prefix}_{k}", f"{prefix}_{k}q"
-        parts = [(real, into.real, out.real), (imaginary, into.imag, -out.imag)]
-        for node, input_weights, output_weights in parts[: 2 if pole.imag else 1]:
+        parts = [
+            (real, least * weight, into.real, out.real, imaginary, -pole.imag),
+            (imaginary, least, into.imag, -out.imag, real, pole.imag),
+        ]
+        for node, farads, input_weights, output_weights, twin, turn in parts[: 2 if pole.imag else 1]:
             yield Capacitor(f"C{node}", node, GROUND, farads)
             if pole.real:
                 yield Resistor(f"R{node}", node, GROUND, -1 / (pole.real * farads))
             else:
                 yield from dc_anchor(node, 1 / (speed * farads))
-            yield from _inputs(node, input_weights, terminals)
+            if turn:
+                yield feed(f"G{node}_{twin}", node, twin, turn * farads)
+            yield from _inputs(node, input_weights * farads, terminals)
             yield from _outputs(node, output_weights, terminals)
-        if pole.imag:
-            yield feed(f"G{real}_{imaginary}", real, imaginary, -pole.imag * farads)
-            yield feed(f"G{imaginary}_{real}", imaginary, real, pole.imag * farads)

@@ -116,7 +116,7 @@ class Bench:
             except subprocess.TimeoutExpired as error:
                 raise SimulationError(f"ngspice took over {self.timeout:g} s; raise --timeout") from error
             # ngspice exits with 0 after many errors.
-            log = (done.stderr + b"\n\n" + done.stdout).decode(errors="replace")
+            log = (done.stderr + b"\n\n" + done.stdout).decode(errors="replace").replace("\r", "\n")
             trouble = _TROUBLE.search(log)
             if trouble or not Path(folder, "out").exists():
                 words = (trouble[0] if trouble else log).split()

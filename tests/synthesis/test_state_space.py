@@ -1,3 +1,5 @@
+import re
+import subprocess
 from dataclasses import replace
 from itertools import product
 
@@ -8,7 +10,7 @@ import skrf
 import synth
 from synth import Model
 
-from support import ngspice
+from support import ngspice, program
 from support.circuits import constant, fractions, random_model
 
 F = np.geomspace(1e6, 1e10, 7)
@@ -37,6 +39,25 @@ def test_a_transient_follows_the_closed_form(top):
     ramps = since + 2 * (residue * (np.expm1(pole * since) - pole * since) / pole**2).real
     expected = ramps @ [1, -1, -1, 1] / (2 * edge)
     assert abs(volts[:, 0] - volts[0, 0] - expected).max() < 0.01
+
+
+@pytest.mark.parametrize("q", [1e2, 1e4, 1e6, 1e9])
+def test_a_sharp_resonance_is_right_on_its_peak_and_far_from_it(q):
+    pole = 2e9 * np.pi * (1j - 0.5 / q)
+    model, f = (
+        fractions("s", (pole, (0.5 + 0.3j) * pole.real)),
+        np.array([0, 1e3, 1e9, 1e9 * (1 + 1 / q), 1e11]),
+    )
+    found = ngspice.s_parameters(synth.export(synth.synthesize(model)), 50, f)
+    assert abs(found - model.s(f)).max() < 1e-6
+
+
+def test_sharp_resonances_leave_the_matrix_of_ngspice_sparse():
+    poles = 2e9 * np.pi * np.linspace(1, 2, 100) * (1j - 1e-5)
+    netlist = synth.export(synth.synthesize(fractions("s", *((p, 0.5 * p.real) for p in poles))))
+    deck = f"{netlist}x1 n dut\nr1 n 0 50\n.control\nop\nrusage all\nquit\n.endc\n.end\n"
+    log = subprocess.run([program("ngspice"), "-n", "-b"], input=deck, capture_output=True, text=True).stdout
+    assert int(re.search(r"fill-in non-zeroes = (\d+)", log)[1]) < 400
 
 
 @pytest.mark.parametrize("matrix", [[[0, 1], [1, 0]], [[0, 0], [1, 0]], [[1]], [[-1]], [[0]]])
