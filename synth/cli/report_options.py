@@ -1,4 +1,4 @@
-"""The options that ask for a report, a plot or a schematic. Nothing that draws is loaded until one is given."""
+"""The options that ask for a report, a plot or a schematic. Nothing that draws is loaded without one."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence

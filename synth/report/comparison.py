@@ -23,6 +23,7 @@ class Comparison:
     def __init__(self, model: Model, data: Network | None = None, entries: Sequence[Entry] | None = None):
         require(model, Model, "a plot of a fit")
         self.model = model
+        self.s: Array | None
         self.f, self.s = (_sweep(model), None) if data is None else _samples(data, model)
         self.chosen = None if entries is None else _checked(entries, model.ports)
 

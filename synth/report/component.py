@@ -1,6 +1,7 @@
 """A one-port or a two-port seen as one part, with an impedance."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -20,20 +21,22 @@ class Part:
     model: tuple[Array, Array]
     data: tuple[Array, Array] | None
 
-    def share(self, sign: int) -> float:
-        """How much of the sweep is inductive (`sign` 1) or capacitive (−1)."""
-        return float(np.mean(sign * (self.data or self.model)[1].imag > 0))
-
     @property
-    def lumped(self) -> bool:
-        """Whether it is an inductor or a capacitor: at first a steady L or C, and then few resonances."""
+    def kind(self) -> Literal["inductor", "capacitor"] | None:
+        """What the part is, if it starts as a steady L or C and then has few resonances."""
         f, z = self.model
         reactive = np.isfinite(z) & (abs(z.imag) > abs(z.real))
         f, x = f[reactive], z.imag[reactive]
         if not len(f) or f[-1] < 2 * f[0] or np.count_nonzero(np.diff(np.sign(x))) > _MOST_RESONANCES:
-            return False
+            return None
         value = (x / f if x[0] > 0 else -x * f)[f <= 2 * f[0]]
-        return bool(value.max() < _STEADY * value.min())
+        if value.max() > _STEADY * value.min():
+            return None
+        return "inductor" if x[0] > 0 else "capacitor"
+
+    @property
+    def turns_inductive(self) -> bool:
+        return bool(np.mean(self.model[1].imag > 0) > 0.1)
 
 
 def part_of(fit: Comparison) -> Part:

@@ -6,6 +6,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from textwrap import wrap
 from typing import Any
 
 from matplotlib import font_manager, style
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from synth.report.plots.axes import GREY, INK, SIZE
-from synth.report.text import shortened, spelt_out
+from synth.report.text import printable, shortened, spelt_out
 
 Plot = Callable[[Axes], None]
 
@@ -74,16 +75,18 @@ def inline_svg(plot: Plot, name: str, wide: bool = False) -> str:
 def picture(plots: Sequence[Plot], title: str, verdict: str, colour: str, kind: str) -> bytes:
     """A file of this `kind` (png, svg or pdf): the plots two abreast, under a title and a verdict."""
     rows = (len(plots) + 1) // 2
-    heading, height = 0.62, rows * SIZE[1] + 0.62
+    lines = wrap(printable(verdict), 135, max_lines=3, placeholder=" …")
+    heading = 0.45 + 0.17 * len(lines)
+    height = rows * SIZE[1] + heading
     with _own_style():
         figure = Figure((2 * SIZE[0], height))
         figure.set_layout_engine("constrained", rect=(0.005, 0, 0.99, 1 - heading / height), hspace=0.05)
         grid, spare = figure.add_gridspec(rows, 2), len(plots) % 2  # of an odd number, the first is wide
         for k, plot in enumerate(plots, spare):
             plot(figure.add_subplot(grid[0, :] if spare and k == 1 else grid[k // 2, k % 2]))
-        line: dict[str, Any] = {"va": "top", "parse_math": False, "fontweight": "bold"}
-        figure.text(0.012, 1 - 0.1 / height, shortened(title, 80), fontsize=12, **line)
-        figure.text(0.012, 1 - 0.34 / height, shortened(verdict, 120), fontsize=9.5, color=colour, **line)
+        line: dict[str, Any] = {"va": "top", "parse_math": False}
+        figure.text(0.012, 1 - 0.1 / height, shortened(title, 70), fontsize=12, fontweight="bold", **line)
+        figure.text(0.012, 1 - 0.34 / height, "\n".join(lines), fontsize=9.5, color=colour, **line)
         if kind != "svg":  # a browser has fonts of its own
             _spell_out_missing_letters(figure)
         return _saved(figure, kind)
@@ -107,4 +110,6 @@ def _spell_out_missing_letters(figure: Figure) -> None:
     known = font_manager.get_font(font_manager.findfont("DejaVu Sans:bold")).get_charmap()
     for text in figure.findobj(Text):
         if not text.get_text().isascii():
-            text.set_text("".join(c if ord(c) in known else spelt_out(c) for c in text.get_text()))
+            text.set_text(
+                "".join(c if c.isascii() or ord(c) in known else spelt_out(c) for c in text.get_text())
+            )

@@ -1,9 +1,11 @@
 """Text from a file, made fit to be shown."""
 
+from unicodedata import category
+
 
 def printable(text: str) -> str:
     """`text` with control characters spelt out: XML forbids some, and others reorder what follows."""
-    return "".join(c if c.isprintable() else spelt_out(c) for c in text)
+    return "".join(c if c.isprintable() or category(c) == "Zs" else spelt_out(c) for c in text)
 
 
 def spelt_out(character: str) -> str:

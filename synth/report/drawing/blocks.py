@@ -9,13 +9,13 @@ from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Seri
 from synth.cascade.block import _Reversed
 from synth.cascade.coupled import ENDS
 from synth.report.drawing.sheet import LINE, WIDTH, Point, Sheet, note
-from synth.report.plots.axes import GREY, INK, SHADE
+from synth.report.plots.axes import INK, SHADE
 from synth.report.text import counted, shortened
 from synth.units import format_quantity
 
 _MARGIN, _ABREAST = 2.6, 5
 _CELL = (WIDTH - 2 * _MARGIN) / _ABREAST
-_LETTERS = 25  # in a line under a block
+_LETTERS = 26  # in a line under a block
 _COPPER = "#f3c9a0"
 _KINDS = {
     "Section": "line",
@@ -29,9 +29,9 @@ _KINDS = {
     "HalfModeSIW": "half-mode SIW",
     "SIW": "SIW",
 }
-_LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch", "height")
+_LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch")
 _UNITS = {"impedance": "Ω", "r": "Ω", "l": "H", "c": "F"} | dict.fromkeys(_LENGTHS, "m")
-_SYMBOLS = {"impedance": "Z0", "r": "R", "l": "L", "c": "C", "er": "εr", "eps_eff": "εeff"}
+_SYMBOLS = {"impedance": "Z0", "r": "R", "l": "L", "c": "C", "eps_eff": "εeff"}
 
 
 def block_sheets(cascade: Block, most: int) -> list[Sheet]:
@@ -39,7 +39,7 @@ def block_sheets(cascade: Block, most: int) -> list[Sheet]:
     sheets = [note(f"Cascade of {counted(len(blocks), 'block')}", bold=True)]
     shown = blocks[:most]
     for first in range(0, len(shown), _ABREAST):
-        row, sheet, y = shown[first : first + _ABREAST], Sheet(), 1.3
+        row, sheet, y = shown[first : first + _ABREAST], Sheet(), 1.7
         hangs = any(isinstance(block, OpenStub | ShortStub | Shunt) for block, _ in row)
         for k, (block, turned) in enumerate(row):
             left = _MARGIN + k * _CELL
@@ -48,7 +48,7 @@ def block_sheets(cascade: Block, most: int) -> list[Sheet]:
             lines = [part for line in _described(block) for part in wrap(line, _LETTERS)]
             for n, line in enumerate([title, *lines]):
                 at = left + _CELL / 2, y + (3.5 if hangs else 1.5) + n * LINE
-                sheet.text(at, line, bold=not n)
+                sheet.text(at, line, bold=not n or " end: " in line)
         done = first + len(row)
         sheet.terminal(f"from {first}" if first else "port 1", (_MARGIN, y), -1)
         end = "port 2" if done == len(blocks) else f"to {done + 1}"
@@ -88,8 +88,9 @@ def _described(block: Any) -> Iterator[str]:
         yield from _values(block)
     for end in ENDS if isinstance(block, Coupled) else ():
         if (load := getattr(block, end)) is not None and not isinstance(load, str):
-            sizes = [line for line in _described(load) if not line.startswith(("height", "εr"))]
-            yield f"{end}: {_kind(load)}, {', '.join(size.replace(' ', chr(0xA0)) for size in sizes)}"
+            yield from (f"{end} end: {_kind(load)}", *_described(load))
+        elif load == "short":
+            yield f"{end} end: short"
 
 
 def _values(thing: Any, only: str | None = None) -> Iterator[str]:
@@ -99,15 +100,22 @@ def _values(thing: Any, only: str | None = None) -> Iterator[str]:
         label = _SYMBOLS.get(name, name.replace("_", " "))
         if value is None or only not in (None, name):
             continue
-        if name in ("line", "pair", "substrate"):
+        if name in ("line", "pair"):
             yield from [_kind(value)] if hasattr(value, "substrate") else []
             yield from _values(value)
         elif name in ("even", "odd"):
-            yield f"{name}: {', '.join(line.split(' ', 1)[1] for line in _values(value))}"
-        elif name in _UNITS and (value or name != "aperture"):
-            yield f"{label} {format_quantity(value, _UNITS[name])}"
-        elif name in ("er", "eps_eff"):
+            yield f"{name} {', '.join(_values(value)).removeprefix('Z0 ')}"
+        elif name == "substrate":
+            yield f"on {_figure(value.height, 'm')} of εr {value.er:.4g}"
+        elif name in _UNITS and not isinstance(value, str) and (value or name != "aperture"):
+            yield f"{label} {_figure(value, _UNITS[name])}"
+        elif name == "eps_eff":
             yield f"{label} {value:.4g}"
+
+
+def _figure(value: float, unit: str) -> str:
+    """Boards are drawn in millimetres."""
+    return f"{1e3 * value:.4g} mm" if unit == "m" and 1e-4 <= value < 1 else format_quantity(value, unit)
 
 
 def _symbol(sheet: Sheet, block: Block, turned: bool, at: Point) -> None:
@@ -200,9 +208,6 @@ def _coupled(sheet: Sheet, block: Coupled, way: int, centre: Point) -> None:
             sheet.wire((x, y + down), *below, turn, (turn[0], y), (x + way * _CELL / 2, y))
         elif load not in (None, "open"):
             sheet.wire((x, y + down), tip)
-            if load == "short":
-                sheet.wire(tip, (tip[0], tip[1] + 0.01))
-                sheet.text((tip[0] + 0.1 * way * side, tip[1] - 0.35 + 1.3 * down), "short", colour=GREY)
             _box(sheet, (tip[0] + 0.2 * way * side, tip[1]), 0.2, 0.15, INK if load == "short" else SHADE)
     for down in (0, drop):
         _box(sheet, (x, y + down), reach, 0.16)

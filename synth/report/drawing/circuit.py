@@ -13,7 +13,7 @@ _UNITS = {"R": "Ω", "L": "H", "C": "F"}
 _LEFT, _RIGHT = 2.6, WIDTH - 2.6  # room for the names of the ends
 _LONG, _TALL = 2.7, 1.7  # one part with its label, lying and standing
 _STOREY = 1.9  # between paths that lie side by side
-_BESIDE = 3.0  # between parts that stand side by side
+_BESIDE = 3.1  # between parts that stand side by side
 
 
 def circuit_sheets(circuit: Circuit, most: int) -> list[Sheet]:
@@ -31,9 +31,9 @@ def circuit_sheets(circuit: Circuit, most: int) -> list[Sheet]:
 
 
 def _legend(circuit: Circuit) -> str:
-    remarks = ["Ends with the same name are joined. The netlist has every digit of the values."]
+    remarks = ["Ends of one name are joined. Values are rounded to four digits."]
     remarks += ["Negative values are red."] * bool(circuit.negative)
-    remarks += ["The controlled sources (G) are not drawn."] * ("G" in circuit.counts)
+    remarks += ["The sources that join the chains are not drawn."] * ("G" in circuit.counts)
     return " ".join(remarks)
 
 

@@ -64,10 +64,11 @@ def _branches(circuit: Circuit, table: BranchTable) -> Iterator[Ladder]:
     pins = [GROUND, *(port.node for port in circuit.ports)]
 
     def halves(label: str, branch: Branch) -> tuple[list[Part], list[Part]]:
-        """R and L, which are in series; and C and R′, which are in parallel."""
+        """R and L in the order in which they are wired; and C and R′, which are in parallel."""
         prefixes = zip(("R", "L", "C", "Rp"), branch.values, strict=True)
         parts = [named[prefix + label] if value else None for prefix, value in prefixes]
-        return [part for part in parts[:2] if part], [part for part in parts[2:] if part]
+        rl = [part for part in parts[:2] if part]
+        return rl if len(rl) < 2 or rl[0].b == rl[1].a else rl[::-1], [part for part in parts[2:] if part]
 
     places: dict[tuple[int, int], list[tuple[list[Part], list[Part]]]] = defaultdict(list)
     for label, branch in zip(table.labels, table.branches, strict=True):

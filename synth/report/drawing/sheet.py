@@ -47,7 +47,10 @@ class Sheet:
         """A named end, with its name to the left (`side` −1) or the right. Ends of one name are joined."""
         self.terminals.append((name, at))
         self.dot(at, 0.13, "white")
-        self.text((at[0] + 0.3 * side, at[1]), name, anchor="start" if side > 0 else "end", bold=True)
+        if len(name) > 7:  # too long for the margin
+            self.text((at[0], at[1] + 0.65), name, bold=True)
+        else:
+            self.text((at[0] + 0.3 * side, at[1]), name, anchor="start" if side > 0 else "end", bold=True)
 
     def dot(self, at: Point, radius: float = 0.07, fill: str = INK) -> None:
         x, y, r = (round(_SCALE * value, 2) for value in (*at, radius))
@@ -68,19 +71,17 @@ class Sheet:
 
     def content(self) -> str:
         """The SVG elements."""
-        canvas = ElementTree.Element("g")
         style: dict[str, Any] = {"color": INK, "lw": _STROKE, "ls": "-", "fill": None}
-        drawing = Drawing(canvas=canvas, show=False, inches_per_unit=_SCALE / 72, **style)
+        drawing = Drawing(canvas="svg", show=False, inches_per_unit=_SCALE / 72, **style)
         for name, (x0, y0), (x1, y1) in self.parts:
             drawing.add(_SYMBOLS[name[0]]().endpoints((x0, -y0), (x1, -y1)))
         for x, y in self.grounds:
             drawing.add(elements.Ground().at((x, -y)).theta(0))
-        if drawing.elements:
-            drawing.draw(show=False).getsvg()
+        symbols = drawing.draw(show=False).getsvg() if drawing.elements else ()
         wires = "".join(f'<polyline points="{_listed(points)}"/>' for points in self.wires)
         return (
             f'<g fill="none" stroke="{INK}" stroke-width="{_STROKE}" stroke-linecap="round">{wires}</g>'
-            + ElementTree.tostring(canvas, encoding="unicode")
+            + "".join(ElementTree.tostring(symbol, encoding="unicode") for symbol in symbols)
             + "".join(self.marks)
         )
 

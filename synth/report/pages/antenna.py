@@ -11,6 +11,7 @@ from skrf import Network
 from synth.antennas import PowerTally, Study
 from synth.antennas.power import LOSSLESS
 from synth.antennas.tables import fact_cells, resistor_cells, study_cells, sweep_cells
+from synth.arrays import Array
 from synth.model import Model
 from synth.report.comparison import Comparison
 from synth.report.pages.fit import circuit_items, fit_verdict
@@ -79,7 +80,8 @@ def study_page(study: Study, against: str | None, tol: float | None) -> Page:
         facts=[
             ("dimension", ", ".join(cells[1][1:-1])),
             ("efficiency", "; ".join(dict.fromkeys(member.efficiency_source for member in members))),
-            ("strongest", ", ".join(f"{name} ({known[name]:+.2f})" for name in strong[:8]) or "none"),
+            *((name, _range(study.quantities[name].values)) for name in resonances[:_MOST_TRENDS]),
+            ("strongest r", ", ".join(f"{name} ({known[name]:+.2f})" for name in strong[:8]) or "none"),
         ],
         sections=[
             ("The family", [Figure(plots[0], wide=True), *map(Figure, plots[1:])]),
@@ -88,6 +90,10 @@ def study_page(study: Study, against: str | None, tol: float | None) -> Page:
         ],
         overview=[*plots, *trends[:1]],
     )
+
+
+def _range(hertz: Array) -> str:
+    return f"between {format_quantity(np.nanmin(hertz), 'Hz')} and {format_quantity(np.nanmax(hertz), 'Hz')}"
 
 
 def _doubt(tallies: Sequence[PowerTally], tol: float | None) -> Verdict | None:

@@ -6,11 +6,11 @@ import numpy as np
 from skrf import Network
 
 from synth.circuit import Circuit
-from synth.fitting.order import POOR
 from synth.fitting.request import nearly_reciprocal
+from synth.limits import POOR_RMS
 from synth.model import Model, Origin
 from synth.report.comparison import Comparison
-from synth.report.component import part_of
+from synth.report.component import capacitance, inductance, part_of, quality
 from synth.report.drawing import has_schematic
 from synth.report.pages.page import Fields, Figure, Item, Page, Schematic, Table, Verdict
 from synth.report.plots import behaviour, part, response
@@ -19,7 +19,6 @@ from synth.units import format_quantity
 LOOSE = 0.01  # an RMS error that shows on a plot
 _GLITCH = 0.1  # and an error of one sample that does, however small the RMS
 _LISTED = 8
-_WORTH_A_PLOT = 0.1  # of the sweep
 
 
 def fit_page(data: Network, model: Model, circuit: Circuit | None, facts: Fields, tol: float | None) -> Page:
@@ -30,17 +29,17 @@ def fit_page(data: Network, model: Model, circuit: Circuit | None, facts: Fields
         for view in (response.magnitude, response.phase, response.smith, response.error)
     )
     gain = partial(behaviour.gain, fit=fit)
+    lumped = _component(fit)
     compared: list[Item] = [Figure(magnitude), Figure(error), Figure(phase), Figure(smith)]
     if model.ports > 2:
         compared += [Figure(partial(view, fit=fit)) for view in (response.transmission, response.error_map)]
-    elif model.ports == 1 and not part_of(fit).lumped:
-        compared += [Figure(partial(part.impedance, fit=fit))]
+    elif model.ports == 1 and not lumped:
+        compared += [Figure(partial(part.impedance, fit=fit), wide=True)]
     beyond = [
         Figure(gain, _gain_caption(model.origin)),
         Figure(partial(behaviour.poles, fit=fit), "A pair is one mark. Its Q is 1 / (2 × damping)."),
         Figure(partial(behaviour.step, fit=fit), _step_caption(fit), wide=True),
     ]
-    lumped = _component(fit)
     return Page(
         kind="fit",
         title=model.origin.source,
@@ -48,7 +47,7 @@ def fit_page(data: Network, model: Model, circuit: Circuit | None, facts: Fields
         facts=[*facts, *([("circuit", repr(circuit).strip("<>"))] if circuit else [])],
         sections=[
             ("Model and data", [*compared, _worst_entries(fit)]),
-            ("As a component", lumped),
+            ("As a component", [*lumped, _values(fit)] if lumped else []),
             ("Passivity and stability", beyond),
             ("Circuit", circuit_items(circuit)),
         ],
@@ -61,8 +60,8 @@ def fit_verdict(fit: Origin, tol: float | None) -> Verdict:
     model = f"The model is stable, and {fit.verdict}."
     if tol is not None and fit.rms > tol:
         return Verdict("bad", "The fit misses its tolerance", f"{error}, and {tol:g} was asked for. {model}")
-    if fit.rms > POOR:
-        return Verdict("bad", "The fit is poor", f"{error}, above {POOR:g}. {model}")
+    if fit.rms > POOR_RMS:
+        return Verdict("bad", "The fit is poor", f"{error}, above {POOR_RMS:g}. {model}")
     if not fit.passive:
         gain = f"Its gain reaches {fit.gain:.7g}, so it can oscillate under some loads."
         return Verdict("caution", "The model is not passive", f"{gain} {error}.")
@@ -100,27 +99,44 @@ def _gain_caption(fit: Origin) -> str:
 
 def _step_caption(fit: Comparison) -> str:
     caption = "A unit step into one port, with all ports matched; its edge is as fast as the band allows."
-    if fit.f[0] > 0.02 * fit.f[-1]:
-        caption += " Much of a step lies below the band of the data, where the model is an extrapolation."
+    if fit.f[0] > 0:
+        start = format_quantity(fit.f[0], "Hz")
+        caption += f" The data starts at {start}, so check the slow part and the final value: --dc sets them."
     return caption
 
 
 def _component(fit: Comparison) -> list[Figure]:
     assert fit.s is not None
-    if fit.model.ports > 2 or not nearly_reciprocal(fit.s) or not (seen := part_of(fit)).lumped:
+    if fit.model.ports > 2 or not nearly_reciprocal(fit.s) or not (seen := part_of(fit)).kind:
         return []
     caption = {
         "Z11": "",
         "Z21": "The part is taken to be in shunt, from the line to ground.",
         "1/Y11": "The part is taken to be in series, and is seen from port 1 with port 2 grounded.",
     }[seen.definition]
-    values = [
-        view
-        for view, sign in ((part.inductance, 1), (part.capacitance, -1))
-        if seen.share(sign) > _WORTH_A_PLOT
-    ]
-    others = [Figure(partial(view, fit=fit)) for view in (part.quality, *values)]
-    return [Figure(partial(part.impedance, fit=fit), caption), *others]
+    views = [part.inductance if seen.kind == "inductor" else part.capacitance, part.quality, part.impedance]
+    views += [part.inductance] * (seen.kind == "capacitor" and seen.turns_inductive)
+    return [Figure(partial(view, fit=fit), caption * (not k)) for k, view in enumerate(views)]
+
+
+def _values(fit: Comparison) -> Table:
+    """The part's value and Q at a few samples below its first resonance."""
+    seen = part_of(fit)
+    assert seen.data is not None
+    f, sampled = seen.data
+    modelled = seen.model[1][np.searchsorted(seen.model[0], f)]
+    name, figure, unit = ("L", inductance, "H") if seen.kind == "inductor" else ("C", capacitance, "F")
+    values = [figure(f, z) for z in (modelled, sampled)]
+    usable = np.flatnonzero(np.isfinite(values[0]))
+    usable = usable[usable - np.arange(len(usable)) == usable[:1]]  # the first unbroken run
+    cells = [["frequency", f"{name} of model", f"{name} of data", "Q of model", "Q of data"]]
+    for k in np.unique(usable[(np.arange(5) * len(usable)) // 6] if len(usable) else usable).tolist():
+        sizes = [format_quantity(v[k], unit) if np.isfinite(v[k]) else "-" for v in values]
+        factors = [
+            f"{q:.4g}" if np.isfinite(q) else "-" for q in quality(f[k], np.array([modelled[k], sampled[k]]))
+        ]
+        cells.append([format_quantity(f[k], "Hz"), *sizes, *factors])
+    return Table(cells)
 
 
 def _worst_entries(fit: Comparison) -> Table:
@@ -136,5 +152,5 @@ def _worst_entries(fit: Comparison) -> Table:
     caption = (
         f"The {_LISTED} worst of {total:,} entries." if len(fit.ranked) > _LISTED else "Errors, worst first."
     )
-    mirrored = " The model is symmetric, so one of each mirrored pair is listed." * (len(fit.ranked) < total)
+    mirrored = " Of Sij and Sji, one is listed." * (len(fit.ranked) < total)
     return Table(cells, caption + mirrored)

@@ -10,7 +10,7 @@ from itertools import count, groupby
 from synth.report.drawing import sheets_of
 from synth.report.figures import inline_svg
 from synth.report.pages.page import Fields, Figure, Item, Page, Schematic, Table
-from synth.report.text import printable
+from synth.report.text import counted, printable
 
 _MOST_STAGES, _MOST_WARNINGS = 60, 12
 # Should any text ever slip through as markup, a browser still runs and fetches nothing.
@@ -24,6 +24,7 @@ def html(page: Page, warnings: Sequence[str] = ()) -> str:
     verdict, numbers = page.verdict, count(1)
     told = [("warning", text) for text in warnings[:_MOST_WARNINGS]]
     told += [("", f"and {len(warnings) - _MOST_WARNINGS} more")] * (len(warnings) > _MOST_WARNINGS)
+    pointer = f" See {counted(len(warnings), 'warning')} below." * bool(warnings)
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -32,7 +33,7 @@ def html(page: Page, warnings: Sequence[str] = ()) -> str:
         f"<style>\n{files(__package__).joinpath('style.css').read_text('utf-8')}</style>\n</head>\n<body>",
         f"<header><h1>{_text(page.title)}</h1><p>{_text(page.kind)}</p></header>",
         f'<div class="verdict {verdict.level}"><span aria-hidden="true">{_SIGNS[verdict.level]}</span>'
-        f"<p><strong>{_text(verdict.headline)}</strong> {_text(verdict.reason)}</p></div>",
+        f"<p><strong>{_text(verdict.headline)}</strong> {_text(verdict.reason)}{pointer}</p></div>",
         _facts([*page.facts, *told]),
         *(_section(heading, items, numbers) for heading, items in page.sections if items),
         f"<footer>Made by rf-synth {version('rf-synth')}.</footer>\n</body>\n</html>\n",

@@ -19,7 +19,7 @@ from synth.units import format_quantity
 # Told apart with any common colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 INK, GREY, GRID, SHADE, GOOD, BAD = "#1f2933", "#7b8794", "#e1e5ea", "#e8f1f8", "#1a7f4b", "#c62828"
-DATA: dict[str, Any] = {"linewidth": 3.2, "alpha": 0.33, "solid_capstyle": "round"}
+DATA: dict[str, Any] = {"linewidth": 4.0, "alpha": 0.25, "solid_capstyle": "round"}
 DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 4, "alpha": 0.45, "markeredgewidth": 0}
 MODEL: dict[str, Any] = {"linewidth": 1.0}
 LIMIT: dict[str, Any] = {"linewidth": 0.9, "linestyle": "--", "color": INK}
@@ -27,7 +27,7 @@ SIZE = (5.0, 3.4)  # inches
 
 _COLUMNS = 400  # a curve keeps its highest and its lowest point in each
 _FEW_SAMPLES = 60
-_LEGEND_LETTERS = 66  # in a row
+_LETTER, _HANDLE = 0.068, 0.36  # inches, in a legend
 
 Subject = TypeVar("Subject")
 
@@ -57,8 +57,9 @@ def finish(ax: Axes, title: str, ylabel: str = "", keys: Sequence[Artist] = ()) 
     labels = [shortened(str(handle.get_label()), 34) for handle in handles]
     rows = 0
     if handles:
-        fits = sum(len(label) + 5 for label in labels) <= _LEGEND_LETTERS
-        columns = len(labels) if fits else _LEGEND_LETTERS // (max(map(len, labels)) + 5)
+        room = 1.12 * ax.bbox.width / ax.figure.dpi  # the layout will leave it a little more than it has now
+        widths = [_HANDLE + _LETTER * len(label) for label in labels]
+        columns = len(labels) if sum(widths) <= room else max(1, int(room / max(widths)))
         rows = -(-len(labels) // columns)
         spacing = {"handlelength": 1.5, "handletextpad": 0.5, "columnspacing": 1.1, "labelspacing": 0.25}
         place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.3, "borderpad": 0}
@@ -101,7 +102,7 @@ def frequency_axis(ax: Axes, f: Array, log: bool | None = None) -> None:
 
 
 def quantity_ticks(axis: Axis, unit: str) -> None:
-    """Ticks such as `2 GHz`, or without a unit `1e-05`. A log axis must have its limits already."""
+    """Ticks such as `2 GHz`, or without a unit `1e−5`. A log axis must have its limits already."""
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() == "log" and high > 4 * low:
         subs = (1.0,) if high > 150 * low else (1.0, 3.0) if high > 15 * low else (1.0, 2.0, 5.0)
@@ -113,6 +114,8 @@ def quantity_ticks(axis: Axis, unit: str) -> None:
 
     def label(value: float, _: int) -> str:
         value = 0 if axis.get_scale() != "log" and abs(value) < 1e-12 * (high - low) else value
+        if axis.get_scale() == "log" and not unit and 0 < value < 0.01 and high > 4 * low:
+            return f"{value:.0e}".replace("e-0", "e-").replace("-", "−")
         return (format_quantity(value, unit, 10) if unit and value else f"{value:.10g}").replace("-", "−")
 
     axis.set_major_formatter(FuncFormatter(label))
@@ -129,7 +132,8 @@ def _positive_range(ax: Axes, decades: float) -> tuple[float, float]:
     values = np.concatenate([np.asarray(line.get_ydata(), float) for line in ax.lines])
     values = values[np.isfinite(values) & (values > 0)]
     low, high = (values.min(), values.max()) if len(values) else (1e-16, 1e-14)
-    return max(low, high / 10**decades) / 1.5, high * 1.5
+    usual = np.percentile(values, 3) / 5 if len(values) else low  # one exact sample is not worth decades
+    return max(low, usual, high / 10**decades) / 1.5, high * 1.5
 
 
 def curve(ax: Axes, x: Array, y: Array, *, wraps_at: float = np.inf, **style: Any) -> None:
@@ -166,8 +170,8 @@ def decibel_range(ax: Axes, curves: Sequence[Array], lowest: float = np.inf) -> 
     quantity_ticks(ax.yaxis, "")
 
 
-def smith_chart(ax: Axes, reach: float = 1.0) -> None:
-    """Circles of constant resistance and reactance, with room for reflections up to `reach`."""
+def smith_chart(ax: Axes) -> None:
+    """Circles of constant resistance and reactance."""
     ax.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
     ax.plot([-1, 1], [0, 0], color=GRID, linewidth=0.7, zorder=0)
     resistance = np.tan(np.linspace(0, np.pi / 2, 30))
@@ -181,7 +185,7 @@ def smith_chart(ax: Axes, reach: float = 1.0) -> None:
             arc = (z - 1) / (z + 1)
             ax.plot(arc.real, arc.imag, color=GRID, linewidth=0.7, zorder=0)
             ax.text(1.11 * arc[0].real, 1.08 * arc[0].imag, f"{prefix}{value:g}", va="center", **small)
-    reach = max(1.14, min(1.05 * reach, 3.0))
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    ax.update_datalim([(-1.14, -1.14), (1.14, 1.14)])
+    ax.margins(0.01)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()

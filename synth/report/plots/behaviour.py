@@ -1,7 +1,5 @@
 """What a model does where there is no data: its gain beyond the band, its poles, and its step response."""
 
-from itertools import cycle
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
@@ -11,6 +9,7 @@ from synth.passivity.gain import gain as largest_gain
 from synth.report.comparison import Comparison, parts_of
 from synth.report.plots import axes
 from synth.report.plots.axes import BAD, COLOURS, LIMIT, MODEL, SHADE, curve, finish, frequency_axis
+from synth.report.plots.response import colours
 from synth.report.step import step_response
 from synth.report.text import counted
 from synth.units import format_quantity
@@ -70,7 +69,7 @@ def step(ax: Axes, fit: Comparison) -> None:
         entries = [*fit.transmissions[:2], *fit.reflections[:2]]
     rise = 1 / (fit.f[-1] or 1)
     t, waves = step_response(fit.model, entries, rise)
-    for entry, wave, colour in zip(entries, waves, cycle(COLOURS)):
+    for entry, wave, colour in zip(entries, waves, colours(fit, entries), strict=True):
         curve(ax, t, wave, color=colour, label=fit.name(entry), **MODEL)
     ax.set(xlim=(t[0], t[-1]), xlabel="time")
     axes.quantity_ticks(ax.xaxis, "s")

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from synth.arrays import Array
 from synth.cascade import Analysis, Design, Outcome, Yield
@@ -108,7 +109,7 @@ def delay(ax: Axes, prediction: Prediction) -> None:
 def margins(ax: Axes, boards: Yield) -> None:
     worst = boards.margins.min(axis=1)
     built = worst[np.isfinite(worst)]
-    width = max(np.ptp(built) if len(built) else 0, 1e-3) / 30
+    width = max(np.ptp([0, *built]), 1e-3) / min(30, 3 + boards.trials**0.5)
     # The bins have an edge at 0, so that each holds only boards that pass, or only boards that fail.
     bins, counts = np.unique(np.floor(built / width), return_counts=True)
     for label, colour, chosen in (("pass", GOOD, bins >= 0), ("fail", BAD, bins < 0)):
@@ -119,6 +120,7 @@ def margins(ax: Axes, boards: Yield) -> None:
             )
     ax.axvline(0, **LIMIT)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_xlabel("margin of each board's worst goal")
     lost = [key(f"{len(worst) - len(built):,} cannot be built", linestyle="")] * (len(built) < len(worst))
     finish(ax, f"Yield: {boards.share:.1%} of {counted(boards.trials, 'board')}", "boards", lost)
@@ -165,7 +167,7 @@ def _masks(ax: Axes, prediction: Prediction, goals: list[tuple[Goal, Outcome]]) 
             ax.plot(window, [level] * 2, "|-", color=colour, linewidth=1.5, markersize=7, markeredgewidth=1.5)
 
 
-def _goal_keys(goals: list[tuple[Goal, Outcome]]) -> list:
+def _goal_keys(goals: list[tuple[Goal, Outcome]]) -> list[Line2D]:
     states = {outcome.met for _, outcome in goals}
     kinds = ((True, "goal met", INK), (False, "goal MISSED", BAD))
     return [key(label, color=colour, linewidth=1.5) for met, label, colour in kinds if met in states]

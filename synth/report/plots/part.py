@@ -46,7 +46,7 @@ def _value(ax: Axes, fit: Comparison, figure: Figure, title: str, unit: str) -> 
     part = _started(ax, fit)
     values = _pair(ax, part, figure, COLOURS[0])
     if len(values):  # it has no bound at a resonance, so the usual values set the scale
-        ax.set_ylim(0, 1.1 * min(values.max(), 2.5 * np.percentile(values, 75)))
+        ax.set_ylim(0, 1.1 * min(values.max(), 2.5 * np.median(values)))
     axes.quantity_ticks(ax.yaxis, unit)
     finish(ax, f"{title}, of {part.definition}", keys=data_keys(fit))
 

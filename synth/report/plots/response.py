@@ -17,6 +17,7 @@ from synth.units import format_quantity
 
 _MOST_TURNS = 5  # of phase; more would be drawn as a solid block
 _MOST_ON_SMITH = 3000
+_MOST_INK = 60  # radii of curve; with more, one reflection hides the others
 
 
 def magnitude(ax: Axes, fit: Comparison) -> None:
@@ -39,14 +40,16 @@ def phase(ax: Axes, fit: Comparison) -> None:
         label = f"{name} less {format_quantity(delay, 's', 3)}" if delay else name
         _pair(ax, fit, (label, colour, modelled, sampled), degrees, wraps_at=180)
         delays.append(delay)
-    if max(map(abs, ax.get_ylim())) > 150:
+    if np.ptp(ax.get_ylim()) > 250:
         ax.set(ylim=(-190, 190), yticks=range(-180, 181, 90))
     finish(ax, f"Phase{', less the delay' * any(delays)}{fit.selection}", "degrees", data_keys(fit))
 
 
 def smith(ax: Axes, fit: Comparison) -> None:
     traces = list(_traces(fit, fit.reflections))
-    axes.smith_chart(ax, max(abs(modelled).max() for _, _, modelled, _ in traces))
+    if not fit.chosen and sum(abs(np.diff(trace[2])).sum() for trace in traces) > _MOST_INK:
+        traces = list(_traces(fit, [next((i, j) for i, j in fit.ranked if i == j)]))
+    axes.smith_chart(ax)
     for name, colour, modelled, sampled in traces:
         if sampled is not None:
             points = sampled[:: 1 + len(sampled) // _MOST_ON_SMITH]
@@ -57,7 +60,7 @@ def smith(ax: Axes, fit: Comparison) -> None:
     start = key(format_quantity(fit.f[0], "Hz", 3), marker="s", markersize=4, linestyle="")
     z0 = fit.model.z0
     reference = f", {format_quantity(z0[0], 'Ω')}" if (z0 == z0[0]).all() else ""
-    some = fit.selection.replace("entries", "ports") if len(traces) < fit.model.ports else ""
+    some = f": {len(traces)} of {fit.model.ports} ports" * (len(traces) < fit.model.ports)
     finish(ax, f"Smith chart{reference}{some}", keys=[*data_keys(fit), start])
 
 
@@ -69,8 +72,8 @@ def error(ax: Axes, fit: Comparison) -> None:
     else:
         curve(ax, fit.f, fit.errors.max(axis=(1, 2)), color=COLOURS[1], label="worst entry", **MODEL)
         overall = np.sqrt((fit.errors**2).mean(axis=(1, 2)))
-        curve(ax, fit.f, overall, color=COLOURS[0], label="RMS of all entries", **MODEL)
-    ax.axhline(fit.rms, label=f"overall RMS {fit.rms:.2e}", **LIMIT)
+        curve(ax, fit.f, overall, color=COLOURS[0], label="RMS of all", **MODEL)
+    ax.axhline(fit.rms, label=f"overall {fit.rms:.2e}", **LIMIT)
     axes.log_y(ax, decades=5)
     finish(ax, "Error", "|S model − S data|")
 
@@ -92,6 +95,18 @@ def error_map(ax: Axes, fit: Comparison) -> None:
     ax.grid(False)
 
 
+def colours(fit: Comparison, entries: Sequence[Entry]) -> list[str]:
+    """One for each entry: that which it has in the plot of magnitudes, or else one that is spare."""
+    own = dict(zip(fit.entries, cycle(COLOURS)))
+    taken = {own.get(entry) for entry in entries}
+    spare = cycle(
+        [colour for colour in reversed(COLOURS) if colour not in taken]
+        if set(own) & set(entries)
+        else COLOURS
+    )
+    return [own.get(entry) or next(spare) for entry in entries]
+
+
 def data_keys(fit: Comparison) -> list[Line2D]:
     """What tells the data from the model, in any colour."""
     return [] if fit.s is None else [key("data", **axes.data_style(fit.f)), key("model", **MODEL)]
@@ -101,7 +116,9 @@ Trace = tuple[str, str, Array, Array | None]  # a name, a colour, the model on t
 
 
 def _traces(fit: Comparison, entries: Sequence[Entry]) -> Iterator[Trace]:
-    for (i, j), colour, modelled in zip(entries, cycle(COLOURS), responses(fit.model, fit.grid, entries)):
+    for (i, j), colour, modelled in zip(
+        entries, colours(fit, entries), responses(fit.model, fit.grid, entries), strict=True
+    ):
         yield fit.name((i, j)), colour, modelled, None if fit.s is None else fit.s[:, i, j]
 
 
