@@ -1,5 +1,6 @@
 """The options that ask for a report, a plot or a schematic. Nothing that draws is loaded without one."""
 
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -88,10 +89,11 @@ def check_schematic(schematic: Path | None, topology: str) -> None:
 def noted_warnings() -> Iterator[list[str]]:
     """A list of the warnings that are given inside, for the report. They are shown as usual, too."""
     told: list[str] = []
-    show = warnings.showwarning
+    show, thread = warnings.showwarning, threading.get_ident()
 
     def note(message: Warning | str, category: type[Warning], *more: Any, **named: Any) -> None:
-        if issubclass(category, SynthWarning) and str(message) not in told:
+        own = threading.get_ident() == thread  # a cluster's worker may have other files in other threads
+        if own and issubclass(category, SynthWarning) and str(message) not in told:
             told.append(str(message))
         show(message, category, *more, **named)
 

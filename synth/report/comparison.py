@@ -85,12 +85,11 @@ class Comparison:
         return abs(self.model.s(self.f[::step]) if self.s is None else self.s[::step]).mean(axis=0)
 
     def _by(self, score: Array) -> list[Entry]:
-        rows, columns = np.indices(score.shape).reshape(2, -1)
-        if self.model.reciprocal:
-            # The two differ by the noise of the data. Two ports show S21, as people expect.
-            upper_counts = (score > 1.01 * score.T) & (rows < columns).reshape(score.shape) & (len(score) > 2)
-            kept = np.where(rows < columns, upper_counts.ravel(), ~upper_counts.T.ravel())
-            rows, columns = rows[kept], columns[kept]
+        kept = np.ones(score.shape, bool)
+        if self.model.reciprocal:  # an entry above the diagonal counts only if it outdoes its mirror image
+            outdoes = np.triu(score > (2 if len(score) == 2 else 1.01) * score.T)
+            kept = outdoes | np.tril(~outdoes.T | (len(score) == 2))
+        rows, columns = np.nonzero(kept)
         order = np.argsort(-score[rows, columns], kind="stable")
         return list(zip(rows[order].tolist(), columns[order].tolist(), strict=True))
 

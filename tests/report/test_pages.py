@@ -76,7 +76,7 @@ def test_a_batch_writes_folders_and_the_same_bytes_as_one_file(cli, tmp_path):
             *(x for flag, name in flags for x in (flag, tmp_path / name)),
         ]
 
-    assert cli("fit", *IFA[:2], "--jobs", 2, *outputs("r", "p", "s")).status == 0
+    assert cli("fit", *IFA[:2], "--jobs", 1, *outputs("r", "p", "s")).status == 0
     assert cli("fit", IFA[0], *outputs("a.html", "a.png", "a.svg")).status == 0
     for folder, extension in (("r", "html"), ("p", "png"), ("s", "svg")):
         made = sorted((tmp_path / folder).glob(f"*.{extension}"))

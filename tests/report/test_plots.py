@@ -87,6 +87,15 @@ def test_the_worst_of_many_entries_are_shown(ax):
     assert (f[worst.argmax()], worst.max(), worst.min()) == pytest.approx((F[50], 0.2, 0.1))
 
 
+def test_s12_of_a_symmetric_model_is_shown_if_it_fits_far_worse_than_s21():
+    model = Model(poles=[-1e9], residues=np.full((1, 2, 2), 1e8))
+    data = sampled(model)
+    data.s += 1e-3
+    assert Comparison(model, data).entries == [(0, 0), (1, 0), (1, 1)]
+    data.s[:, 0, 1] = 0
+    assert Comparison(model, data).entries == [(0, 0), (1, 0), (0, 1), (1, 1)]
+
+
 def test_entries_count_from_one_as_row_and_column(ax):
     model = Model(poles=[], residues=np.zeros((0, 3, 3)), d=np.arange(9).reshape(3, 3) / 100)
     assert labelled(plot_fit(model, entries=[(3, 1)], ax=ax), "S31")[1] == pytest.approx(20 * np.log10(0.06))
@@ -183,8 +192,9 @@ def test_a_resistor_is_no_inductor_or_capacitor():
     ],
 )
 def test_every_view_of_a_degenerate_model_is_drawn_without_a_warning(model, f):
+    data = sampled(model, f)
     for view in VIEWS:
-        ax = plot_fit(model, sampled(model, f), view=view, ax=Figure().add_subplot())
+        ax = plot_fit(model, data, view=view, ax=Figure().add_subplot())
         assert np.isfinite([*ax.get_xlim(), *ax.get_ylim()]).all(), view
         assert np.isfinite(ax.get_tightbbox().bounds).all(), view
 

@@ -101,7 +101,8 @@ def run(job: Job, path: Path, targets: Targets, progress: Callable[[str], None])
     if targets.model:
         files[targets.model] = to_json(model)
         fields.append(("saved", str(targets.model)))
-    return Outcome(files=files, summary=summary, fields=fields + pictures.fields + advice, circuit=circuit)
+    fields += pictures.fields + advice
+    return Outcome(files=files, summary=summary, fields=fields, circuit=circuit if netlist else None)
 
 
 def _fitted(job: Job, data: "Network", progress: Callable[[str], None]) -> "Model":

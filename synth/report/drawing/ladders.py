@@ -60,7 +60,7 @@ def ladders_of(circuit: Circuit) -> list[Ladder]:
 
 
 def _branches(circuit: Circuit, table: BranchTable) -> Iterator[Ladder]:
-    named = {element.name: element for element in circuit.elements}
+    named: dict[str, Part] = {element.name: element for element in circuit.elements}
     pins = [GROUND, *(port.node for port in circuit.ports)]
 
     def halves(label: str, branch: Branch) -> tuple[list[Part], list[Part]]:

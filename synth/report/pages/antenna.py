@@ -22,7 +22,7 @@ from synth.units import format_band, format_quantity
 
 _MOST_BANDS = 3  # in the verdict
 _SWEEP_ROWS = 21
-_MOST_COLUMNS = 6  # of values, in a table that must fit a page
+_MOST_COLUMNS = 5  # of values, in a table that must fit a page
 _MOST_TRENDS = 6
 _STRONG = 0.9
 
@@ -143,4 +143,4 @@ def _in_parts(cells: list[list[str]], fixed: int, caption: str) -> list[Item]:
     """A wide table as several, each with the first `fixed` columns."""
     starts = range(fixed, len(cells[0]), _MOST_COLUMNS)
     parts = ([row[:fixed] + row[start : start + _MOST_COLUMNS] for row in cells] for start in starts)
-    return [Table(part, caption, most=200) for part in parts]
+    return [Table(part, caption * (not k), most=200) for k, part in enumerate(parts)]

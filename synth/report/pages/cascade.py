@@ -31,6 +31,8 @@ def cascade_page(
     spread = [partial(view, boards=boards) for view in (cascade.margins, cascade.influence)] if boards else []
     masks = "A limit is shaded on its forbidden side, in its curve's colour. A bar is the window of an edge."
     free = [["free value", "set to"], *map(list, design.free_as_written.items())]
+    blocks: list[Item] = [Schematic(design)]
+    blocks += [Table(free)] if design.free else []
     return Page(
         kind="cascade",
         title=title,
@@ -40,7 +42,7 @@ def cascade_page(
             ("Goals", [_goal_table(outcomes, boards)] if outcomes else []),
             ("Response", [Figure(whole, masks * bool(outcomes), wide=True), Figure(close), Figure(delay)]),
             ("Yield", [*map(Figure, spread)]),
-            ("Blocks", [Schematic(design), Table(free)] if design.free else [Schematic(design)]),
+            ("Blocks", blocks),
             ("Netlist", _netlist_items(analysis, *netlist) if netlist else []),
         ],
         overview=[whole, close, spread[0] if spread else delay],

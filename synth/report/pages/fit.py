@@ -92,9 +92,9 @@ def _gain_caption(fit: Origin) -> str:
     after = f"The model's largest gain, from DC to infinity, is {fit.gain:.7g}."
     if not fit.passive:
         return f"{after} It was not repaired."
-    return f"{after} " + (
-        f"Before repair it was {fit.gain_before:.7g}." if fit.gain_curve_before else "It needed no repair."
-    )
+    if not fit.gain_curve_before:
+        return f"{after} It needed no repair."
+    return f"{after} Before repair it was above 1 by {fit.gain_before - 1:.2g}."
 
 
 def _step_caption(fit: Comparison) -> str:

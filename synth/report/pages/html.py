@@ -85,6 +85,6 @@ def _table(table: Table) -> str:
         "<tr>" + "".join(f"<td>{_marked(cell)}</td>" for cell in row) + "</tr>" for row in body[: table.most]
     ]
     if len(body) > table.most:
-        more = f"and {len(body) - table.most:,} more rows, which --json lists"
+        more = f"and {len(body) - table.most:,} more rows"
         lines += [f'<tr><td colspan="{len(header)}">{more}</td></tr>']
     return "\n".join([*lines, "</table></div>"])
