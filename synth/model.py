@@ -12,10 +12,12 @@ from synth.arrays import Array, Parameter, convert, frozen, transposed
 from synth.decoding import read_text
 from synth.errors import InputError
 from synth.files import FilePath, write_files
-from synth.units import format_band
+from synth.limits import MAX_ORDER
+from synth.units import format_band, format_quantity
 
 FORMAT = "rf-synth model"
 FORMAT_VERSION = 1
+_SHOWN_POLES = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +122,23 @@ class Model:
             text += f", {format_band(fit.band)}, RMS error {fit.rms:.2g}, {fit.verdict}"
         return f"<{text}>"
 
+    def __str__(self) -> str:
+        """The `repr`, then the slowest poles; a pair is one line."""
+        upper = sorted(self.poles[self.poles.imag >= 0], key=abs)
+        lines = [repr(self), *[f"{'frequency':>10}  {'Q':>8}  pole (rad/s)"] * bool(upper)]
+        for pole in upper[:_SHOWN_POLES]:
+            q = f"{-abs(pole) / (2 * pole.real):.4g}" if pole.real else "lossless"
+            value = f"{pole.real:.5g} ± {pole.imag:.5g}j" if pole.imag else f"{pole.real:.5g}"
+            hertz = format_quantity(abs(pole) / (2 * np.pi), "Hz")
+            lines.append(
+                f"{hertz:>10}  {q if pole.imag else 'real':>8}  {value}{'  UNSTABLE' * bool(pole.real > 0)}"
+            )
+        return "\n".join(lines + [f"and {len(upper) - _SHOWN_POLES} more"] * (len(upper) > _SHOWN_POLES))
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What a notebook shows. It is plain text, so nothing in it can be read as markup."""
+        printer.text(str(self))
+
     def _response(self, f: ArrayLike, target: Parameter) -> Array:
         s = 2j * np.pi * np.asarray(f, float).reshape(-1, 1)
         gaps = s - self.poles
@@ -195,8 +214,8 @@ def load_model(path: FilePath) -> Model:
 
 def _from_fields(fields: dict[str, Any]) -> Model:
     ports, order = len(fields["z0"]), len(fields["poles"])
-    if order > 2000:  # as for a fit; checking or exporting more would not end in useful time
-        raise InputError(f"the order, {order}, is above the limit of 2000")
+    if order > MAX_ORDER:  # checking or exporting more would not end in useful time
+        raise InputError(f"the order, {order}, is above the limit of {MAX_ORDER}")
 
     def array(key: str, *shape: int) -> Array:
         values = np.array(fields[key], float)

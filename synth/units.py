@@ -50,7 +50,9 @@ def format_quantity(value: float, unit: str, digits: int = 4) -> str:
 
 def format_band(band: tuple[float, float]) -> str:
     """A pair of frequencies, such as `2 MHz to 4 GHz`."""
-    return " to ".join(format_quantity(f, "Hz") for f in band)
+    low, high = band
+    digits = 4 if not 0 < high - low < 0.01 * high else 2 + math.ceil(math.log10(high / (high - low)))
+    return " to ".join(format_quantity(f, "Hz", digits) for f in band)
 
 
 def _factor(suffix: str, unit: str) -> Decimal | None:

@@ -1,7 +1,7 @@
 import pytest
 
 from synth import InputError
-from synth.units import format_quantity, parse_quantity
+from synth.units import format_band, format_quantity, parse_quantity
 
 
 @pytest.mark.parametrize(
@@ -31,3 +31,8 @@ def test_what_is_not_a_length_is_refused(text):
 @pytest.mark.parametrize(("value", "text"), [(0, "0 Hz"), (999.96e6, "1 GHz"), (-1.5e-3, "-1.5 mHz")])
 def test_format(value, text):
     assert format_quantity(value, "Hz") == text
+
+
+def test_a_narrow_band_gets_the_digits_to_tell_its_edges_apart():
+    assert format_band((1e9, 1.00001e9)) == "1 GHz to 1.00001 GHz"
+    assert format_band((2.70543e10, float("inf"))) == "27.05 GHz to infinity"

@@ -29,6 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except SynthError as error:
             tell(f"error: {error}")
             return BAD_INPUT
+        except MemoryError:
+            tell("error: this machine has too little memory for so much data; use fewer samples or ports")
+            return BAD_INPUT
         except SystemExit as stop:
             return int(stop.code or 0)
     return 0

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from synth.cli.output import FALLS_SHORT, tell
+from synth.limits import POOR_RMS
 
 if TYPE_CHECKING:
     from synth.antennas import PowerTally
 
-POOR_RMS = 0.05
 
 Vswr = Annotated[float, typer.Option("--vswr", help="The VSWR limit of a band.")]
 Order = Annotated[int | None, typer.Option("--order", help="The number of poles to fit.")]

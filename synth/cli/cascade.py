@@ -19,6 +19,7 @@ from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, s
 from synth.cli.report_options import Pictures, Plot, Report, Schematic, noted_warnings
 from synth.errors import InputError, warn
 from synth.files import check_outputs, write_files
+from synth.limits import falls_short
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from synth.model import Model
     from synth.report.pages.page import Page
 
-_POOR_RMS = 0.05
 _PANEL = "Tuning and yield"
 
 
@@ -82,7 +82,7 @@ def command(
         analysis, outcomes = design.analyze(), design.check()
         model, rms = _fitted(design, tol) if fits else (None, 0.0)
         netlist = options.netlist(model, output) if model and output else None
-    poor = rms > min(tol or _POOR_RMS, _POOR_RMS)
+    poor = falls_short(rms, tol)
 
     def page() -> "Page":
         from synth.report.pages.cascade import cascade_page
@@ -167,7 +167,7 @@ def _fitted(design: "Design", tol: float | None) -> tuple["Model", float]:
     if between > max(3 * rms, tol or 1e-3):
         warn(f"the netlist's RMS error is {between:.2g} between the sweep's points; give the sweep more")
         return model, between
-    if rms > min(tol or _POOR_RMS, _POOR_RMS):
+    if falls_short(rms, tol):
         warn(f"the fit falls short, with an RMS error of {rms:.2g}; try a narrower sweep")
     return model, rms
 

@@ -8,6 +8,7 @@ import typer
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
 from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
 from synth.errors import InputError
+from synth.limits import POOR_RMS
 from synth.units import format_band, format_quantity
 
 _KEYS = ("name", "pins", "rms", "max_error", "passive", "gain", "gain_frequency", "bounded", "transient")
@@ -22,7 +23,7 @@ def command(
     pins: Annotated[
         str | None, typer.Option(help="ground, reference or pairs. By default from the number of pins.")
     ] = None,
-    tol: Annotated[float, typer.Option(help="The largest RMS error of S that passes.")] = 0.05,
+    tol: Annotated[float, typer.Option(help="The largest RMS error of S that passes.")] = POOR_RMS,
     timeout: Annotated[float, typer.Option(help="The seconds that each run of ngspice may take.")] = 600.0,
     columns: Columns = None,
     frequency_unit: FrequencyUnit = None,

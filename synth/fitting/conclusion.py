@@ -6,6 +6,8 @@ import numpy as np
 
 from synth.arrays import Array, convert
 from synth.fitting.candidate import Candidate
+from synth.fitting.dc import doubtful_extrapolation
+from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
 from synth.model import Model, Origin
 from synth.passivity.check import examine, gains_of, is_stable
@@ -19,9 +21,18 @@ _CURVE_POINTS = 400
 
 
 def concluded(
-    problem: Problem, best: Candidate, f: Array, s: Array, z0: Array, source: str, notes: list[str]
+    problem: Problem,
+    best: Candidate,
+    *,
+    f: Array,
+    s: Array,
+    z0: Array,
+    source: str,
+    notes: list[str],
+    progress: Progress,
 ) -> Model:
     """`best` as a model, judged against the data `f` and `s` as it was given."""
+    progress(f"order {best.model.order}: proof of passivity")
     unrepaired = best.repair.fit
     before = gains_of(unrepaired, refined(best.before, excess_of(unrepaired), rounds=4))
     had_gain = before.values.max() > 1 + ROUNDING
@@ -33,6 +44,7 @@ def concluded(
     # A DC point that the caller released or replaced is no longer part of the data.
     given = (f > 0) | (problem.holds_dc and abs(problem.s[0] - s[0].real).max() < 0.01)
     misses = replace(problem, omega=f[given] / f[-1], s=s[given]).misses(rational)
+    doubt = None if problem.holds_dc else doubtful_extrapolation(f, s, model.s([0.0])[0].real)
     origin = Origin(
         source=source,
         band=(float(f[0]), float(f[-1])),
@@ -42,7 +54,7 @@ def concluded(
         gain=float(gains_of(rational, result).values.max()),
         passive=bool(result.values.max() <= ROUNDING) and is_stable(model),
         proved=proved,
-        notes=(*notes, *_hidden_resonances(rational, f, s, float(misses.max()))),
+        notes=(*notes, *filter(None, [doubt]), *_hidden_resonances(rational, f, s, float(misses.max()))),
         gain_curve_before=_curve(before, f[-1]) if had_gain and problem.passive else (),
     )
     return replace(model, origin=origin)

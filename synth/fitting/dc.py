@@ -22,7 +22,7 @@ def with_dc(f: Array, s: Array, z0: Array, dc: "str | ArrayLike", passive: bool)
             return f, s, False
         point = s[0].real
     else:
-        point = _stated(dc, z0)
+        point = _stated(dc, z0, s[rest][0])
     point = limited(point[None], _INSIDE).real if passive else point[None]
     return np.concatenate([[0], f[rest]]), np.concatenate([point, s[rest]]), True
 
@@ -43,7 +43,24 @@ def contradiction(f: Array, s: Array) -> str | None:
     )
 
 
-def _stated(dc: "str | ArrayLike", z0: Array) -> Array:
+def doubtful_extrapolation(f: Array, s: Array, model_dc: Array) -> str | None:
+    """What to tell the user, if a path that is steady down to the first sample is far off at DC."""
+    if len(f) < 4 or not 0 < f[0] <= 2 * (f[1] - f[0]):
+        return None
+    sizes = abs(s[:3])
+    steady = (sizes[0] > 0.5) & (np.ptp(sizes, axis=0) < 0.15) & ~np.eye(s.shape[-1], dtype=bool)
+    off = np.where(steady, abs(abs(model_dc) - sizes[0]) + (model_dc * s[0].real < -0.25), 0)
+    if off.max() < 0.15:
+        return None
+    row, column = np.unravel_index(off.argmax(), off.shape)
+    return (
+        f"the data has no DC point, and from port {column + 1} to {row + 1} the model gives "
+        f"{model_dc[row, column]:.2f} there, though the magnitude is {sizes[0, row, column]:.2f} at "
+        f"{format_quantity(f[0], 'Hz')}; before a transient, state DC with --dc, such as --dc through"
+    )
+
+
+def _stated(dc: "str | ArrayLike", z0: Array, first: Array) -> Array:
     ports = len(z0)
     if isinstance(dc, str) and dc in ("open", "short"):
         return np.eye(ports) * (1 if dc == "open" else -1)
@@ -62,7 +79,12 @@ def _stated(dc: "str | ArrayLike", z0: Array) -> Array:
         raise InputError("the resistance at DC cannot be negative")
     if shunt or ports == 1:
         return convert(np.full((1, ports, ports), ohms), "z", "s", z0)[0].real
-    if ports != 2:
-        raise InputError("a series resistance at DC needs two ports; in Python, dc can be the S matrix")
-    across = 2 * np.sqrt(z0.prod())
-    return np.array([[ohms + z0[1] - z0[0], across], [across, ohms + z0[0] - z0[1]]]) / (ohms + z0.sum())
+    # Each port is joined to the one that it transmits most to, at the first sample.
+    here = np.arange(ports)
+    there = (abs(first) + abs(first.T) - 9e9 * np.eye(ports)).argmax(axis=1)
+    if (there[there] != here).any():
+        raise InputError("a series resistance at DC needs ports in pairs; in Python, dc can be the S matrix")
+    point, loop = np.zeros((ports, ports)), ohms + z0 + z0[there]
+    point[here, here] = (ohms + z0[there] - z0) / loop
+    point[here, there] = 2 * np.sqrt(z0 * z0[there]) / loop
+    return point

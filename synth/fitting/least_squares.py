@@ -10,6 +10,7 @@ from synth.arrays import Array
 from synth.fitting.samples import Samples
 from synth.rational import as_real, basis
 
+_Y_LEVEL = 1e-3  # the guards of Y and Z are rough guesses, and a poor early fit must not lean on them
 _PRECISE = 3e-6  # below this relative error, normal equations lose too many digits
 
 
@@ -50,7 +51,9 @@ def solve(samples: Samples, poles: Array, level: float) -> Fit:
     Nothing in the data stops a fit from having a gain of thousands outside the band. So guards there pull
     it back, with a weight in proportion to `level`: exact data stays exact.
     """
-    omega, data, weight = samples.with_guards(poles, level)
+    omega, data, weight = samples.with_guards(
+        poles, level if samples.parameter == "s" else min(level, _Y_LEVEL)
+    )
     rows = basis(poles, omega, samples.slope)
     flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2)
     weighted = flat * doubled

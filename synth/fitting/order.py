@@ -9,10 +9,10 @@ import numpy as np
 from synth.fitting.least_squares import Fit
 from synth.fitting.poles import grown, polished, pruned, settled
 from synth.fitting.problem import Problem
+from synth.limits import POOR_RMS
 
 Progress = Callable[[str], None]
 
-POOR = 0.05  # an RMS error at which a model is of little use
 LARGE = 200  # an order at which each step takes long enough to be counted
 _PRICE = 0.25  # twice the poles must bring the error down by 1 − 2^−0.25, which is 16%
 _CLEARLY = 0.1  # the margin by which a forecast score must win
@@ -45,7 +45,7 @@ class Search:
         responses = self.problem.response_count
         used = (order * (responses + 1) + responses) / (2 * len(self.problem.omega) * responses)
         fresh = (error + 1e-16) / math.sqrt(max(1 - used, 0.02))
-        return math.log(fresh * max(1, fresh / POOR)) + _PRICE * math.log(order + 10)
+        return math.log(fresh * max(1, fresh / POOR_RMS)) + _PRICE * math.log(order + 10)
 
     def merit(self, fit: Fit) -> float:
         return self.score(fit.error, fit.order)
@@ -78,7 +78,9 @@ def climbed(search: Search, fit: Fit) -> Fit:
 def trimmed(search: Search, fit: Fit) -> Fit:
     """`fit` without the poles that it can spare."""
     if search.reached(fit):
-        return _trimmed_while(search, fit, search.reached, polish=0)
+        fit = _trimmed_while(search, fit, search.reached, polish=0)
+        # If the data has exactly this many poles, a step or two more finds them exactly.
+        return min(fit, settled(fit, 4 * (fit.order < LARGE), enough=np.inf), key=search.shortfall)
     if fit.order == search.most >= LARGE:  # it was still gaining when it had to stop
         return fit
     fit = polished(fit, 6 if fit.order < LARGE else 2)
@@ -139,5 +141,5 @@ def _promising_order(search: Search, fit: Fit, score_to_beat: float) -> int:
         removed = np.maximum(removed, clockwise[np.minimum(orders // 2, len(power) // 3)])
     errors = np.sqrt(fit.samples.floor**2 + (total[-1] - removed).clip(0) / fit.samples.terms)
     scores = np.array([search.score(error, order) for error, order in zip(errors, orders, strict=True)])
-    beats = (scores < score_to_beat - _CLEARLY) | ((fit.error > POOR) & (errors < 0.75 * fit.error))
+    beats = (scores < score_to_beat - _CLEARLY) | ((fit.error > POOR_RMS) & (errors < 0.75 * fit.error))
     return int(orders[beats.argmax()]) if beats.any() else 0

@@ -1,15 +1,21 @@
 """`fit`: from data to a stable, passive model."""
 
 import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.arrays import Array, Parameter, transposed
+from synth.conversion import convert_model
 from synth.errors import InputError, warn
 from synth.files import FilePath
 from synth.fitting import request
+from synth.fitting.candidate import Candidate
 from synth.fitting.conclusion import concluded
 from synth.fitting.dc import contradiction, with_dc
 from synth.fitting.order import Progress
@@ -17,16 +23,17 @@ from synth.fitting.problem import Problem
 from synth.fitting.relative import noise_level, sharpest_model
 from synth.fitting.relocation import stabilised
 from synth.fitting.search import best_fit, best_model, model_after, model_of_order
+from synth.limits import DEFAULT_TOL, MAX_ORDER
 from synth.model import Model
-from synth.passivity import amplifies
+from synth.passivity import amplifies, check_passivity
 from synth.rational import order_of
 from synth.threads import one_thread
 
 if TYPE_CHECKING:
     from skrf import Network
 
-DEFAULT_TOL = 1e-3
-_USUAL_MOST_POLES = 900  # time grows as the cube of the order, and here nears a minute
+_USUAL_MOST_POLES = 900  # time grows as the cube of the order
+_AMPLIFIER = "the data is an amplifier's, so the model is stable but left active; --passive overrides this"
 
 
 def fit(
@@ -64,7 +71,7 @@ def fit(
         Whether to make the model symmetric. By default yes, if that adds next to no error.
     dc
         "auto" holds the data's point at 0 Hz, if it has one, and "free" ignores it. Or state it: "open",
-        "short", "through", ohms (to ground for one port, in series for two), "shunt:OHMS",
+        "short", "through", ohms (to ground for one port, or between paired ports), "shunt:OHMS",
         or a real S matrix.
     weights, entry_weights
         Factors on the error, one for each frequency and one for each entry. `tol` then bounds the
@@ -97,24 +104,18 @@ def fit(
             if isinstance(dc, str) and dc == "auto":
                 notes += filter(None, [contradiction(f, s)])
             problem = _problem(f, s, z0, parameter, tol, passive, reciprocal, dc, weights, entry_weights)
-            scale = 2 * np.pi * f[-1]
-            start = _start(problem, starting_poles, scale, order, max_order, iterations)
-            most = _USUAL_MOST_POLES if max_order is None else max_order
+            start = _start(problem, starting_poles, 2 * np.pi * f[-1], order, max_order, iterations)
+            source = str(network.name or "unnamed data")
+            conclude = partial(concluded, f=f, s=s, z0=z0, source=source, notes=notes, progress=progress)
             if start is not None and iterations is not None:
-                best = model_after(problem, start, iterations)
-            elif start is not None or order is not None:
-                best = model_of_order(
-                    problem, order or (0 if start is None else order_of(start)), progress, start
-                )
+                model = conclude(problem, model_after(problem, start, iterations))
+            elif start is not None:
+                model = conclude(problem, model_of_order(problem, order_of(start), progress, start))
+            elif order is not None:
+                model = conclude(problem, model_of_order(problem, order, progress))
             else:
-                plain = best_fit(problem, most, progress)
-                if tol is None and weights is None and entry_weights is None:
-                    problem, best = sharpest_model(problem, plain, most, progress)
-                else:
-                    best = best_model(problem, plain, most, progress)
-                notes += [_CAPPED] * (max_order is None and best.model.order == most)
-            progress(f"order {best.model.order}: proof of passivity")
-            model = concluded(problem, best, f, s, z0, str(network.name or "unnamed data"), notes)
+                sharpen = tol is None and weights is None and entry_weights is None
+                model = _of_best_order(problem, max_order, sharpen, conclude, progress)
     except InputError as error:
         raise InputError(error.cause, path) from None
     for note in model.origin.notes if model.origin else ():
@@ -122,10 +123,52 @@ def fit(
     return model
 
 
-_AMPLIFIER = "the data is an amplifier's, so the model is stable but left active; --passive overrides this"
-_CAPPED = (
-    f"the search stopped at {_USUAL_MOST_POLES} poles; a higher --max-order fits closer, and more slowly"
-)
+def _of_best_order(
+    problem: Problem,
+    max_order: int | None,
+    sharpen: bool,
+    conclude: Callable[[Problem, Candidate], Model],
+    progress: Progress,
+) -> Model:
+    def searched(problem: Problem, most: int) -> Model:
+        plain = best_fit(problem, most, progress)
+        if sharpen:
+            return conclude(*sharpest_model(problem, plain, most, progress))
+        return conclude(problem, best_model(problem, plain, most, progress))
+
+    most = _USUAL_MOST_POLES if max_order is None else max_order
+    model = searched(replace(problem, parameter="s"), most)
+    if problem.parameter != "s":
+        # Y and Z have poles close to the axis, which are hard to find. S, converted, is the one to beat.
+        direct = searched(problem, min(most, (model.order + 2) * problem.ports + 2))
+        model = _closer(direct, model, problem, most)
+    if max_order is None and model.order == most:
+        warn(f"the search stopped at {most} poles; a higher --max-order fits closer, and more slowly")
+    return model
+
+
+def _closer(direct: Model, scattering: Model, problem: Problem, most: int) -> Model:
+    """`direct`, unless `scattering` is clearly closer to the data and has a usable Y or Z form."""
+    assert direct.origin and scattering.origin
+    if (
+        direct.origin.rms > max(problem.tol, 1.1 * scattering.origin.rms)
+        and scattering.order * problem.ports <= most
+    ):
+        for factor in (1, 1 - 1e-6):  # a trace of loss takes a lossless network's poles off the axis
+            lossy = replace(scattering, residues=scattering.residues * factor, d=scattering.d * factor)
+            with suppress(InputError):
+                converted = convert_model(lossy, problem.parameter)
+                clear = (-converted.poles.real > 1e-12 * abs(converted.poles)).all()
+                if clear and (not problem.passive or check_passivity(converted).passive):
+                    return _with_error(converted, problem)
+    return direct
+
+
+def _with_error(model: Model, problem: Problem) -> Model:
+    assert model.origin
+    misses = abs(model.s(problem.omega * model.origin.band[1]) - problem.s)
+    rms, worst = float(np.sqrt(np.mean(misses**2))), float(misses.max())
+    return replace(model, origin=replace(model.origin, rms=rms, max_error=worst))
 
 
 def _read(path: FilePath) -> "Network":
@@ -189,7 +232,7 @@ def _start(
     lowest = problem.responses.lowest
     if starting_poles is not None:
         start = stabilised(request.upper_poles(starting_poles) / scale, lowest)
-        if order not in (None, order_of(start)) or order_of(start) > (max_order or request.MOST_POLES):
+        if order not in (None, order_of(start)) or order_of(start) > (max_order or MAX_ORDER):
             raise InputError(
                 f"the starting poles make {order_of(start)} poles, which is not the order asked for"
             )

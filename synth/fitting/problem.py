@@ -79,9 +79,10 @@ class Problem:
     def _lever(self, s: Array) -> Array:
         if self.parameter == "s":
             return np.ones(len(s))
-        # A small change of Y moves S by (1 + S)·ΔY·(1 + S)/2, and one of Z likewise with 1 − S.
-        lever = np.eye(self.ports) + (s if self.parameter == "y" else -s)
-        return (abs(lever) ** 2).sum(axis=(1, 2)) / (2 * self.ports)
+        # A small change of Y moves S by (1 + S)·ΔY·(1 + S)/2, and one of Z likewise with 1 − S. One number
+        # must serve for all directions, and the largest would let a huge Y in another drown the rest.
+        sizes = np.linalg.svd(np.eye(self.ports) + (s if self.parameter == "y" else -s), compute_uv=False)
+        return sizes[:, 0] * sizes[:, -1] / 2
 
     def _samples(self, s: Array) -> Samples:
         s = (s + transposed(s)) / 2 if self.reciprocal else s

@@ -18,14 +18,14 @@ _HIGHEST_Q = 300  # above this a part is as good as lossless
 _EXTREME = 0.05  # an impedance this sensitive turns the usual S error into several percent
 _NO_PATH = 1e-9
 _PEAK = 4.0  # the worst sample's error over the RMS
-_MOST_POLES = 36  # a model of more is not of a lumped part
+_LUMPED_ORDER = 36  # a model of more is not of a lumped part
 _POLES_A_DECADE = 4
 _MANY_PORTS = 12
 
 
 def sharpest_model(problem: Problem, fit: Fit, most: int, progress: Progress) -> tuple[Problem, Candidate]:
     """The model from `best_fit`; or one with relative accuracy, if that lacks it and the data is clean."""
-    weighted = _weighted(problem) if fit.order <= _MOST_POLES else None
+    weighted = _weighted(problem) if fit.order <= _LUMPED_ORDER else None
     if weighted is None:
         return problem, best_model(problem, fit, most, progress)
     # Among many ports some impedance is always a little off at a resonance, and that is worth no poles.

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 
 from synth.arrays import Array, transposed
 from synth.errors import InputError, warn
+from synth.limits import MAX_FITTED_SAMPLES, MAX_ORDER
 
 if TYPE_CHECKING:
     from skrf import Network
-
-MOST_POLES = 2000
 
 
 def check_options(parameter: Any, tol: Any, order: Any, max_order: Any, iterations: Any) -> None:
@@ -22,8 +21,8 @@ def check_options(parameter: Any, tol: Any, order: Any, max_order: Any, iteratio
         raise InputError(f"the tolerance must be a positive number, not {tol!r}")
     counts = {"order": order, "largest order": max_order, "number of iterations": iterations}
     for name, count in counts.items():
-        if count is not None and not (isinstance(count, Integral) and 0 <= int(count) <= MOST_POLES):
-            raise InputError(f"the {name} must be a whole number from 0 to {MOST_POLES}, not {count!r}")
+        if count is not None and not (isinstance(count, Integral) and 0 <= int(count) <= MAX_ORDER):
+            raise InputError(f"the {name} must be a whole number from 0 to {MAX_ORDER}, not {count!r}")
     if order is not None and max_order is not None and order > max_order:
         raise InputError(f"the order, {order}, is above the largest order allowed, {max_order}")
 
@@ -36,6 +35,10 @@ def arrays_of(network: "Network") -> tuple[Array, Array, Array]:
     if np.count_nonzero(f) < 2:
         raise InputError(
             f"a fit needs at least two frequencies above 0 Hz, and the data has {np.count_nonzero(f)}"
+        )
+    if len(f) > MAX_FITTED_SAMPLES:
+        raise InputError(
+            f"a fit takes up to {MAX_FITTED_SAMPLES:,} frequencies, not {len(f):,}; thin the data"
         )
     if not all(np.isfinite(values).all() for values in (f, network.s, network.z0)):
         raise InputError("the data holds a value that is NaN or infinite")

@@ -6,8 +6,8 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
+from synth.limits import check_ports
 from synth.reading.columns import Entry
-from synth.reading.limits import check_ports
 
 
 def entry_name(entry: Entry) -> str:

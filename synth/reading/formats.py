@@ -13,9 +13,9 @@ from skrf import Network
 from synth.decoding import text_blocks
 from synth.errors import InputError, warn
 from synth.files import FilePath
+from synth.limits import MAX_TABLE_BYTES
 from synth.model import Model, load_model
 from synth.reading.citi import is_citi, read_citi
-from synth.reading.limits import MAX_TABLE_BYTES
 from synth.reading.numbers import FREQUENCY_UNITS
 from synth.reading.sweep import Sweep, to_network, with_symmetry
 from synth.reading.table import read_table

@@ -8,7 +8,7 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.reading.limits import check_samples
+from synth.limits import check_samples
 from synth.reading.waves import (
     Mode,
     immittance_states,

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from synth.errors import InputError
+from synth.limits import check_samples
 from synth.reading.columns import Column, parse_columns
 from synth.reading.complex_cells import split_cells, split_names
-from synth.reading.limits import check_samples
 from synth.reading.numbers import quoted
 
 COLUMNS_EXAMPLE = '--columns "freq MHz, S11 real, S11 imag"'

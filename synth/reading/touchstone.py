@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.reading.limits import check_ports, check_samples
+from synth.limits import check_ports, check_samples
 from synth.reading.numbers import (
     FREQUENCY_UNITS,
     PLAIN,

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from synth.errors import InputError
-from synth.reading.limits import check_ports, check_samples
+from synth.limits import check_ports, check_samples
 from synth.reading.numbers import FREQUENCY_UNITS, PLAIN, parse_numbers, quoted, whole_number
 from synth.reading.waves import Mode
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.reading.limits import MAX_PORTS
+from synth.limits import MAX_PORTS
 from synth.reading.numbers import Numbers
 
 _NOISE_COLUMNS = 5

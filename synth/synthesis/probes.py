@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 
 from synth.arrays import Array
+from synth.conversion import convert_model
 from synth.errors import InputError
 from synth.model import Model
 from synth.passivity.sweep import grid
-from synth.synthesis.conversion import convert_model
 
 
 def revealing_frequencies(model: Model, step: float) -> Array:

@@ -9,10 +9,10 @@ import numpy as np
 
 from synth.arrays import Array, port_scale
 from synth.circuit import Branch, BranchTable, Circuit
+from synth.conversion import convert_model
+from synth.conversion.agreement import AGREEMENT, disagreement
 from synth.errors import InputError
 from synth.model import Model
-from synth.synthesis.agreement import AGREEMENT, disagreement
-from synth.synthesis.conversion import convert_model
 
 Form = Literal["y", "z"]
 Row = tuple[float, float, float, float]  # R, L, C and G for Y; read backwards, they are those for Z

@@ -13,8 +13,8 @@ import numpy as np
 from synth.arrays import Array, port_scale
 from synth.circuit import GROUND, Capacitor, Circuit, Element, Inductor, Port, Resistor, Vccs
 from synth.circuit.elements import dc_anchor, feed
+from synth.conversion.modes import Mode, modes_of
 from synth.model import Model
-from synth.synthesis.modes import Mode, modes_of
 
 # Cutting states may change S by this much, and making up for the gain that it could add as much again.
 CUT_ALLOWANCE = 1e-8

@@ -41,3 +41,14 @@ def test_resonances_between_samples_are_owned_up_to():
     with pytest.warns(synth.SynthWarning, match="narrow resonances between"):
         synth.fit(path)
     assert synth.fit(path, tol=1.5e-3).origin.notes == ()
+
+
+@pytest.mark.parametrize("parameter", "yz")
+@pytest.mark.parametrize("name", ["component/inductor_emx.s2p", "filter/bandpass_lossless.s2p"])
+def test_y_and_z_whose_poles_are_at_the_axis(name, parameter):
+    data = synth.read(corpus(name))
+    model = synth.fit(data, parameter=parameter)
+    assert model.parameter == parameter
+    assert rms(model, data) == pytest.approx(model.origin.rms, rel=0.01)
+    assert rms(model, data) <= 1e-3
+    assert_passive(model, data)

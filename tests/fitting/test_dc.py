@@ -76,3 +76,20 @@ def test_a_stated_open_leaks_nothing():
     f = F[1:]
     model = synth.fit(with_noise(in_series(f, 1 + 1 / (2j * np.pi * f * 1e-12)), 1e-3), dc="open")
     assert abs(model.s([0])[0, 1, 0]) < 1e-9
+
+
+def test_through_finds_the_pairs_of_a_multiport():
+    f, crossed = F[1:], np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+    data = network(f, [np.kron(np.eye(2), s)[crossed] for s in lossy_line(f, 2e-10).s])
+    assert synth.fit(data, dc="through").s([0])[0] == pytest.approx(np.roll(np.eye(4), 2, axis=0), abs=1e-7)
+    with pytest.raises(synth.InputError, match="in pairs"):
+        synth.fit(network(f, data.s[:, :3, :3]), dc="through")
+
+
+def test_a_wild_extrapolation_to_dc_is_told():
+    f = F[1:]
+    data = lossy_line(f, 1e-10)
+    data.s[:] *= ((1j * f - 5e6) / (1j * f + 5e6))[:, None, None]  # turns over below the first sample
+    with pytest.warns(synth.SynthWarning, match="state DC with --dc"):
+        synth.fit(data)
+    assert synth.fit(lossy_line(f, 1e-10)).origin.notes == ()

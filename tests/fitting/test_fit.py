@@ -239,3 +239,9 @@ def test_bad_options_are_refused(options, cause):
 def test_bad_data_is_refused(data, cause):
     with pytest.raises(synth.InputError, match=cause):
         synth.fit(data)
+
+
+@pytest.mark.parametrize("ohms", [1, 3, 7, 200])
+def test_a_coil_gets_exactly_its_one_pole(ohms):
+    model = synth.fit(one_port(F, ohms + S * 1e-8))
+    assert model.poles == pytest.approx([-(50 + ohms) / 1e-8], rel=1e-6)

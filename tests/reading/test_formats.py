@@ -9,8 +9,8 @@ import tracemalloc
 import pytest
 
 import synth
-from synth import decoding
-from synth.reading import formats, limits
+from synth import decoding, limits
+from synth.reading import formats
 
 
 class Trap:

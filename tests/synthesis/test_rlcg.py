@@ -7,7 +7,7 @@ import skrf
 
 import synth
 from synth import Circuit, Model
-from synth.synthesis.conversion import convert_model
+from synth.conversion import convert_model
 
 from support import ROOT, corpus, ngspice
 from support.circuits import constant, fractions, pifa_rows, random_model

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from skrf import Network
 
-from synth.fitting.order import POOR
-from synth.fitting.pipeline import DEFAULT_TOL
+from synth.limits import DEFAULT_TOL, falls_short
 from synth.model import Model, Origin
 from synth.reading import explain_poor_fit
 from synth.units import format_band, format_quantity
@@ -25,11 +24,11 @@ def summarise(
     fit, tol = model.origin, options["tol"]
     assert fit is not None
     missed = tol is not None and fit.rms > tol
-    falls_short = missed or fit.rms > POOR
+    short = falls_short(fit.rms, tol)
     causes = explain_poor_fit(data, fit.rms) if missed or fit.rms > _WORTH_EXPLAINING else []
     advice = [("cause", str(cause)) for cause in causes]
-    advice += [("try", hint) for hint in _hints(model, options, bool(causes))] if falls_short else []
-    verdict = f"; MISSES the tolerance of {tol:g}" if missed else "; POOR" if falls_short else ""
+    advice += [("try", hint) for hint in _hints(model, options, bool(causes))] if short else []
+    verdict = f"; MISSES the tolerance of {tol:g}" if missed else "; POOR" if short else ""
     dc = _dc(data, model, options["dc"])
     fields = [
         ("data", f"{fit.source}: {model.ports}-port, {len(data.f)} samples, {format_band(fit.band)}"),
@@ -51,7 +50,7 @@ def summarise(
         "gain_before": fit.gain_before,
         "gain": fit.gain,
         "dc": dc,
-        "falls_short": falls_short,
+        "falls_short": short,
         "notes": [*fit.notes, *(text for _, text in advice)],
     }
     return summary, fields, advice

@@ -1,9 +1,20 @@
-"""How much a file may hold. Each limit is checked before memory is spent on it."""
+"""Limits on size, each checked before memory is spent on it, and on the error of a usable fit."""
 
 from synth.errors import InputError
 
 MAX_PORTS = 2000
 MAX_SAMPLES = 10_000_000
+MAX_FITTED_SAMPLES = 1_000_000
+MAX_ORDER = 2000
+DEFAULT_TOL = 1e-3
+POOR_RMS = 0.05
+
+
+def falls_short(rms: float, tol: float | None) -> bool:
+    """Whether a fit is poor, or misses a tolerance that the user gave."""
+    return rms > min(tol or POOR_RMS, POOR_RMS)
+
+
 MAX_TABLE_BYTES = 100_000_000  # tables and CITIfiles are held whole, at many times their size
 
 

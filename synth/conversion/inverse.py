@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from synth.arrays import Array, Parameter, port_scale, transposed
+from synth.conversion.agreement import AGREEMENT, disagreement
+from synth.conversion.modes import modes_of
 from synth.errors import InputError
 from synth.model import Model
-from synth.synthesis.agreement import AGREEMENT, disagreement
-from synth.synthesis.modes import modes_of
 
 # A pole this many times beyond the model's fastest acts as the d and s·e terms do.
 _FAR = 1e8
