@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.arrays import Array, convert
 from synth.fitting.candidate import Candidate
-from synth.fitting.dc import doubtful_extrapolation
+from synth.fitting.dc import doubtful_extrapolation, lost_hold
 from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
 from synth.model import Model, Origin
@@ -44,7 +44,8 @@ def concluded(
     # A DC point that the caller released or replaced is no longer part of the data.
     given = (f > 0) | (problem.holds_dc and abs(problem.s[0] - s[0].real).max() < 0.01)
     misses = replace(problem, omega=f[given] / f[-1], s=s[given]).misses(rational)
-    doubt = None if problem.holds_dc else doubtful_extrapolation(f, s, model.s([0.0])[0].real)
+    dc = model.s([0.0])[0].real
+    doubt = lost_hold(problem.s[0], dc) if problem.holds_dc else doubtful_extrapolation(f, s, dc)
     origin = Origin(
         source=source,
         band=(float(f[0]), float(f[-1])),

@@ -10,6 +10,7 @@ from synth.units import format_quantity, parse_quantity
 
 # The repair needs a model that is strictly passive where it is held. This is 25 nΩ at 50 Ω.
 _INSIDE = 1 - 1e-9
+_HELD = 1e-6
 
 
 def with_dc(f: Array, s: Array, z0: Array, dc: "str | ArrayLike", passive: bool) -> tuple[Array, Array, bool]:
@@ -41,6 +42,12 @@ def contradiction(f: Array, s: Array) -> str | None:
         f"the point at 0 Hz differs by {jump:.2g} in S from where the sweep is heading at "
         f"{format_quantity(f[1], 'Hz')}; the model holds it, and --dc free releases it"
     )
+
+
+def lost_hold(wanted: Array, model_dc: Array) -> str | None:
+    """What to tell the user, if the model could not keep the DC point."""
+    miss = abs(model_dc - wanted).max()
+    return f"the model misses the point at 0 Hz by {miss:.2g} in S" if miss > _HELD else None
 
 
 def doubtful_extrapolation(f: Array, s: Array, model_dc: Array) -> str | None:

@@ -5,6 +5,7 @@ gain, and steps to the point nearest the fit that the planes allow. Planes alone
 along them wherever there is no data, so the step is also damped by the curvature that they stand for.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +22,8 @@ _PROOFS = 8  # each that finds gain is followed by another repair, or later by p
 _STIFFENING_ROUNDS = 8  # the cost settles in the first rounds; after them the step should just come to rest
 _IDLE_ROUNDS = 3  # after which a plane that holds nothing back is dropped
 _MOST_PLANES = 600  # new ones in a round
+_MOST_WORK = 2e10  # the sum of the cubes of the rounds' planes; some seconds
+_SETTLED = 4  # rounds, after which the cost should not double
 _MARGIN = 0.02  # how far inside the limit a plane lies, as a share of the fit's own error
 _WIDEST_MARGIN = 0.003
 
@@ -61,7 +64,24 @@ def survey(model: Rational) -> Sweep:
 
 def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Rational, Sweep] | None:
     """The model, passive as far as a sweep can tell, and that sweep. None once the error passes `give_up`."""
-    model, result = task.fit, start
+    for margin in (_MARGIN, 0.0):
+        errors = []
+        for error, outcome in _rounds(task, start, margin):
+            errors.append(error)
+            # Next to a lossless DC point there is no room for a margin, and its cost runs away.
+            if margin and len(errors) > _SETTLED and error > 2 * errors[_SETTLED - 1]:
+                break
+            if error > give_up:
+                return None
+            model, result = outcome
+        else:
+            break
+    return _with_loss(model, refined(result, excess_of(model), rounds=8))
+
+
+def _rounds(task: Repair, start: Sweep, margin: float) -> Iterator[tuple[float, tuple[Rational, Sweep]]]:
+    """The error, the model and its sweep, at first and after each round. The work is bounded."""
+    model, result, work = task.fit, start, 0
     x = np.zeros((task.moves.shape[1], model.ports, model.ports))
     curvature, planes, idle = np.zeros((len(x), len(x))), None, np.zeros(0, int)
     for count in range(_ROUNDS):
@@ -69,23 +89,21 @@ def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Ratio
         result = refined(result, excess_of(model), rounds=1)
         if result.values.max() <= enough:
             result = refined(result, excess_of(model), rounds=8)
-        if result.values.max() <= enough and _stores_energy(model):
-            break
-        fresh, kept = _cuts(task, model, result, _MARGIN * task.error(x)), idle < _IDLE_ROUNDS
+        yield task.error(x), (model, result)
+        if (result.values.max() <= enough and _stores_energy(model)) or work > _MOST_WORK:
+            return
+        fresh, kept = _cuts(task, model, result, margin * task.error(x)), idle < _IDLE_ROUNDS
         if not len(fresh.limit):
-            break
+            return
+        kept[np.argsort(idle, kind="stable")[2 * _MOST_PLANES :]] = False
         planes = fresh if planes is None else planes[kept] + fresh
         x, force = _step(task, planes, x, curvature)
-        if task.error(x) > give_up:
-            return None
+        work += len(force) ** 3
         idle = np.where(force > 0, 0, np.concatenate([idle[kept], np.zeros(len(fresh.limit), int)]) + 1)
         pull = as_real((planes.rows @ task.moves).T * np.sqrt(force))
         curvature = (2.5 if count < _STIFFENING_ROUNDS else 1) * curvature + 3 * pull @ pull.T
         model = replace(model, coefficients=task.applied(x))
         result = sweep(excess_of(model), start.omega, rounds=0)
-    else:
-        result = refined(result, excess_of(model), rounds=8)
-    return _with_loss(model, result)
 
 
 def certified(task: Repair, model: Rational, result: Sweep) -> tuple[Rational, Sweep, bool]:

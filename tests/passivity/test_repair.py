@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -41,3 +43,15 @@ def test_a_lossless_line_whose_gain_is_1_everywhere(turns, low):
     assert rms(model, data) <= 1e-3
     assert_passive(model, data)
     assert model.origin.proved
+
+
+def test_a_lossless_dc_point_far_from_the_first_sample_is_held():
+    """There is no room for a margin beside such a point, and insisting on one never ends."""
+    data = lossy_line(np.linspace(5e7, 5e9, 100), 4.8e-9, z0=47)
+    data.s[0] *= np.exp(1j)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", synth.SynthWarning)
+        model = synth.fit(data, dc="through")
+    assert_passive(model, data)
+    assert model.s([0])[0] == pytest.approx(np.array([[0, 1], [1, 0]]), abs=1e-5)
+    assert rms(model, data) < 0.07  # what leaving out the turned sample would cost
