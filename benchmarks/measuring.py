@@ -16,7 +16,7 @@ from support import CORPUS, networks
 
 __all__ = ["CORPUS", "measured", "networks"]
 
-CAP_SECONDS, CAP_BYTES = 240, 8 << 30
+CAP_SECONDS, CAP_BYTES = 60, 8 << 30
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from synth.decoding import read_text
 from synth.errors import InputError
 from synth.files import FilePath, write_files
 from synth.limits import MAX_ORDER
+from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
 
 FORMAT = "rf-synth model"
@@ -45,7 +46,7 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Model:
+class Model(PrintsInNotebook):
     """H(s) = Σ residues[k] / (s − poles[k]) + d + s·e, where H is the S, Y or Z matrix.
 
     Poles are in rad/s, and list both members of each pair. Y is in siemens and Z in ohms. `z0` holds
@@ -134,10 +135,6 @@ class Model:
                 f"{hertz:>10}  {q if pole.imag else 'real':>8}  {value}{'  UNSTABLE' * bool(pole.real > 0)}"
             )
         return "\n".join(lines + [f"and {len(upper) - _SHOWN_POLES} more"] * (len(upper) > _SHOWN_POLES))
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        """What a notebook shows. It is plain text, so nothing in it can be read as markup."""
-        printer.text(str(self))
 
     def _response(self, f: ArrayLike, target: Parameter) -> Array:
         s = 2j * np.pi * np.asarray(f, float).reshape(-1, 1)

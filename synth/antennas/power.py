@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skrf import Network
 
-import synth
 from synth.antennas.efficiency import Efficiency, efficiency_at, wheeler_efficiency
 from synth.antennas.matching import Band, Resonance, check_vswr, find_bands, find_resonances
 from synth.antennas.tables import aligned, fact_cells, resistor_cells
@@ -19,9 +18,13 @@ from synth.arrays import Array, Parameter, frozen
 from synth.circuit import Circuit
 from synth.errors import InputError, warn
 from synth.files import FilePath
-from synth.fitting.pipeline import DEFAULT_TOL
+from synth.fitting import fit
+from synth.limits import DEFAULT_TOL
 from synth.model import Model
+from synth.passivity import check_passivity
+from synth.printing import PrintsInNotebook
 from synth.reading import read_data_or_model
+from synth.synthesis import synthesize
 from synth.units import format_band
 
 Antenna: TypeAlias = FilePath | Network | Model
@@ -37,7 +40,7 @@ _RESOLVED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PowerTally:
+class PowerTally(PrintsInNotebook):
     """Watts at each `frequency`, for 1 W available from a source of the model's reference impedance.
 
     `accepted` is the sum of `resistors`. `radiated` is `accepted` times `efficiency`, and NaN where that
@@ -193,7 +196,7 @@ def _closely(subject: Network | Model) -> Model:
 def fitted(data: Network, **options: Any) -> Model:
     """`synth.fit`, with the name of the data in a refusal."""
     try:
-        return synth.fit(data, **options)
+        return fit(data, **options)
     except InputError as error:
         raise InputError(error.cause, data.name or None) from None
 
@@ -205,13 +208,13 @@ def fit_error(model: Model) -> float:
 
 def _solved(model: Model, topology: str, f: Array) -> tuple[Circuit, dict[str, Array]]:
     """The circuit and its resistors' powers. "auto" is RLCG branches, unless their powers cancel too far."""
-    if topology == "auto" and synth.check_passivity(model).passive:
+    if topology == "auto" and check_passivity(model).passive:
         with suppress(InputError):
             circuit, resistors = _solved(model, "rlcg", f)
             if abs(sum(resistors.values()) - 1 + abs(circuit.s(f)[:, 0, 0]) ** 2).max() <= _BALANCE:
                 return circuit, resistors
         return _solved(model, "positive", f)
-    circuit = synth.synthesize(model, topology="rlcg" if topology == "auto" else topology)
+    circuit = synthesize(model, topology="rlcg" if topology == "auto" else topology)
     return circuit, circuit.resistor_powers(f)
 
 

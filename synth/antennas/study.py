@@ -21,6 +21,7 @@ from synth.circuit import Branch, BranchTable
 from synth.errors import InputError, warn
 from synth.fitting.pipeline import DEFAULT_TOL
 from synth.model import Model
+from synth.printing import PrintsInNotebook
 
 _ROUNDING = 1e-6  # a share of a figure, or of S, that the last digits of a fit decide
 
@@ -37,7 +38,7 @@ class Quantity:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Study:
+class Study(PrintsInNotebook):
     """The members in rising order of `dimension`, with their names, their tallies and their figures."""
 
     dimension: Quantity

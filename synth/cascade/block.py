@@ -57,7 +57,7 @@ class Block(ABC):
 
     def reversed(self) -> "Block":
         """This block turned round, so that its ports change places."""
-        return _Reversed(self)
+        return Reversed(self)
 
     @abstractmethod
     def _scattering(self, f: Array, z0: float) -> Scattering:
@@ -121,7 +121,7 @@ class Cascade(Block):
 
 
 @dataclass(frozen=True)
-class _Reversed(Block):
+class Reversed(Block):
     block: Block
 
     def _scattering(self, f: Array, z0: float) -> Scattering:

@@ -35,10 +35,10 @@ class Data(Block, Load):
         if isinstance(self.source, Network):
             network = self.source
             if not (len(network.f) and np.isfinite(network.s).all() and (np.diff(network.f) > 0).all()):
-                raise InputError(f"{self._name} must have finite values at rising frequencies")
+                raise InputError(f"{self.label} must have finite values at rising frequencies")
             if (network.z0 != network.z0[0].real).any():
                 raise InputError(
-                    f"{self._name} must have one real reference impedance a port; renormalise it"
+                    f"{self.label} must have one real reference impedance a port; renormalise it"
                 )
         count, chosen = len(self._references), self._chosen
         if len(set(chosen)) < len(chosen) or not all(0 <= port < count for port in chosen):
@@ -56,7 +56,7 @@ class Data(Block, Load):
 
     def _matrices(self, f: Array, ports: int) -> Array:
         if len(self._chosen) != ports:
-            found = f"{self._name} gives a {len(self._chosen)}-port, where a {ports}-port is needed"
+            found = f"{self.label} gives a {len(self._chosen)}-port, where a {ports}-port is needed"
             example = list(range(1, ports + 1))
             raise InputError(
                 f"{found}; choose with ports = {example}" if len(self._references) > ports else found
@@ -64,11 +64,11 @@ class Data(Block, Load):
         if isinstance(self.source, Model):
             if self.source.origin and len(_outside(f, self.source.origin.band)):
                 band = format_band(self.source.origin.band)
-                warn(f"{self._name} is used outside the band that it fits, {band}")
+                warn(f"{self.label} is used outside the band that it fits, {band}")
             return self._pick(self.source.s(f))
         known = self.source.f
         for at in _outside(f, (known[0], known[-1]))[-1:]:
-            covers = f"{self._name} covers {format_band((known[0], known[-1]))}"
+            covers = f"{self.label} covers {format_band((known[0], known[-1]))}"
             raise InputError(f"{covers}, and not {format_quantity(at, 'Hz', 7)}; narrow the sweep")
         return self._interpolate(np.clip(f, known[0], known[-1]))
 
@@ -86,7 +86,7 @@ class Data(Block, Load):
             gap = np.searchsorted(known[1:-1], f)
             between = np.minimum(f - known[gap], known[gap + 1] - f) > 0.01 * np.diff(known)[gap]
             if (between & coarse[gap]).any():
-                warn(f"{self._name} changes too fast to interpolate well; sweep at its own frequencies")
+                warn(f"{self.label} changes too fast to interpolate well; sweep at its own frequencies")
             return spline(f)
 
         return interpolate
@@ -103,7 +103,7 @@ class Data(Block, Load):
         return self.source.z0 if isinstance(self.source, Model) else self.source.z0[0].real
 
     @property
-    def _name(self) -> str:
+    def label(self) -> str:
         if isinstance(self.source, Model):
             return f"the model of {self.source.origin.source}" if self.source.origin else "the model"
         return self.source.name or "the network"

@@ -43,10 +43,10 @@ class Design:
         self.z0 = self._table.z0
         self._files = {at: table for at, table in tables_of(self._table) if isinstance(table, FileTable)}
         self._data = {id(table): self._read(address, table) for address, table in self._files.items()}
-        self._goals: list[Goal] = []
+        self.goals: tuple[Goal, ...] = ()
         for index, goal in enumerate(self._table.goal):
             with self._blaming(("goal", index)):
-                self._goals += goals_of(goal, (sweep.start, sweep.stop))
+                self.goals += tuple(goals_of(goal, (sweep.start, sweep.stop)))
         builder, blocks = Builder(self._table, self._data), []
         for index, table in enumerate(self._table.block):
             with self._blaming(("block", index)):
@@ -87,7 +87,7 @@ class Design:
     def check(self) -> tuple[Outcome, ...]:
         """How the design does on each of its goals."""
         with self._blaming(()):
-            return self._judge().outcomes(self.cascade) if self._goals else ()
+            return self._judge().outcomes(self.cascade) if self.goals else ()
 
     def save(self, path: FilePath) -> None:
         """Write the design, with its comments. The files that it names are still found from `path`."""
@@ -108,14 +108,14 @@ class Design:
 
     def __repr__(self) -> str:
         counts = (
-            f"blocks: {len(self.cascade.blocks)}, free values: {len(self.free)}, goals: {len(self._goals)}"
+            f"blocks: {len(self.cascade.blocks)}, free values: {len(self.free)}, goals: {len(self.goals)}"
         )
         return f"<design {self.path.name}, {format_band((self.f[0], self.f[-1]))}; {counts}>"
 
     def _judge(self) -> Judge:
-        if not self._goals:
+        if not self.goals:
             raise InputError("the design has no [[goal]], so nothing says what is good", self.path)
-        return Judge(self._goals, self.f, self.z0)
+        return Judge(self.goals, self.f, self.z0)
 
     def _varied(self, values: Mapping[str, float], errors: Mapping[str, float] | None = None) -> Cascade:
         """The blocks with other values of the variables, on a board with these errors."""

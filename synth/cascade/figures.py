@@ -9,6 +9,7 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.cascade.block import Block, quietly
+from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
 
 _EDGE = 3.0  # dB
@@ -46,7 +47,7 @@ class PassBand:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Analysis:
+class Analysis(PrintsInNotebook):
     """A two-port over a sweep. The arrays follow `network.f`: losses in dB, and delay in seconds."""
 
     network: Network

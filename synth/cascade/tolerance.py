@@ -13,12 +13,13 @@ from synth.cascade.files.tables import Strips, ToleranceTable
 from synth.cascade.files.values import Spread, Variable
 from synth.cascade.tuning import random_numbers
 from synth.errors import InputError, warn
+from synth.printing import PrintsInNotebook
 
 _MOST_TRIALS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Yield:
+class Yield(PrintsInNotebook):
     """The trials of a tolerance analysis, one a row.
 
     `errors` has a column for each of `tolerances`, as multiples of it. `margins` has one for each of `goals`,

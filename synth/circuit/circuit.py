@@ -18,10 +18,11 @@ from synth.circuit.pyspice import pyspice_subcircuit
 from synth.circuit.subcircuit import subcircuit
 from synth.errors import InputError
 from synth.model import Model
+from synth.printing import PrintsInNotebook
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Circuit:
+class Circuit(PrintsInNotebook):
     """An immutable linear circuit. Ground is the node "0", and each port lies between a node and ground.
 
     An element's name starts with its SPICE letter. `notes` head the netlist. `table` is the branch table

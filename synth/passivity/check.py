@@ -11,6 +11,7 @@ from synth.model import Model
 from synth.passivity import hamiltonian
 from synth.passivity.gain import ROUNDING, gain, is_below
 from synth.passivity.sweep import Measure, Sweep, excess_of, grid, in_parts, refined, sweep
+from synth.printing import PrintsInNotebook
 from synth.rational import Rational, from_model
 from synth.threads import one_thread
 from synth.units import format_band, format_quantity
@@ -24,7 +25,7 @@ _LOSSLESS = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
-class Passivity:
+class Passivity(PrintsInNotebook):
     """`worst` is the largest singular value of S, and `bands` lists where it is above 1, in Hz.
 
     `proved` is false where the verdict comes from a sweep or from samples alone. A model that is not

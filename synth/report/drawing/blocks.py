@@ -6,7 +6,7 @@ from textwrap import wrap
 from typing import Any
 
 from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Series, ShortStub, Shunt, Taper
-from synth.cascade.block import _Reversed
+from synth.cascade.block import Reversed
 from synth.cascade.coupled import ENDS
 from synth.report.drawing.sheet import LINE, WIDTH, Point, Sheet, note
 from synth.report.plots.axes import INK, SHADE
@@ -61,7 +61,7 @@ def block_sheets(cascade: Block, most: int) -> list[Sheet]:
 
 def _flattened(block: Block, turned: bool) -> Iterator[tuple[Block, bool]]:
     """The blocks from port 1, each with whether it is turned round."""
-    if isinstance(block, _Reversed):
+    if isinstance(block, Reversed):
         yield from _flattened(block.block, not turned)
     elif isinstance(block, Cascade):
         for inner in block.blocks[:: -1 if turned else 1]:
@@ -76,7 +76,7 @@ def _kind(thing: object) -> str:
 
 def _described(block: Any) -> Iterator[str]:
     if isinstance(block, Data):
-        yield shortened(block._name, 2 * _LETTERS)
+        yield shortened(block.label, 2 * _LETTERS)
         yield from [f"ports {', '.join(map(str, block.ports))}"] if block.ports else []
     elif isinstance(block, Taper):
         before, after = list(_values(block.start)), list(_values(block.end))

@@ -32,7 +32,7 @@ class Prediction:
 
     @cached_property
     def goals(self) -> list[tuple[Goal, Outcome]]:
-        return list(zip(self.design._goals, self.outcomes, strict=True))
+        return list(zip(self.design.goals, self.outcomes, strict=True))
 
     @cached_property
     def response(self) -> tuple[Array, Array]:
