@@ -5,6 +5,7 @@ import importlib
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -33,7 +34,9 @@ def run_command(cli, line):
     if command == "python":
         exec(Path(words[0]).read_text("utf-8"), {"__name__": "__main__", "__file__": words[0]})
         return
-    assert command == "synth"
+    if command != "synth":
+        subprocess.run([program("sh"), "-c", line], check=True)
+        return
     if words[0] == "verify":
         program("ngspice")
     run = cli(*(name for word in words for name in (sorted(Path().glob(word)) if "*" in word else [word])))

@@ -45,7 +45,8 @@ def concluded(
     given = (f > 0) | (problem.holds_dc and abs(problem.s[0] - s[0].real).max() < 0.01)
     misses = replace(problem, omega=f[given] / f[-1], s=s[given]).misses(rational)
     dc = model.s([0.0])[0].real
-    doubt = lost_hold(problem.s[0], dc) if problem.holds_dc else doubtful_extrapolation(f, s, dc)
+    held = (problem.s[0] + problem.s[0].T) / 2 if problem.reciprocal else problem.s[0]
+    doubt = lost_hold(held, dc) if problem.holds_dc else doubtful_extrapolation(f, s, dc)
     origin = Origin(
         source=source,
         band=(float(f[0]), float(f[-1])),
