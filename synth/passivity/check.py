@@ -10,7 +10,7 @@ from synth.errors import InputError
 from synth.model import Model
 from synth.passivity import hamiltonian
 from synth.passivity.gain import ROUNDING, gain, is_below
-from synth.passivity.sweep import Measure, Sweep, excess_of, grid, in_parts, refined, sweep
+from synth.passivity.sweep import Measure, Sweep, bisected, excess_of, grid, in_parts, refined, sweep
 from synth.printing import PrintsInNotebook
 from synth.rational import Rational, from_model
 from synth.threads import one_thread
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _LARGE_GAIN = 1.4  # 3 dB: no calibration is that far out
 _ONE_WAY_GAIN = 1.05
 _LOSSLESS = 1e-4
+_SWEEP_WORK = 10**9  # a few seconds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +85,8 @@ def examine(rational: Rational, start: Sweep | None = None, prove: bool = True) 
     suspects = hamiltonian.deciding_frequencies(rational) if prove else None
     if suspects is None:
         result = result.extended(grid(rational.poles, 0.13), measure)
+        cost = rational.ports**3 + rational.order * (rational.ports**2 + 30) // 4
+        result = bisected(result, measure, rational.poles, _SWEEP_WORK // cost) if prove else result
     else:
         result = result.extended(np.concatenate([suspects, _where_lossless(result, rational.order)]), measure)
     return refined(result, measure, rounds=12), suspects is not None

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.arrays import Array
-from synth.passivity.gain import excess
+from synth.passivity.gain import ROUNDING, excess
 from synth.rational import Rational
 
 Measure = Callable[[Array], Array]
+
+_BISECTIONS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +58,42 @@ def grid(poles: Array, step: float) -> Array:
     fine = np.concatenate([(centre + width * ladder).ravel(), np.geomspace(low / 2, 8 * high, 60)])
     fine = np.unique(np.concatenate([[0], fine[(fine > 0) & (fine <= 8 * high)]]))
     # Equal steps in ∫ dω / distance.
-    middles = (fine[1:] + fine[:-1]) / 2
-    parts = np.array_split(middles, 1 + len(middles) * len(poles) // 500_000)
-    distance = np.sqrt(np.concatenate([((part - centre) ** 2 + width**2).min(0) for part in parts]))
-    length = np.concatenate([[0], np.cumsum(np.diff(fine) / distance)])
+    length = np.concatenate([[0], np.cumsum(_steps(fine, poles))])
     omega = np.interp(np.linspace(0, length[-1], int(length[-1] / step) + 2), length, fine)
     ends = [omega[1] * np.array([0.01, 0.1, 0.4]), high * np.array([16, 50, 300, 1e4, 1e12])]
     return np.unique(np.concatenate([omega, *ends]))
+
+
+def _steps(omega: Array, poles: Array) -> Array:
+    """Each interval's length, over its distance to the nearest pole."""
+    middles, centre, width = (omega[1:] + omega[:-1]) / 2, poles.imag[:, None], poles.real[:, None]
+    parts = np.array_split(middles, 1 + len(middles) * len(poles) // 500_000)
+    squares = np.concatenate([((part - centre) ** 2 + width**2).min(0) for part in parts])
+    return np.diff(omega) / np.sqrt(squares)
+
+
+def bisected(result: Sweep, measure: Measure, poles: Array, budget: int) -> Sweep:
+    """`result` with up to `budget` more points, in the intervals where a bulge could pass 0.
+
+    A peak of one singular value can hide between two samples at which another is the largest, and then the
+    samples show no peak. But a response of size 1 leaves its chord by only about half the squared step.
+    """
+    low, high = (np.stack([result.omega[at], result.values[at]]) for at in (slice(-2), slice(1, -1)))
+    bulge, found = _steps(result.omega[:-1], poles) ** 2 / 2, [np.stack([result.omega, result.values])]
+    for _ in range(_BISECTIONS):
+        room = -np.maximum(low[1], high[1])
+        doubtful = np.flatnonzero((room > -ROUNDING) & (bulge > room))
+        doubtful = doubtful[np.argsort((room - bulge)[doubtful], kind="stable")[: budget // 3]]
+        if not len(doubtful):
+            break
+        omega = (low[0, doubtful] + high[0, doubtful]) / 2
+        middle = np.stack([omega, measure(omega)])
+        low, high = np.hstack([low[:, doubtful], middle]), np.hstack([middle, high[:, doubtful]])
+        bulge, budget = np.tile(bulge[doubtful], 2) / 4, budget - len(doubtful)
+        found.append(middle)
+    omega, values = np.hstack(found)
+    omega, first = np.unique(omega, return_index=True)
+    return Sweep(omega, values[first])
 
 
 def sweep(measure: Measure, omega: Array, rounds: int, floor: float | None = 0.0) -> Sweep:

@@ -119,3 +119,22 @@ def test_data_is_checked_at_its_samples():
     assert result.worst == pytest.approx(1.02)
     with pytest.raises(InputError):
         check_passivity("file.s2p")
+
+
+@pytest.mark.parametrize("f0", np.linspace(1e9, 1.3e9, 6))
+def test_a_sweep_alone_finds_a_peak_that_hides_below_another_singular_value(f0, monkeypatch):
+    monkeypatch.setattr(hamiltonian, "LARGEST_PROBLEM", 0)
+    hidden = resonance(30, 1.00002, f0=f0)
+    # The other port falls slowly and steadily, and is the largest everywhere but at the very peak.
+    model = Model(
+        poles=[*hidden.poles, -A, -A / 7],
+        residues=[
+            *(np.diag([r.item(), 0]) for r in hidden.residues),
+            np.diag([0, 1e-5 * A]),
+            np.zeros((2, 2)),
+        ],
+        d=np.diag([0.5, 0.99998]),
+    )
+    result = check_passivity(model)
+    assert not result.proved
+    assert result.worst == pytest.approx(1.00002, abs=1e-7)
