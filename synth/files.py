@@ -1,6 +1,7 @@
 """Writing files: whole or not at all, and never over an input."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,6 +10,27 @@ from synth.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
+# Each kind of file: its extensions, and the one to suggest.
+_KINDS = {
+    "Touchstone": (r"[syzhg]\d+p|snp|ts", ".sNp"),
+    "a CITIfile": (r"citi?", ".cti"),
+    "a CSV table": (r"[ct]sv", ".csv"),
+    "a saved model": (r"json", ".json"),
+    "a design": (r"toml", ".toml"),
+    "a netlist": (r"cir|sp|spice|sub|ads|scs|va", ".cir"),
+    "a document or a picture": (r"html?|pdf|png|svg|xlsx?", ".html"),
+}
+
+
+def check_kind(path: FilePath | None, kind: str) -> None:
+    """Refuse to write one kind of file under another's extension, as when `-o *.s2p` lacks its name."""
+    extension = Path(path or "").suffix[1:].lower()
+    for other, (pattern, _) in _KINDS.items():
+        if other != kind and re.fullmatch(pattern, extension):
+            raise InputError(
+                f"this output is {kind}, but .{extension} is for {other}; use {_KINDS[kind][1]}", path
+            )
+
 
 def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None] = ()) -> None:
     """Refuse outputs that cannot or must not be written. Commands call this before long work."""
@@ -16,6 +38,8 @@ def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath 
     seen = set()
     for path in (Path(output) for output in outputs if output is not None):
         identity = _identity(path)
+        if str(path) == "-":
+            raise InputError("give the name of a file; standard output is for the summary", path)
         if identity in sources:
             raise InputError("this output would replace an input; choose another name", path)
         if identity in seen:
@@ -25,6 +49,13 @@ def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath 
         if not os.path.isdir(path.parent):  # noqa: PTH112
             raise InputError(f"the folder {path.parent} does not exist", path)
         seen.add(identity)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from None
 
 
 def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[FilePath | None] = ()) -> None:

@@ -137,7 +137,7 @@ class Model(PrintsInNotebook):
         return "\n".join(lines + [f"and {len(upper) - _SHOWN_POLES} more"] * (len(upper) > _SHOWN_POLES))
 
     def _response(self, f: ArrayLike, target: Parameter) -> Array:
-        s = 2j * np.pi * np.asarray(f, float).reshape(-1, 1)
+        s = 2j * np.pi * np.asarray(getattr(f, "f", f), float).reshape(-1, 1)
         gaps = s - self.poles
         # On a lossless pole the response is infinite; a step of one rounding error gives its limit.
         gaps = np.where(gaps == 0, 1e-16 * abs(self.poles) + 1e-12, gaps)
@@ -189,6 +189,8 @@ def load_model(path: FilePath) -> Model:
     try:
         fields = json.loads(text)
     except json.JSONDecodeError as error:
+        if not text.lstrip().startswith("{"):
+            raise InputError("not a saved model; for data, use synth fit", path) from error
         raise InputError(f"not a saved model: broken JSON ({error.msg})", path, error.lineno) from error
     except (RecursionError, ValueError) as error:
         raise InputError("not a saved model: its JSON is out of all proportion", path) from error

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from synth.cli.output import BAD_INPUT, tell
+from synth.cli.output import BAD_INPUT, show, tell
 from synth.errors import SynthError, SynthWarning
 
 COMMANDS = ("fit", "check", "export", "verify", "convert", "power", "study", "line", "multiline", "cascade")
@@ -41,7 +41,7 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print(f"rf-synth {version('rf-synth')}")
+        show(f"rf-synth {version('rf-synth')}")
         raise typer.Exit
 
 

@@ -18,7 +18,7 @@ from synth.cli.netlist_options import (
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
 from synth.cli.report_options import Pictures, Plot, Report, Schematic, noted_warnings
 from synth.errors import InputError, warn
-from synth.files import check_outputs, write_files
+from synth.files import check_kind, check_outputs, write_files
 from synth.limits import falls_short
 
 if TYPE_CHECKING:
@@ -78,6 +78,7 @@ def command(
         design = load_design(path)
         inputs = design.inputs
         check_outputs([output, tuned_path, *pictures.paths], inputs)
+        check_kind(tuned_path, "a design")
         design, boards = _tuned_and_tried(design, tuned_path is not None, trials, seed)
         analysis, outcomes = design.analyze(), design.check()
         model, rms = _fitted(design, tol) if fits else (None, 0.0)

@@ -10,7 +10,7 @@ import typer
 from synth.cli.output import JsonFlag, show, show_json
 from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
 from synth.errors import InputError, SynthWarning, warn
-from synth.files import check_outputs, write_files
+from synth.files import check_kind, check_outputs, write_files
 from synth.units import format_band
 
 
@@ -33,6 +33,7 @@ def command(
     from synth.reading import read, touchstone_text
 
     check_outputs([output], [file])
+    check_kind(output, "Touchstone")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SynthWarning)
         data = read(
@@ -44,7 +45,7 @@ def command(
             conjugate=conjugate,
         )
     ports, suffix = data.nports, output.suffix.lower()
-    if re.fullmatch(r"\.([syzhg]\d+p|csv|cti)", suffix) and suffix != f".s{ports}p":
+    if re.fullmatch(r"\.[syzhg]\d+p", suffix) and suffix != f".s{ports}p":
         raise InputError(f"this is Touchstone for the S of a {ports}-port; name it .s{ports}p or .ts", output)
     notes = [str(warning.message).removeprefix(f"{file}: ") for warning in caught]
     comments = [f"Converted by rf-synth from {data.name}", *(f"Note: {note}" for note in notes)]

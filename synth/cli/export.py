@@ -32,10 +32,10 @@ def command(
     """Write a saved model as a netlist."""
     from synth.model import load_model
 
+    check_outputs([output, schematic], [path])
     options = netlist_options(topology, dialect, name, pins, output)
     pictures = Pictures(schematic=schematic)
     check_schematic(schematic, topology)
-    check_outputs([output, schematic], [path])
     model = load_model(path)
     netlist = options.netlist(model, output)
     write_files({output: netlist.text, **pictures.drawing(netlist.circuit)}, [path])

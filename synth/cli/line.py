@@ -116,6 +116,8 @@ def command(
         thickness=_parsed("thickness", thickness, "m"),
         roughness=_parsed("roughness", roughness, "m"),
     )
+    if f is not None and 0 < f < 1e3:
+        warn(f"the frequency is {format_quantity(f, 'Hz')}: a bare number is in hertz")
     if board.height > 0.05:
         warn(f"the height is {format_quantity(board.height, 'm')}: a bare number is in metres")
     line = _build(

@@ -8,7 +8,7 @@ import typer
 from synth.cli.output import JsonFlag, show, show_json, show_table
 from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
 from synth.errors import InputError, warn
-from synth.files import check_outputs, write_files
+from synth.files import check_kind, check_outputs, write_files
 from synth.units import format_quantity, parse_quantity
 
 _RUNS = "Splitting the loss by runs"
@@ -67,6 +67,7 @@ def command(
         raise InputError("--band is for the split by slope, and the split by runs fits nothing")
     inputs = [*files, *(lossless or []), *(dielectric_only or [])]
     check_outputs([output], inputs)
+    check_kind(output, "a CSV table")
     sizes = [parse_quantity(text, "m") for text in lengths.split(",")]
     if max(sizes) > 2 and lengths.strip()[-1].isdigit():
         warn(f"the longest line is {format_quantity(max(sizes), 'm')}: a bare number is in metres")

@@ -50,7 +50,9 @@ def netlist_options(
     """The options, checked. Their `.netlist(model, output)` gives `.text`, `.circuit` and `.summary()`."""
     from synth.synthesis.netlist import NetlistOptions
 
-    options = NetlistOptions(topology=topology, dialect=dialect, name=name, pins=pins)
+    options = NetlistOptions(
+        topology=topology.lower(), dialect=dialect and dialect.lower(), name=name, pins=pins
+    )
     if output is not None:
         options.resolve(output)
     return options

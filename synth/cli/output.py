@@ -2,41 +2,56 @@
 
 import json
 import math
+import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from textwrap import wrap
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
+from synth.errors import InputError
+
 FALLS_SHORT = 1
 BAD_INPUT = 2
+_SPELLED_OUT = {
+    "Ω": "ohm",
+    "≤": "<=",
+    "−": "-",
+    "′": "'",
+    "‖": "||",
+    "∞": "inf",
+    "µ": "u",
+    "μ": "u",
+    "°": " deg",
+}
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
 
 
 def show(text: str = "") -> None:
     """Print a line of the result."""
-    print(_printable(text, sys.stdout.encoding))
+    _print(text, sys.stdout)
 
 
 def tell(text: str) -> None:
     """Print a warning or an error."""
-    print(_printable(text, sys.stderr.encoding), file=sys.stderr)
+    with suppress(InputError):  # there is nowhere left to say it
+        _print(text, sys.stderr)
 
 
 def show_json(result: Mapping[str, Any]) -> None:
     """Print one JSON object. Arrays become lists, and infinity becomes null."""
-    print(json.dumps(_plain(result), allow_nan=False))
+    show(json.dumps(_plain(result), allow_nan=False))
 
 
 def show_fields(fields: Iterable[tuple[str, str]]) -> None:
     """Print labelled values, one a line; on a terminal, long ones wrap under themselves."""
     rows = list(fields)
     width = max(len(label) for label, _ in rows)
-    room = max(40, shutil.get_terminal_size().columns - width - 3) if sys.stdout.isatty() else math.inf
+    room = max(40, shutil.get_terminal_size().columns - width - 3) if _is_terminal(sys.stdout) else math.inf
     for label, value in rows:
         lines = [value] if len(value) <= room else wrap(value, int(room), break_long_words=False)
         for index, line in enumerate(lines):
@@ -54,7 +69,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 @contextmanager
 def progress_bar(total: int | None = None) -> Iterator[Callable[..., None]]:
     """A bar on a terminal's standard error. Call what it yields with a description, and `advance=1`."""
-    if not sys.stderr.isatty():
+    if not _is_terminal(sys.stderr):
         yield lambda description, advance=0: None
         return
     from rich.console import Console
@@ -69,10 +84,31 @@ def progress_bar(total: int | None = None) -> Iterator[Callable[..., None]]:
         )
 
 
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
+
+
+def _print(text: str, stream: TextIO | None) -> None:
+    if stream is None:
+        return
+    try:
+        print(_printable(text, stream.encoding), file=stream, flush=True)
+    except OSError as error:
+        # What is still in the buffer would fail again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if not isinstance(error, BrokenPipeError):  # a reader may stop when it likes
+            raise InputError(f"the result cannot be printed: {error.strerror}") from None
+
+
 def _printable(text: str, encoding: str | None) -> str:
     """Text from a file must not steer the terminal, nor crash one that lacks a character."""
-    safe = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-    return safe.encode(encoding or "utf-8", "replace").decode(encoding or "utf-8")
+
+    def safe(c: str) -> str:
+        if not c.isprintable():
+            return repr(c)[1:-1]
+        return c if c.encode(encoding or "utf-8", "ignore") else _SPELLED_OUT.get(c, "?")
+
+    return text if text.isascii() and text.isprintable() else "".join(map(safe, text))
 
 
 def _plain(value: Any) -> Any:

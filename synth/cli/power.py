@@ -10,7 +10,7 @@ from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
 from synth.cli.report_options import Pictures, Plot, Report, noted_warnings
 from synth.errors import InputError, warn
-from synth.files import check_outputs, write_files
+from synth.files import check_kind, check_outputs, write_files
 from synth.units import format_quantity, parse_quantity
 
 if TYPE_CHECKING:
@@ -58,6 +58,7 @@ def command(
     inputs = [path, wheeler_cap, efficiency if is_file(efficiency) else None]
     pictures = Pictures(report=report, plot=plot)
     check_outputs([output, *pictures.paths], inputs)
+    check_kind(output, "a CSV table")
     reading = {
         "columns": columns,
         "frequency_unit": frequency_unit,

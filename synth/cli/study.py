@@ -11,7 +11,7 @@ from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
 from synth.cli.report_options import Pictures, Plot, Report, noted_warnings
 from synth.errors import warn
-from synth.files import check_outputs, write_files
+from synth.files import check_kind, check_outputs, write_files
 
 if TYPE_CHECKING:
     from synth.antennas import Study
@@ -64,6 +64,7 @@ def command(
     inputs = [*paths, *filter(is_file, shares or ())]
     pictures = Pictures(report=report, plot=plot)
     check_outputs([output, *pictures.paths], inputs)
+    check_kind(output, "a CSV table")
     with noted_warnings() as told:
         study = study_family(
             [one_port(path, **reading) for path in paths],

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.arrays import Array, convert
 from synth.fitting.candidate import Candidate
-from synth.fitting.dc import doubtful_extrapolation, lost_hold
+from synth.fitting.dc import SAME_POINT, doubtful_extrapolation, lost_hold
 from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
 from synth.model import Model, Origin
@@ -42,7 +42,7 @@ def concluded(
         rational, (result, proved) = best.model, examine(best.model, best.after, prove=not had_gain)
     model = to_model(rational, 2 * np.pi * f[-1], z0)
     # A DC point that the caller released or replaced is no longer part of the data.
-    given = (f > 0) | (problem.holds_dc and abs(problem.s[0] - s[0].real).max() < 0.01)
+    given = (f > 0) | (problem.holds_dc and abs(problem.s[0] - s[0].real).max() < SAME_POINT)
     misses = replace(problem, omega=f[given] / f[-1], s=s[given]).misses(rational)
     dc = model.s([0.0])[0].real
     held = (problem.s[0] + problem.s[0].T) / 2 if problem.reciprocal else problem.s[0]

@@ -11,6 +11,7 @@ from synth.units import format_quantity, parse_quantity
 # The repair needs a model that is strictly passive where it is held. This is 25 nΩ at 50 Ω.
 _INSIDE = 1 - 1e-9
 _HELD = 1e-6
+SAME_POINT = 0.01
 
 
 def with_dc(f: Array, s: Array, z0: Array, dc: "str | ArrayLike", passive: bool) -> tuple[Array, Array, bool]:
@@ -44,6 +45,16 @@ def contradiction(f: Array, s: Array) -> str | None:
     )
 
 
+def replacement(f: Array, s: Array, stated: Array) -> str | None:
+    """What to tell the user, if the DC point that they stated is not the data's."""
+    gap = abs(s[0] - stated).max() if f[0] == 0 else 0
+    if gap < SAME_POINT:
+        return None
+    return (
+        f"the stated DC differs by {gap:.2g} in S from the data's point at 0 Hz, which the error leaves out"
+    )
+
+
 def lost_hold(wanted: Array, model_dc: Array) -> str | None:
     """What to tell the user, if the model could not keep the DC point."""
     miss = abs(model_dc - wanted).max()
@@ -67,6 +78,23 @@ def doubtful_extrapolation(f: Array, s: Array, model_dc: Array) -> str | None:
     )
 
 
+def check_dc(dc: str) -> None:
+    """Refuse words that state no DC point, before any data is read."""
+    if dc not in ("auto", "free", "open", "short"):
+        _ohms(dc)
+
+
+def _ohms(dc: "str | ArrayLike") -> float:
+    try:
+        ohms = 0.0 if str(dc) == "through" else parse_quantity(str(dc).removeprefix("shunt:"), "Ω")
+    except InputError:
+        choices = "auto, free, open, short, through, a resistance such as 1.1ohm, or shunt:RESISTANCE"
+        raise InputError(f"dc must be {choices}; not {dc!r}") from None
+    if ohms < 0:
+        raise InputError("the resistance at DC cannot be negative")
+    return ohms
+
+
 def _stated(dc: "str | ArrayLike", z0: Array, first: Array) -> Array:
     ports = len(z0)
     if isinstance(dc, str) and dc in ("open", "short"):
@@ -77,13 +105,7 @@ def _stated(dc: "str | ArrayLike", z0: Array, first: Array) -> Array:
             raise InputError(f"an S matrix at DC must be real, and {ports} by {ports}")
         return matrix.real.astype(float)
     shunt = isinstance(dc, str) and dc.startswith("shunt:")
-    try:
-        ohms = 0.0 if str(dc) == "through" else parse_quantity(str(dc).removeprefix("shunt:"), "Ω")
-    except InputError:
-        choices = "auto, free, open, short, through, a resistance such as 1.1ohm, or shunt:RESISTANCE"
-        raise InputError(f"dc must be {choices}; not {dc!r}") from None
-    if ohms < 0:
-        raise InputError("the resistance at DC cannot be negative")
+    ohms = _ohms(dc)
     if shunt or ports == 1:
         return convert(np.full((1, ports, ports), ohms), "z", "s", z0)[0].real
     # Each port is joined to the one that it transmits most to, at the first sample.

@@ -17,7 +17,7 @@ from synth.files import FilePath
 from synth.fitting import request
 from synth.fitting.candidate import Candidate
 from synth.fitting.conclusion import concluded
-from synth.fitting.dc import contradiction, with_dc
+from synth.fitting.dc import contradiction, replacement, with_dc
 from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
 from synth.fitting.relative import noise_level, sharpest_model
@@ -101,9 +101,12 @@ def fit(
             if passive is None:
                 passive = not amplifies(network)
                 notes += [] if passive else [_AMPLIFIER]
-            if isinstance(dc, str) and dc == "auto":
-                notes += filter(None, [contradiction(f, s)])
             problem = _problem(f, s, z0, parameter, tol, passive, reciprocal, dc, weights, entry_weights)
+            if problem.holds_dc:
+                own = isinstance(dc, str) and dc == "auto"
+                notes += filter(None, [contradiction(f, s) if own else replacement(f, s, problem.s[0])])
+            if (order or 0) > _USUAL_MOST_POLES:
+                warn(f"a fit with {order} poles can take many minutes")
             start = _start(problem, starting_poles, 2 * np.pi * f[-1], order, max_order, iterations)
             source = str(network.name or "unnamed data")
             conclude = partial(concluded, f=f, s=s, z0=z0, source=source, notes=notes, progress=progress)

@@ -22,6 +22,7 @@ from synth.reading.table import read_table
 from synth.reading.touchstone import is_touchstone, read_touchstone
 from synth.units import parse_quantity
 
+_NETLIST = re.compile(r"^\.subckt[ \t]", re.M | re.I)
 _NOT_A_COMMENT = re.compile(r"^[ \t]*[^!\s]", re.M)
 
 
@@ -93,6 +94,8 @@ def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: boo
         raise InputError("this is JSON, perhaps a saved model, where network data is needed")
     if head.lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
         raise InputError("this is a web page or XML, not network data; download the raw file")
+    if _NETLIST.search(head):
+        raise InputError("this is a netlist, where network data is needed; see synth verify NETLIST DATA")
     if head.startswith("version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the data itself; fetch it with git lfs pull")
     if is_citi(head):

@@ -6,7 +6,7 @@ from typing import Any
 from synth.circuit import Circuit
 from synth.circuit.subcircuit import check_pins
 from synth.dialects import check_name, dialect_for, export, find_dialect, name_for
-from synth.files import FilePath
+from synth.files import FilePath, check_kind
 from synth.model import Model
 from synth.synthesis import check_topology, synthesize
 
@@ -64,6 +64,7 @@ class NetlistOptions:
 
     def resolve(self, output: FilePath) -> tuple[str, str]:
         """The dialect and the subcircuit's name for the file `output`."""
+        check_kind(output, "a netlist")
         dialect = self.dialect or dialect_for(output)
         name = self.name or name_for(output, dialect)
         check_name(name, dialect)

@@ -11,7 +11,7 @@ from synth.arrays import Array, port_scale
 from synth.circuit import Branch, BranchTable, Circuit
 from synth.conversion import convert_model
 from synth.conversion.agreement import AGREEMENT, disagreement
-from synth.errors import InputError
+from synth.errors import InputError, warn
 from synth.model import Model
 
 Form = Literal["y", "z"]
@@ -45,6 +45,10 @@ def rlcg_circuit(model: Model) -> Circuit:
             circuit = Circuit.from_branches(_table(converted, form))
             change = disagreement(circuit.s, model, points=30)
             if change <= _NODAL_AGREEMENT:
+                if model.parameter not in ("s", form):
+                    warn(
+                        f"the {model.parameter.upper()} branches lose digits, so these are of {form.upper()}"
+                    )
                 note = f"Rounding in a nodal solve of these values changes S by about {change:.0e}."
                 return replace(circuit, notes=[note]) if change > AGREEMENT else circuit
     raise InputError(f"there is no RLCG circuit for this network, which {cause}; {_INSTEAD}")

@@ -93,3 +93,9 @@ def test_a_wild_extrapolation_to_dc_is_told():
     with pytest.warns(synth.SynthWarning, match="state DC with --dc"):
         synth.fit(data)
     assert synth.fit(lossy_line(f, 1e-10)).origin.notes == ()
+
+
+def test_a_stated_dc_that_is_not_the_datas_is_told():
+    with pytest.warns(synth.SynthWarning, match="stated DC differs"):
+        synth.fit(one_port(F, COIL), dc="open")
+    assert synth.fit(one_port(F, COIL), dc=1.1).origin.notes == ()

@@ -1,5 +1,6 @@
 """`synth fit`: data to a passive netlist."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, s
 from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
 from synth.cli.report_options import Plot, Report, Schematic, check_schematic
 from synth.errors import InputError
-from synth.files import check_outputs, write_files
+from synth.files import check_kind, check_outputs, make_folder, write_files
 
 
 def _option(flag: str, panel: str, text: str, **more: Any) -> Any:
@@ -22,7 +23,8 @@ def _option(flag: str, panel: str, text: str, **more: Any) -> Any:
 def command(
     data: Annotated[list[Path], typer.Argument(help="Touchstone, CITIfile or table; or many; or a folder.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The netlist to write; for a batch, a folder.")
+        str | None,
+        typer.Option("--output", "-o", metavar="PATH", help="The netlist to write; for a batch, a folder."),
     ] = None,
     model: Annotated[Path | None, typer.Option(help="Also save the model, as JSON.")] = None,
     parameter: Annotated[str, _option("--parameter", "Fit", "The matrix to fit: s, y or z.")] = "s",
@@ -79,10 +81,12 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit data with a stable, passive model, and write it as a netlist."""
+    from synth.fitting.dc import check_dc
     from synth.fitting.request import check_options
 
     parameter = parameter.lower()
     check_options(parameter, tol, order, max_order, iterations)
+    check_dc(dc)
     job = Job(
         reading={
             "columns": columns,
@@ -106,11 +110,15 @@ def command(
         netlist=netlist_options(topology, dialect, name, pins),
     )
     check_schematic(schematic, topology)
-    targets = Targets(netlist=output, model=model, report=report, plot=plot, schematic=schematic)
+    targets = Targets(
+        netlist=Path(output) if output else None, model=model, report=report, plot=plot, schematic=schematic
+    )
     if len(data) > 1 or _is_folder(data[0]) or scheduler is not None:
         from synth.cli.fit.batch import run_batch
 
         raise typer.Exit(run_batch(job, data, targets, jobs, scheduler, force, as_json))
+    if output and output.endswith(("/", os.sep)):
+        make_folder(Path(output))
     _run_one(job, data[0], targets.within_folders(data[0].stem, job), as_json)
 
 
@@ -123,6 +131,7 @@ def _is_folder(path: Path) -> bool:
 
 def _run_one(job: Job, path: Path, targets: Targets, as_json: bool) -> None:
     check_outputs(targets.paths, [path])
+    check_kind(targets.model, "a saved model")
     with progress_bar() as progress:
         outcome = run(job, path, targets, progress)
     write_files(outcome.files, [path])

@@ -16,7 +16,7 @@ from synth.batch.workers import on_cluster, on_cores, usable_cores
 from synth.cli.fit.job import Job, Targets, run
 from synth.cli.output import BAD_INPUT, FALLS_SHORT, progress_bar, show, show_json, show_table, tell
 from synth.errors import InputError, SynthError
-from synth.files import check_outputs, write_files
+from synth.files import check_kind, check_outputs, make_folder, write_files
 
 _DATA_EXTENSION = re.compile(r"\.([syzhg]\d+p|snp|ts|cti|citi|csv|tsv)", re.I)
 _ROW_KEYS = {"ports", "order", "rms", "max_error", "passive", "falls_short", "warnings"}
@@ -70,12 +70,15 @@ def _planned(job: Job, given: Sequence[Path], folders: Targets) -> list[_Task]:
     paths = list({path.resolve(): path for item in given for path in _data_files(item)}.values())
     one_file = list(given) == paths and len(paths) == 1
     for folder in folders.paths:
-        if not (one_file and folder.suffix):
-            _make_folder(folder)
+        if folder.is_dir() or not folder.suffix[1:2].isalpha():
+            make_folder(folder)
+        elif not one_file:
+            raise InputError("a batch writes one file for each input, so give a folder here", folder)
     tasks = [
         _Task(job, path, folders.within_folders(stem, job))
         for path, stem in zip(paths, _distinct_stems(paths), strict=True)
     ]
+    check_kind(tasks[0].targets.model, "a saved model")
     check_outputs([path for task in tasks for path in task.targets.paths], paths)
     return tasks
 
@@ -91,15 +94,6 @@ def _data_files(item: Path) -> list[Path]:
     if not found:
         raise InputError("this folder has no .sNp, .ts, .cti or .csv file; name other files one by one", item)
     return found
-
-
-def _make_folder(folder: Path) -> None:
-    if not folder.is_dir() and folder.suffix[1:].isalpha():
-        raise InputError("a batch writes one file for each input, so give a folder here", folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from None
 
 
 def _distinct_stems(paths: Sequence[Path]) -> Iterator[str]:

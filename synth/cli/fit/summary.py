@@ -65,7 +65,7 @@ def _passivity(fit: Origin) -> str:
 
 
 def _gain(value: float) -> str:
-    return f"1 + {value - 1:.0e}" if 1e-10 < value - 1 < 1e-6 else f"{value:.7g}"
+    return f"1 + {value - 1:.0e}" if 1e-9 < value - 1 < 1e-6 else f"{value:.7g}"
 
 
 def _dc(data: Network, model: Model, choice: str) -> str:
@@ -90,6 +90,8 @@ def _dc(data: Network, model: Model, choice: str) -> str:
 def _ohms(numerator: float, denominator: float) -> str:
     if abs(numerator) >= _OPEN_OHMS * abs(denominator):
         return "open"
+    if abs(numerator) < abs(denominator) / _OPEN_OHMS:
+        return "short"
     return format_quantity(abs(numerator / denominator), "ohm")
 
 
@@ -97,6 +99,8 @@ def _hints(model: Model, options: Mapping[str, Any], explained: bool) -> list[st
     fit = model.origin
     assert fit is not None
     hints = []
+    if options["reciprocal"] and model.ports > 1:
+        hints.append("without --reciprocal, unless S12 and S21 should be equal")
     if options["order"] is not None or options["starting_poles"] is not None:
         hints.append("more poles, or leave out --order and --starting-poles to have the order chosen")
     elif options["max_order"] is not None and model.order >= options["max_order"] - 1:
