@@ -39,8 +39,8 @@ def started(*arguments, **options):
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 
-def wait_for_a_netlist(folder, process):
-    while not list(folder.glob("*.cir")):
+def wait_for_netlists(count, folder, process):
+    while len(list(folder.glob("*.cir"))) < count:
         assert process.poll() is None, process.communicate()
         time.sleep(0.01)
 
@@ -92,11 +92,11 @@ def test_an_interrupt_leaves_whole_files_that_are_then_skipped(cli, tmp_path):
         data,
         "-o",
         out,
+        "--jobs=2",
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
-    wait_for_a_netlist(out, process)
-    time.sleep(0.05)
+    wait_for_netlists(2, out, process)  # by the second, the first is surely on record
     os.killpg(process.pid, signal.SIGINT)
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == 130
@@ -117,7 +117,7 @@ def test_a_dask_cluster_that_loses_a_worker(cli, tmp_path):
         process = started(
             "data", "-o", "out", "--json", "--scheduler", cluster.scheduler_address, cwd=tmp_path
         )
-        wait_for_a_netlist(tmp_path / "out", process)
+        wait_for_netlists(1, tmp_path / "out", process)
         victim = cluster.workers[0]
         victim.auto_restart = False
         os.kill(victim.pid, signal.SIGKILL)
