@@ -45,7 +45,8 @@ class Problem:
     @cached_property
     def essence(self) -> Samples:
         """A few mixtures of the entries, for finding poles. Gain that the model cannot follow is left out."""
-        s = limited(self.s) if self.passive else self.s
+        # Removing gain mixes the entries, which would spoil those that weigh most.
+        s = limited(self.s) if self.passive and self.entry_weights is None else self.s
         return compressed(self.responses if s is self.s else self._samples(s), self.tol / 10)
 
     def misses(self, model: Rational) -> Array:

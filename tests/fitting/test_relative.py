@@ -41,10 +41,11 @@ def test_chokes_over_four_decades(z):
     assert synth.fit(one_port(F, z)).z(F).ravel() == pytest.approx(z, rel=0.01)
 
 
+@pytest.mark.parametrize("seed", range(0, 10, 2))
 @pytest.mark.parametrize("z", CHOKES[:2])
-def test_a_clean_s21_is_followed_though_the_reflections_are_noisy(z):
+def test_a_clean_s21_is_followed_though_the_reflections_are_noisy(z, seed):
     s = in_series(F, z).s
-    model = synth.fit(network(F, s * (1 + noise(s.shape, 4e-4)) + noise(s.shape, 1e-6, seed=1)))
+    model = synth.fit(network(F, s * (1 + noise(s.shape, 4e-4, seed)) + noise(s.shape, 1e-6, seed + 1)))
     assert series_impedance(model.s(F)) == pytest.approx(z, rel=0.01)
     assert model.order < 16
 
