@@ -22,14 +22,19 @@ _KINDS = {
 }
 
 
+def kind_of(path: FilePath) -> str | None:
+    """The kind of file that the extension stands for, if any."""
+    extension = Path(path).suffix[1:].lower()
+    return next((kind for kind, (pattern, _) in _KINDS.items() if re.fullmatch(pattern, extension)), None)
+
+
 def check_kind(path: FilePath | None, kind: str) -> None:
     """Refuse to write one kind of file under another's extension, as when `-o *.s2p` lacks its name."""
-    extension = Path(path or "").suffix[1:].lower()
-    for other, (pattern, _) in _KINDS.items():
-        if other != kind and re.fullmatch(pattern, extension):
-            raise InputError(
-                f"this output is {kind}, but .{extension} is for {other}; use {_KINDS[kind][1]}", path
-            )
+    if path is not None and (other := kind_of(path)) not in (None, kind):
+        extension = Path(path).suffix.lower()
+        raise InputError(
+            f"this output is {kind}, but {extension} is for {other}; use {_KINDS[kind][1]}", path
+        )
 
 
 def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None] = ()) -> None:

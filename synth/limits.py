@@ -2,6 +2,7 @@
 
 from synth.errors import InputError
 
+MAX_TABLE_BYTES = 100_000_000  # tables and CITIfiles are held whole, at many times their size
 MAX_PORTS = 2000
 MAX_SAMPLES = 10_000_000
 MAX_FITTED_SAMPLES = 1_000_000
@@ -10,12 +11,14 @@ DEFAULT_TOL = 1e-3
 POOR_RMS = 0.05
 
 
+def rms_limit(tol: float | None) -> float:
+    """The largest RMS error that passes, given the user's tolerance if there is one."""
+    return min(tol or POOR_RMS, POOR_RMS)
+
+
 def falls_short(rms: float, tol: float | None) -> bool:
     """Whether a fit is poor, or misses a tolerance that the user gave."""
-    return rms > min(tol or POOR_RMS, POOR_RMS)
-
-
-MAX_TABLE_BYTES = 100_000_000  # tables and CITIfiles are held whole, at many times their size
+    return rms > rms_limit(tol)
 
 
 def check_ports(ports: int, line: int | None = None) -> None:

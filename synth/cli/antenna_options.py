@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from synth.cli.output import FALLS_SHORT, tell
-from synth.limits import POOR_RMS
+from synth.limits import rms_limit
 
 if TYPE_CHECKING:
     from synth.antennas import PowerTally
@@ -41,7 +41,7 @@ def known(value: float) -> float | None:
 
 def exit_if_poor(tallies: "dict[str, PowerTally]", tol: float | None) -> None:
     """Fall short if a model misses `tol`, or is too far from its data for its figures to mean much."""
-    limit = POOR_RMS if tol is None else min(tol, POOR_RMS)
+    limit = rms_limit(tol)
     errors = {name: tally.model.origin.rms for name, tally in tallies.items() if tally.model.origin}
     poor = {name: rms for name, rms in errors.items() if rms > limit}
     for name, rms in poor.items():

@@ -19,7 +19,7 @@ from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, s
 from synth.cli.report_options import Pictures, Plot, Report, Schematic, noted_warnings
 from synth.errors import InputError, warn
 from synth.files import check_kind, check_outputs, write_files
-from synth.limits import falls_short
+from synth.limits import DEFAULT_TOL, falls_short
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -165,7 +165,7 @@ def _fitted(design: "Design", tol: float | None) -> tuple["Model", float]:
     midway, rms = (design.f[1:] + design.f[:-1]) / 2, model.origin.rms
     with quietly():
         between = float(np.sqrt(np.mean(abs(model.s(midway) - design.cascade.s(midway, z0=design.z0)) ** 2)))
-    if between > max(3 * rms, tol or 1e-3):
+    if between > max(3 * rms, tol or DEFAULT_TOL):
         warn(f"the netlist's RMS error is {between:.2g} between the sweep's points; give the sweep more")
         return model, between
     if falls_short(rms, tol):

@@ -9,8 +9,8 @@ from synth.fitting.least_squares import Fit, solve
 from synth.fitting.problem import Problem
 from synth.fitting.samples import matrices_of
 from synth.passivity.gain import hermitian_part
-from synth.passivity.repair import Repair, repaired, survey
-from synth.passivity.sweep import Sweep
+from synth.passivity.repair import Repair, repaired
+from synth.passivity.sweep import Sweep, survey
 from synth.rational import Rational
 
 _HARMLESS = 0.05  # of the error, as a uniform loss that ends the repair early

@@ -78,25 +78,26 @@ def climbed(search: Search, fit: Fit) -> Fit:
 def trimmed(search: Search, fit: Fit) -> Fit:
     """`fit` without the poles that it can spare."""
     if search.reached(fit):
-        fit = _trimmed_while(search, fit, search.reached, polish=0)
+        fit = _thinned(search, fit, on_target=True)
         # If the data has exactly this many poles, a step or two more finds them exactly.
         return min(fit, settled(fit, 4 * (fit.order < LARGE), enough=np.inf), key=search.shortfall)
     if fit.order == search.most >= LARGE:  # it was still gaining when it had to stop
         return fit
     fit = polished(fit, 6 if fit.order < LARGE else 2)
-    return _trimmed_while(search, fit, None, polish=2)
+    return _thinned(search, fit, on_target=False)
 
 
-def _trimmed_while(search: Search, fit: Fit, good: Callable[[Fit], bool] | None, polish: int) -> Fit:
-    """Drop poles in ever smaller groups, while the fit is `good`, or else while its score improves."""
+def _thinned(search: Search, fit: Fit, *, on_target: bool) -> Fit:
+    """Drop poles in ever smaller groups, while the fit stays `on_target`, or else while its score falls."""
     least, count = search.least, step(fit.order) // 4 * 2
     finest = max(1, fit.order // 24 * 2)
     while count >= finest:
         if fit.order - count >= least:
             smaller = pruned(fit, count)
             if not search.reached(smaller):
-                smaller = polished(_improved(search, smaller, far=3 if good else np.inf), polish, gain=0.02)
-            if good(smaller) if good else search.merit(smaller) < search.merit(fit):
+                smaller = _improved(search, smaller, far=3 if on_target else np.inf)
+                smaller = smaller if on_target else polished(smaller, 2, gain=0.02)
+            if search.reached(smaller) if on_target else search.merit(smaller) < search.merit(fit):
                 fit = smaller
                 search.tell(fit)
                 continue

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from synth.arrays import Array
 from synth.fitting.least_squares import Fit, solve
@@ -50,6 +51,11 @@ def polished(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.01) -> F
     return fit
 
 
+def with_poles(fit: Fit, *more: ArrayLike) -> Fit:
+    """`fit` with these poles added."""
+    return solve(fit.samples, arranged(np.concatenate([fit.poles, *more])), fit.error)
+
+
 def grown(fit: Fit, count: int) -> Fit:
     """`fit` with `count` more poles: a pair for each equal share of the error, at that share's peak."""
     omega, pairs = fit.samples.omega, count // 2
@@ -61,7 +67,7 @@ def grown(fit: Fit, count: int) -> Fit:
     # Shares that have one peak in common must still get different poles.
     new = -np.minimum(spans / 4, centres / 2) * np.linspace(1, 0.7, pairs) + 1j * centres
     real = [-max(omega[fit.power.argmax()], fit.samples.lowest / 2) * 0.9] * (count % 2)
-    return solve(fit.samples, arranged(np.concatenate([fit.poles, new, real])), fit.error)
+    return with_poles(fit, new, real)
 
 
 def interleaved(fit: Fit, pairs: int) -> Fit:
@@ -73,7 +79,7 @@ def interleaved(fit: Fit, pairs: int) -> Fit:
     power[(np.searchsorted(omega, narrow.imag) - 1).clip(0, len(gaps) - 1)] = 0
     worst = np.argsort(power)[-pairs:]
     new = -_INTERLEAVED_WIDTH * gaps[worst] + 1j * middles[worst]
-    return solve(fit.samples, arranged(np.concatenate([fit.poles, new])), fit.error)
+    return with_poles(fit, new)
 
 
 def pruned(fit: Fit, count: int) -> Fit:

@@ -155,13 +155,12 @@ def compressed(samples: Samples, negligible: float) -> Samples:
 
     A real mixture has the poles of the responses, and an orthogonal one has their errors too.
     """
-    values, sketch = (
-        samples.values,
-        np.eye(len(samples.values), _SKETCH + _TAIL_MIXES).T[: len(samples.values)],
-    )
-    if len(values) > len(sketch):
+    values = samples.values
+    if len(values) > _SKETCH + _TAIL_MIXES:
         sketch = _sketch(as_real(values), np.repeat(samples.weight, 2))
         values = (sketch @ as_real(values)).view(complex)
+    else:
+        sketch = np.eye(len(values))
     weighted = as_real(values * samples.weight)
     mixes = np.linalg.eigh(weighted @ weighted.T)[1].T[::-1]
     energy = ((mixes @ weighted) ** 2).sum(1)

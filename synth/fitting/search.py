@@ -8,7 +8,7 @@ from synth.arrays import Array
 from synth.fitting.candidate import Candidate, better_of, finished, spare_poles
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.order import LARGE, Progress, Search, climbed, step, trimmed
-from synth.fitting.poles import grown, interleaved, polished, pruned, settled
+from synth.fitting.poles import grown, interleaved, polished, pruned, settled, with_poles
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import denominator, zeros
 from synth.fitting.taming import tamed
@@ -66,7 +66,7 @@ def model_of_order(problem: Problem, order: int, progress: Progress, start: Arra
     spares = spare_poles(best, fit.samples.lowest)
     if best.shortfall > _FAIR_REPAIR * fit.error and 0 < 2 * len(spares) < order:
         fewer = _converged(pruned(fit, 2 * len(spares)))
-        best = better_of(problem, best, tamed(problem, _with_poles(fewer, spares)), fit.error)
+        best = better_of(problem, best, tamed(problem, with_poles(fewer, spares)), fit.error)
     return best
 
 
@@ -122,7 +122,7 @@ def _with_room(search: Search, fit: Fit) -> Candidate:
         best = better_of(problem, best, np.concatenate([spares, fit.poles]), fit.error)
     if best.shortfall <= max(search.acceptable, _CHEAP_REPAIR * search.shortfall(fit)):
         return best
-    return better_of(problem, best, tamed(problem, _with_poles(fit, spares)), fit.error)
+    return better_of(problem, best, tamed(problem, with_poles(fit, spares)), fit.error)
 
 
 def _first(problem: Problem, start: Array | None) -> Fit:
@@ -134,10 +134,6 @@ def _first(problem: Problem, start: Array | None) -> Fit:
 def _converged(fit: Fit) -> Fit:
     steps = 30 if fit.order < LARGE else 4
     return polished(settled(fit, steps, gain=0.01), steps, gain=0.002)
-
-
-def _with_poles(fit: Fit, more: Array) -> Fit:
-    return solve(fit.samples, arranged(np.concatenate([fit.poles, more])), fit.error)
 
 
 def _last_stretch(search: Search, fit: Fit, best: Candidate) -> Candidate | None:

@@ -10,7 +10,7 @@ from synth.errors import InputError
 from synth.model import Model
 from synth.passivity import hamiltonian
 from synth.passivity.gain import ROUNDING, gain, is_below
-from synth.passivity.sweep import Measure, Sweep, bisected, excess_of, grid, in_parts, refined, sweep
+from synth.passivity.sweep import Measure, Sweep, bisected, excess_of, grid, in_parts, refined, survey, sweep
 from synth.printing import PrintsInNotebook
 from synth.rational import Rational, from_model
 from synth.threads import one_thread
@@ -81,7 +81,7 @@ def amplifies(network: "Network") -> bool:
 def examine(rational: Rational, start: Sweep | None = None, prove: bool = True) -> tuple[Sweep, bool]:
     """A sweep of `excess` that holds every active band, and whether the eigenvalues vouch for that."""
     measure = excess_of(rational)
-    result = start or sweep(measure, grid(rational.poles, 0.3), rounds=0)
+    result = start or survey(rational)
     suspects = hamiltonian.deciding_frequencies(rational) if prove else None
     if suspects is None:
         result = result.extended(grid(rational.poles, 0.13), measure)

@@ -14,7 +14,7 @@ from synth.arrays import Array, transposed
 from synth.passivity.check import examine
 from synth.passivity.gain import ROUNDING, hermitian_part
 from synth.passivity.planes import Planes, shortest_step, touching
-from synth.passivity.sweep import Sweep, excess_of, grid, refined, sweep
+from synth.passivity.sweep import Sweep, excess_of, refined, sweep
 from synth.rational import Rational, as_real
 
 _ROUNDS = 50
@@ -55,11 +55,6 @@ class Repair:
         if self.fit.symmetric:
             change = (change + transposed(change)) / 2
         return self.fit.coefficients + change
-
-
-def survey(model: Rational) -> Sweep:
-    """The first look at a fit, which `repaired` starts from."""
-    return sweep(excess_of(model), grid(model.poles, 0.3), rounds=0)
 
 
 def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Rational, Sweep] | None:

@@ -96,6 +96,11 @@ def bisected(result: Sweep, measure: Measure, poles: Array, budget: int) -> Swee
     return Sweep(omega, values[first])
 
 
+def survey(rational: Rational) -> Sweep:
+    """The first look at a model, which the check and the repair start from."""
+    return sweep(excess_of(rational), grid(rational.poles, 0.3), rounds=0)
+
+
 def sweep(measure: Measure, omega: Array, rounds: int, floor: float | None = 0.0) -> Sweep:
     """`measure` at `omega`, with more points at each peak that might pass `floor` or be the highest."""
     return refined(Sweep(omega, measure(omega)), measure, rounds, floor)

@@ -33,10 +33,6 @@ class Numbers:
     starts: Array
     lines: Array
 
-    def line_of(self, index: int) -> int:
-        """The line that holds `values[index]`."""
-        return int(self.lines[np.searchsorted(self.starts, index, "right") - 1])
-
     @property
     def counts(self) -> Array:
         """How many numbers each line has."""

@@ -1,6 +1,5 @@
 """`synth fit` on many files: one progress bar, one table, and nothing done twice."""
 
-import re
 import tempfile
 import warnings
 from collections import Counter
@@ -16,9 +15,9 @@ from synth.batch.workers import on_cluster, on_cores, usable_cores
 from synth.cli.fit.job import Job, Targets, run
 from synth.cli.output import BAD_INPUT, FALLS_SHORT, progress_bar, show, show_json, show_table, tell
 from synth.errors import InputError, SynthError
-from synth.files import check_kind, check_outputs, make_folder, write_files
+from synth.files import check_kind, check_outputs, kind_of, make_folder, write_files
 
-_DATA_EXTENSION = re.compile(r"\.([syzhg]\d+p|snp|ts|cti|citi|csv|tsv)", re.I)
+_DATA_KINDS = ("Touchstone", "a CITIfile", "a CSV table")
 _ROW_KEYS = {"ports", "order", "rms", "max_error", "passive", "falls_short", "warnings"}
 
 Row = dict[str, Any]
@@ -90,7 +89,7 @@ def _data_files(item: Path) -> list[Path]:
         inside = sorted(path for path in item.iterdir() if not path.name.startswith(".") and path.is_file())
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", item) from None
-    found = [path for path in inside if _DATA_EXTENSION.fullmatch(path.suffix)]
+    found = [path for path in inside if kind_of(path) in _DATA_KINDS]
     if not found:
         raise InputError("this folder has no .sNp, .ts, .cti or .csv file; name other files one by one", item)
     return found

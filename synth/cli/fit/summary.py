@@ -8,6 +8,7 @@ from skrf import Network
 
 from synth.limits import DEFAULT_TOL, falls_short
 from synth.model import Model, Origin
+from synth.passivity.gain import ROUNDING
 from synth.reading import explain_poor_fit
 from synth.units import format_band, format_quantity
 
@@ -59,7 +60,7 @@ def summarise(
 def _passivity(fit: Origin) -> str:
     if not fit.passive:
         return f"{fit.verdict}; not repaired"
-    if fit.gain_before <= 1 + 1e-10:
+    if fit.gain_before <= 1 + ROUNDING:
         return f"{fit.verdict}; needed no repair, largest gain {_gain(fit.gain)}"
     return f"{fit.verdict}; largest gain {_gain(fit.gain_before)} before repair, {_gain(fit.gain)} after"
 
