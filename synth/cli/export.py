@@ -35,7 +35,7 @@ def command(
     check_outputs([output, schematic], [path])
     options = netlist_options(topology, dialect, name, pins, output)
     pictures = Pictures(schematic=schematic)
-    check_schematic(schematic, topology)
+    check_schematic(schematic, options.topology)
     model = load_model(path)
     netlist = options.netlist(model, output)
     write_files({output: netlist.text, **pictures.drawing(netlist.circuit)}, [path])

@@ -68,3 +68,10 @@ def test_units_survive_an_old_console():
     run = subprocess.run(LINE, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert b" ohm" in run.stdout
     assert b"?" not in run.stdout
+
+
+@pytest.mark.parametrize("arguments", [["fit", PIFA], ["export", ROOT / "netlists" / "pifa.json"]])
+def test_a_topology_in_capitals_gets_its_schematic(cli, tmp_path, arguments):
+    run = cli(*arguments, "-o", tmp_path / "a.cir", "--topology", "RLCG", "--schematic", tmp_path / "a.svg")
+    assert run.status == 0
+    assert "<svg" in (tmp_path / "a.svg").read_text()

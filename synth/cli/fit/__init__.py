@@ -109,7 +109,7 @@ def command(
         weights=tuple(parse_weight(text) for text in weight or ()),
         netlist=netlist_options(topology, dialect, name, pins),
     )
-    check_schematic(schematic, topology)
+    check_schematic(schematic, job.netlist.topology)
     targets = Targets(
         netlist=Path(output) if output else None, model=model, report=report, plot=plot, schematic=schematic
     )

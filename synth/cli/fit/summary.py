@@ -66,7 +66,7 @@ def _passivity(fit: Origin) -> str:
 
 
 def _gain(value: float) -> str:
-    return f"1 + {value - 1:.0e}" if 1e-9 < value - 1 < 1e-6 else f"{value:.7g}"
+    return f"1 + {value - 1:.0e}" if ROUNDING < value - 1 < 1e-6 else f"{value:.7g}"
 
 
 def _dc(data: Network, model: Model, choice: str) -> str:
