@@ -21,6 +21,17 @@ FORMAT_VERSION = 1
 _SHOWN_POLES = 12
 
 
+@dataclass(frozen=True)
+class Caution:
+    """Something that may not hold in a simulation, with its cause and, if there is one, the remedy."""
+
+    topic: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.topic}: {self.text}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Origin:
     """Where a fitted model came from, and how well it did. Errors are of S, against the data."""
@@ -34,6 +45,9 @@ class Origin:
     passive: bool
     proved: bool  # by Hamiltonian eigenvalues, and not by a sweep alone
     notes: tuple[str, ...] = ()
+    dc: str = ""  # what the model does at 0 Hz, and what that rests on
+    accuracy: tuple[str, ...] = ()  # the error in the part's own terms, such as dB in a weak path
+    cautions: tuple[Caution, ...] = ()  # empty if the verdict is clean
     # (Hz, gain) of the fit before its repair, if it needed one
     gain_curve_before: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
@@ -242,6 +256,9 @@ def _origin_from(fields: dict[str, Any]) -> Origin:
         passive=fields["passive"] is True,
         proved=fields["proved"] is True,
         notes=tuple(map(str, fields["notes"])),
+        dc=str(fields.get("dc", "")),
+        accuracy=tuple(map(str, fields.get("accuracy", ()))),
+        cautions=tuple(Caution(str(item["topic"]), str(item["text"])) for item in fields.get("cautions", ())),
         gain_curve_before=tuple((float(f), float(gain)) for f, gain in fields.get("gain_curve_before", ())),
         **{name: np.inf if fields[name] is None else float(fields[name]) for name in figures},
     )

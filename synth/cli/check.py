@@ -55,7 +55,7 @@ def command(
 
 
 def _on_data(data: "Network", verdict: "Passivity") -> _Report:
-    from synth.reading import diagnose
+    from synth.data.diagnosis import diagnose
 
     findings, z0 = diagnose(data, verdict), data.z0[0].real
     samples, band = len(data.f), (float(data.f[0]), float(data.f[-1]))

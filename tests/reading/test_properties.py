@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import synth
 from synth import decoding
-from synth.reading import diagnose
+from synth.data.diagnosis import diagnose
 
 UNITS = {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 SCRAPS = [

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from skrf import Network
 
+from synth.data.diagnosis import explain_poor_fit
 from synth.limits import DEFAULT_TOL, falls_short
 from synth.model import Model, Origin
 from synth.passivity.gain import ROUNDING
-from synth.reading import explain_poor_fit
 from synth.units import format_band, format_quantity
 
 Fields = list[tuple[str, str]]

@@ -7,9 +7,9 @@ import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
-from synth.reading.causality import phase_lead, split_in_time
+from synth.data.causality import phase_lead, split_in_time
+from synth.data.noise import FEWEST_SAMPLES, noise_level
 from synth.reading.entries import entry_name
-from synth.reading.noise import FEWEST_SAMPLES, noise_level
 from synth.reading.sweep import unmeasured_note
 from synth.units import format_band, format_quantity
 

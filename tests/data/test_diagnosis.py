@@ -5,7 +5,7 @@ import pytest
 import skrf
 
 import synth
-from synth.reading import diagnose, explain_poor_fit
+from synth.data.diagnosis import diagnose, explain_poor_fit
 
 from support import corpus
 
