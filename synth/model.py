@@ -1,9 +1,9 @@
-"""The pole-residue model, and its JSON form."""
+"""The pole-residue model, with or without delays, and its JSON form."""
 
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,8 +16,11 @@ from synth.limits import MAX_ORDER
 from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
 
+if TYPE_CHECKING:
+    from skrf import Network
+
 FORMAT = "rf-synth model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a model without delays is saved as version 1, which every release reads
 _SHOWN_POLES = 12
 
 
@@ -59,6 +62,31 @@ class Origin:
         return f"passive at all frequencies ({'proved' if self.proved else 'by a sweep'})"
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Delayed:
+    """exp(−s·delay) · (Σ residues[k] / (s − poles[k]) + d), on the poles of its model. `delay` is in seconds.
+
+    The entries that nothing reaches after this delay are exactly zero.
+    """
+
+    delay: float
+    residues: Array = field(repr=False)
+    d: Array = field(default_factory=lambda: np.zeros(()), repr=False)
+
+    def __post_init__(self) -> None:
+        try:
+            delay, residues = float(self.delay), frozen(self.residues, complex)
+            d = frozen(np.broadcast_to(self.d, residues.shape[1:]), float)
+        except (ValueError, TypeError) as error:
+            raise InputError("a delayed term's delay, residues and d must be numbers that agree") from error
+        if not 0 < delay < np.inf:
+            raise InputError(f"a delay must be positive and finite, not {delay:g} s")
+        if not (np.isfinite(residues).all() and np.isfinite(d).all()):
+            raise InputError("a delayed term's residues and d must be finite")
+        for name, value in (("delay", delay), ("residues", residues), ("d", d)):
+            object.__setattr__(self, name, value)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Model(PrintsInNotebook):
     """H(s) = Σ residues[k] / (s − poles[k]) + d + s·e, where H is the S, Y or Z matrix.
@@ -66,6 +94,9 @@ class Model(PrintsInNotebook):
     Poles are in rad/s, and list both members of each pair. Y is in siemens and Z in ohms. `z0` holds
     one real reference impedance for each port. `d`, `e` and `z0` may be given as single numbers,
     which fill every entry.
+
+    An S model may add `delayed` terms. They share `poles`; `residues` and `d` are then the part that has
+    no delay.
 
     >>> model = Model(poles=[-1e9], residues=[[[5e8]]], d=0.25)
     >>> complex(model.s([0.0])[0, 0, 0])
@@ -79,6 +110,7 @@ class Model(PrintsInNotebook):
     z0: Array = field(default_factory=lambda: np.full((), 50.0))
     parameter: Parameter = "s"
     origin: Origin | None = None
+    delayed: tuple[Delayed, ...] = ()
 
     def __post_init__(self) -> None:
         try:
@@ -96,6 +128,9 @@ class Model(PrintsInNotebook):
             if not np.isfinite(array).all():
                 raise InputError(f"the model's {name} must be finite")
             object.__setattr__(self, name, array)
+        if not isinstance(self.delayed, tuple | list) or not all(type(t) is Delayed for t in self.delayed):
+            raise InputError("delayed must be a list of synth.model.Delayed terms")
+        object.__setattr__(self, "delayed", tuple(self.delayed))
         _validate(self)
 
     @property
@@ -111,7 +146,7 @@ class Model(PrintsInNotebook):
     @property
     def reciprocal(self) -> bool:
         """Whether the matrix is symmetric, to rounding."""
-        terms = (*self.residues, self.d, self.e)
+        terms = [self.e, *(matrix for part in _parts(self) for matrix in (*part.residues, part.d))]
         return all(abs(term - transposed(term)).max() <= 1e-12 * abs(term).max() for term in terms)
 
     def s(self, f: ArrayLike) -> Array:
@@ -126,12 +161,21 @@ class Model(PrintsInNotebook):
         """The Z matrix in ohms; infinite where the network has none."""
         return self._response(f, "z")
 
+    def network(self, f: ArrayLike) -> "Network":
+        """The S matrix at each of `f` (Hz, or a scikit-rf `Frequency`), as a scikit-rf `Network`."""
+        from skrf import Network
+
+        hertz = _hertz(f)
+        return Network(f=hertz, f_unit="Hz", s=self.s(hertz), z0=np.tile(self.z0, (len(hertz), 1)))
+
     def save(self, path: FilePath) -> None:
         """Write the model as JSON. `load_model` gives it back to the last bit."""
         write_files({Path(path): to_json(self)})
 
     def __repr__(self) -> str:
         text = f"{self.ports}-port {self.parameter.upper()} model of order {self.order}"
+        if count := len(self.delayed):
+            text += f" with {count} delay{'s' * (count > 1)}"
         if self.origin:
             fit = self.origin
             text += f", {format_band(fit.band)}, RMS error {fit.rms:.2g}, {fit.verdict}"
@@ -151,28 +195,52 @@ class Model(PrintsInNotebook):
         return "\n".join(lines + [f"and {len(upper) - _SHOWN_POLES} more"] * (len(upper) > _SHOWN_POLES))
 
     def _response(self, f: ArrayLike, target: Parameter) -> Array:
-        s = 2j * np.pi * np.asarray(getattr(f, "f", f), float).reshape(-1, 1)
+        s = 2j * np.pi * _hertz(f)[:, None]
         gaps = s - self.poles
         # On a lossless pole the response is infinite; a step of one rounding error gives its limit.
         gaps = np.where(gaps == 0, 1e-16 * abs(self.poles) + 1e-12, gaps)
-        flat = (1 / gaps) @ self.residues.reshape(self.order, self.ports**2) + self.d.ravel()
+        fractions = 1 / gaps
+
+        def rational(part: Model | Delayed) -> Array:
+            return fractions @ part.residues.reshape(self.order, self.ports**2) + part.d.ravel()
+
+        flat = rational(self)
+        for term in self.delayed:
+            flat += np.exp(-s * term.delay) * rational(term)
         if self.e.any():
             flat += s * self.e.ravel()
         return convert(flat.reshape(-1, self.ports, self.ports), self.parameter, target, self.z0)
 
 
+def refuse_delays(model: Model, what: str) -> None:
+    """Stop `what`, which works on poles and residues alone, from dropping the delays of `model`."""
+    if model.delayed:
+        raise InputError(f"{what} cannot take a model with delays; fit with --no-delays (delays=False)")
+
+
+def _hertz(f: ArrayLike) -> Array:
+    return np.asarray(getattr(f, "f", f), float).ravel()
+
+
+def _parts(model: Model) -> list[Model | Delayed]:
+    return [model, *model.delayed]
+
+
 def _validate(model: Model) -> None:
     if model.parameter not in ("s", "y", "z"):
         raise InputError(f"the parameter must be s, y or z, not {model.parameter!r}")
-    if model.poles.ndim != 1 or model.residues.shape != (model.order, model.ports, model.ports):
+    residues = [part.residues for part in _parts(model)]
+    if model.poles.ndim != 1 or {r.shape for r in residues} != {(model.order, model.ports, model.ports)}:
         raise InputError("a model needs one square residue matrix for each pole")
     if model.ports == 0 or (model.z0 <= 0).any():
         raise InputError("a model needs a positive reference impedance for each port")
     if model.parameter == "s" and model.e.any():
         raise InputError("an S model cannot have an s·e term: it would grow without bound")
+    if model.delayed and model.parameter != "s":
+        raise InputError("only an S model can have delays")
     mirrored = model.poles.conj()
     here, there = (np.lexsort((p.imag, p.real)) for p in (model.poles, mirrored))
-    for values in (model.poles, model.residues):
+    for values in (model.poles, *residues):
         size = abs(values[here]).max(axis=tuple(range(1, values.ndim)), keepdims=True, initial=0)
         if (abs(values[here] - values[there].conj()) > 1e-9 * size).any():
             raise InputError("poles and residues must be real or come in conjugate pairs")
@@ -185,16 +253,25 @@ def to_json(model: Model) -> str:
         origin = {key: None if value == np.inf else value for key, value in origin.items()}
     fields = {
         "format": FORMAT,
-        "version": FORMAT_VERSION,
+        "version": 2 if model.delayed else 1,
         "parameter": model.parameter,
         "origin": origin,
         "z0": model.z0.tolist(),
-        "poles": np.stack([model.poles.real, model.poles.imag], -1).tolist(),
-        "residues": np.stack([model.residues.real, model.residues.imag], -1).tolist(),
+        "poles": _as_pairs(model.poles),
+        "residues": _as_pairs(model.residues),
         "d": model.d.tolist(),
         "e": model.e.tolist(),
     }
+    if model.delayed:
+        fields["delayed"] = [
+            {"delay": term.delay, "residues": _as_pairs(term.residues), "d": term.d.tolist()}
+            for term in model.delayed
+        ]
     return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in fields.items()) + "\n}\n"
+
+
+def _as_pairs(values: Array) -> Any:
+    return np.stack([values.real, values.imag], -1).tolist()
 
 
 def load_model(path: FilePath) -> Model:
@@ -212,9 +289,9 @@ def load_model(path: FilePath) -> Model:
         raise InputError(f'not a saved model: it lacks "format": "{FORMAT}"', path)
     if type(fields.get("version")) is not int:
         raise InputError('the saved model is damaged: its "version" must be a whole number', path)
-    if fields["version"] != FORMAT_VERSION:
+    if not 1 <= fields["version"] <= FORMAT_VERSION:
         found = f"this model has format version {fields.get('version')!r}"
-        raise InputError(f"{found}, and this release reads version {FORMAT_VERSION}; upgrade rf-synth", path)
+        raise InputError(f"{found}, and this release reads 1 to {FORMAT_VERSION}; upgrade rf-synth", path)
     try:
         return _from_fields(fields)
     except InputError as error:
@@ -230,20 +307,30 @@ def _from_fields(fields: dict[str, Any]) -> Model:
     if order > MAX_ORDER:  # checking or exporting more would not end in useful time
         raise InputError(f"the order, {order}, is above the limit of {MAX_ORDER}")
 
-    def array(key: str, *shape: int) -> Array:
-        values = np.array(fields[key], float)
+    if fields["version"] == 1 and fields.get("delayed"):
+        raise ValueError("version 1 has no delays")
+
+    def array(key: str, *shape: int, part: dict[str, Any] = fields) -> Array:
+        values = np.array(part[key], float)
         if values.shape != shape and (values.size or order):
             raise ValueError(f"{key!r} does not suit {ports} ports and {order} poles")
         return values.reshape(shape)
 
+    def residues(part: dict[str, Any]) -> Array:
+        return array("residues", order, ports, ports, 2, part=part).view(complex)[..., 0]
+
     return Model(
         poles=array("poles", order, 2).view(complex)[..., 0],
-        residues=array("residues", order, ports, ports, 2).view(complex)[..., 0],
+        residues=residues(fields),
         d=array("d", ports, ports),
         e=array("e", ports, ports),
         z0=array("z0", ports),
         parameter=fields["parameter"],
         origin=_origin_from(fields["origin"]) if fields["origin"] else None,
+        delayed=tuple(
+            Delayed(delay=term["delay"], residues=residues(term), d=array("d", ports, ports, part=term))
+            for term in (fields["delayed"] if fields["version"] > 1 else ())
+        ),
     )
 
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,7 +7,8 @@ from skrf.network import s2y, s2z
 
 import synth
 from synth import InputError, Model, load_model
-from synth.model import to_json
+from synth.conversion import convert_model
+from synth.model import Delayed, to_json
 
 from support.circuits import random_model
 from support.networks import network
@@ -56,10 +58,67 @@ def test_version_1_opens_for_ever(tmp_path):
     assert (model.z0[0], model.origin.gain_before, model.origin.notes) == (75, np.inf, ("a note",))
 
 
+VERSION_2 = """{"format": "rf-synth model", "version": 2, "parameter": "s", "origin": null, "z0": [50],
+ "poles": [[-1e9, 0]], "residues": [[[[1e8, 0]]]], "d": [[0.2]], "e": [[0]],
+ "delayed": [{"delay": 3e-9, "residues": [[[[4e8, 0]]]], "d": [[-0.1]]}]}"""
+
+
+def test_version_2_opens_for_ever(tmp_path):
+    (tmp_path / "m.json").write_text(VERSION_2)
+    model, s = load_model(tmp_path / "m.json"), 2j * np.pi * F
+    wanted = 0.2 + 1e8 / (s + 1e9) + np.exp(-3e-9 * s) * (4e8 / (s + 1e9) - 0.1)
+    assert model.s(F).ravel() == pytest.approx(wanted)
+    assert json.loads(to_json(model)) == json.loads(VERSION_2)
+    assert "with 1 delay>" in repr(model)
+
+
+def test_only_a_model_with_delays_is_saved_as_version_2():
+    fields = json.loads(to_json(random_model(0)))
+    assert (fields["version"], "delayed" in fields) == (1, False)
+
+
+def ideal_line(d=((0, 1), (1, 0))):
+    none = np.zeros((0, 2, 2))
+    return Model(poles=[], residues=none, delayed=[Delayed(delay=1.1e-9, residues=none, d=d)])
+
+
+def test_an_ideal_line_has_its_closed_form():
+    assert ideal_line().z(F[1:])[:, 0, 0] == pytest.approx(-50j / np.tan(2 * np.pi * F[1:] * 1.1e-9))
+    assert ideal_line().reciprocal
+    assert not ideal_line([[0, 0], [1, 0]]).reciprocal
+
+
+@pytest.mark.parametrize(
+    ("action", "cause"),
+    [
+        (lambda line: convert_model(line, "y"), "--no-delays"),
+        (lambda line: replace(line, parameter="y"), "only an S model"),
+        (lambda line: replace(line, delayed=[1e-9]), "Delayed"),
+        (lambda line: replace(line, delayed=[Delayed(delay=1, residues=[[[1]]])]), "square residue"),
+        (lambda line: replace(line.delayed[0], delay=-1e-9), "positive"),
+        (lambda line: replace(line.delayed[0], d=np.nan), "finite"),
+    ],
+)
+def test_delays_are_never_dropped_or_misread(action, cause):
+    with pytest.raises(InputError, match=cause):
+        action(ideal_line())
+
+
+@pytest.mark.parametrize("f", [F, F[1:4]])  # as many frequencies as ports must not confuse z0
+def test_a_model_gives_a_network(f):
+    model = replace(random_model(1, ports=3, parameter="y"), z0=[25, 50, 75])
+    found = model.network(f)
+    assert np.array_equal(found.f, f)
+    assert found.y == pytest.approx(model.y(f), abs=1e-9)
+    assert model.network(found.frequency) == found
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "upgrade"),
+        ({"version": 3}, "upgrade"),
+        ({"version": 2}, "lacks the key 'delayed'"),
+        ({"delayed": json.loads(VERSION_2)["delayed"]}, "version 1 has no delays"),
         ({"version": "one"}, "damaged"),
         ({"format": "other"}, "not a saved model"),
         ({"poles": [[-1, 5]]}, "conjugate"),
@@ -75,8 +134,9 @@ def test_a_bad_model_file_is_refused(change, cause, tmp_path):
         load_model(tmp_path / "m.json")
 
 
-def test_a_damaged_file_gives_a_model_or_an_error(tmp_path):
-    text, random, refused = to_json(random_model(0)), np.random.default_rng(0), 0
+@pytest.mark.parametrize("text", [to_json(random_model(0)), VERSION_2], ids=["1", "2"])
+def test_a_damaged_file_gives_a_model_or_an_error(text, tmp_path):
+    random, refused = np.random.default_rng(0), 0
     for at in random.integers(len(text), size=300):
         (tmp_path / "m.json").write_text(
             text[:at] + random.choice([*'[]{},"e-', "null", ""]) + text[at + 1 :]

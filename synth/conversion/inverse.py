@@ -11,7 +11,7 @@ from synth.arrays import Array, Parameter, port_scale, transposed
 from synth.conversion.agreement import AGREEMENT, disagreement
 from synth.conversion.modes import modes_of
 from synth.errors import InputError
-from synth.model import Model
+from synth.model import Model, refuse_delays
 
 # A pole this many times beyond the model's fastest acts as the d and s·e terms do.
 _FAR = 1e8
@@ -24,6 +24,7 @@ def convert_model(model: Model, parameter: Parameter) -> Model:
     """
     if parameter == model.parameter:
         return model
+    refuse_delays(model, f"a circuit or model of {parameter.upper()} parameters")
     # Without units, each conversion is gain · (shift + sign · H)⁻¹ + offset.
     shift, sign, gain, offset = {
         ("s", "y"): (1, 1, 2, -1),

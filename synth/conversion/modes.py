@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.arrays import Array, port_scale
-from synth.model import Model
+from synth.model import Model, refuse_delays
 
 _ROUNDING = 8 * np.finfo(float).eps
 
@@ -24,6 +24,7 @@ class Mode:
 
 def modes_of(model: Model, allowance: float = 0.0) -> tuple[list[Mode], float]:
     """The modes of `model`, and a bound (at most `allowance`) on how much the cut states mattered."""
+    refuse_delays(model, "a circuit without lines")
     scale = port_scale(model.parameter, model.z0)
     modes, change = [], 0.0
     for pole, residue in zip(model.poles.tolist(), model.residues, strict=True):
