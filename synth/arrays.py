@@ -1,4 +1,4 @@
-"""Array types, and the conversions between S, Y and Z that every stage shares."""
+"""Array types, and what every stage does with stacks of S, Y and Z matrices."""
 
 from typing import Any, Literal
 
@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Parameter = Literal["s", "y", "z"]
+
+_BLANK = 2e-10  # analysers write 0 or -200 dB for what they did not measure
 
 
 def frozen(values: ArrayLike, dtype: type) -> Array:
@@ -19,6 +21,20 @@ def frozen(values: ArrayLike, dtype: type) -> Array:
 def transposed(matrices: Array) -> Array:
     """Each matrix of a stack, transposed."""
     return np.swapaxes(matrices, -1, -2)
+
+
+def blank_entries(s: Array) -> Array:
+    """Which entries hold only a stand-in for a measurement, at every frequency."""
+    ones = (s == 1).all(0)  # zeros in a dB file make a whole column of these, which no network has
+    return (abs(s) < _BLANK).all(0) | (ones & ones.all(0).any())
+
+
+def undriven_port(s: Array) -> int | None:
+    """The port, from 0, that was never driven in a two-port measured one way, as a NanoVNA does."""
+    if s.shape[-1] != 2:
+        return None
+    blank = blank_entries(s)
+    return next((port for port in (1, 0) if blank[:, port].all() and not blank[:, 1 - port].any()), None)
 
 
 def port_scale(parameter: Parameter, z0: Array) -> Array:

@@ -8,8 +8,7 @@ import numpy as np
 from synth.arrays import Array
 from synth.errors import InputError
 from synth.limits import check_samples
-from synth.reading.columns import Entry
-from synth.reading.entries import assemble
+from synth.reading.entries import Entry, assemble
 from synth.reading.numbers import (
     FREQUENCY_UNITS,
     PLAIN,

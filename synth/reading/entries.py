@@ -7,7 +7,8 @@ import numpy as np
 from synth.arrays import Array
 from synth.errors import InputError
 from synth.limits import check_ports
-from synth.reading.columns import Entry
+
+Entry = tuple[str, int, int]  # "s", "y" or "z", and the row and column from 1
 
 
 def entry_name(entry: Entry) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 from os.path import isfile
 from pathlib import Path
@@ -18,8 +19,9 @@ from synth.model import Model, load_model
 from synth.reading.citi import is_citi, read_citi
 from synth.reading.numbers import FREQUENCY_UNITS
 from synth.reading.sweep import Sweep, to_network, with_symmetry
-from synth.reading.table import read_table
+from synth.reading.tables import read_table
 from synth.reading.touchstone import is_touchstone, read_touchstone
+from synth.reading.waves import WAVES
 from synth.units import parse_quantity
 
 _NETLIST = re.compile(r"^\.subckt[ \t]", re.M | re.I)
@@ -34,6 +36,8 @@ def read(
     reference: float | str | Sequence[float] | None = None,
     assume_symmetry: bool = False,
     conjugate: bool = False,
+    unnormalised: bool = False,
+    waves: str | None = None,
 ) -> Network:
     """The network in a Touchstone file, a CITIfile, or a CSV or text table.
 
@@ -47,15 +51,21 @@ def read(
         is renormalised, and data that states none is taken to have this one.
     assume_symmetry: take S12 = S21 and S22 = S11 where these were not measured.
     conjugate: reverse the sign of every phase, for data in the exp(−iωt) convention.
+    unnormalised: version 1 Y, Z, H or G data is in ohms and siemens, as Xyce writes it, and not in
+        multiples of the reference, as Touchstone has it.
+    waves: "power", "pseudo" or "traveling": the definition of S, which matters for complex references.
     """
     unit = frequency_unit.strip().lower() if frequency_unit is not None else None
     if unit is not None and unit not in FREQUENCY_UNITS:
         raise InputError(f"the frequency unit must be Hz, kHz, MHz, GHz or THz, not {frequency_unit!r}")
+    if waves is not None and waves.lower() not in WAVES:
+        raise InputError(f"the waves must be power, pseudo or traveling, not {waves!r}")
     references = None if reference is None else _references(reference)
     notes: list[str] = []
     try:
         with np.errstate(all="ignore"):  # values that overflow are refused with their line
             sweep = _parse(path, columns, unit, assume_symmetry, notes)
+            sweep = _as_stated(sweep, unnormalised, waves, notes)
             network = to_network(with_symmetry(sweep) if assume_symmetry else sweep, references, notes)
     except InputError as error:
         raise InputError(error.cause, path, error.line) from None
@@ -104,6 +114,15 @@ def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: boo
         notes += ["--columns was ignored, because this is Touchstone"] if columns is not None else []
         return read_touchstone(chain([head], rest), name, unit, notes)
     return read_table(_whole(head, rest), columns, unit, symmetric, notes)
+
+
+def _as_stated(sweep: Sweep, unnormalised: bool, waves: str | None, notes: list[str]) -> Sweep:
+    """`sweep` with what the user knows of it, and its format cannot say."""
+    if sweep.scale_doubt and not unnormalised:
+        notes.append(sweep.scale_doubt)
+    return replace(
+        sweep, normalised=sweep.normalised and not unnormalised, waves=WAVES[(waves or sweep.waves).lower()]
+    )
 
 
 def _head(blocks: Iterator[str]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from skrf import Network
 
-from synth.arrays import Array
+from synth.arrays import Array, blank_entries, undriven_port
 from synth.errors import InputError
 from synth.limits import check_samples
 from synth.reading.waves import (
@@ -22,7 +22,6 @@ from synth.units import format_quantity
 DEFAULT_REFERENCE = 50.0
 
 _ENTRIES_AT_ONCE = 100_000
-_BLANK = 2e-10  # analysers write 0 or -200 dB for what they did not measure
 _LARGEST_VALUE = 1e30  # analysers write 9.9e37 for "no reading"
 
 
@@ -37,6 +36,7 @@ class Sweep:
     z0: Array | None = None  # (1 or samples, ports), if the file states it
     waves: str = "power"
     normalised: bool = False  # Y, Z, H or G in multiples of z0
+    scale_doubt: str = ""  # a note, if the values may be in ohms and siemens although `normalised`
     modes: Sequence[Mode] = ()
     port_names: Sequence[str] = ()
     comments: str = ""
@@ -65,47 +65,42 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     return network
 
 
-def unmeasured_port(matrices: Array) -> int | None:
-    """The port, from 0, that was never driven in a two-port measured one way, as a NanoVNA does."""
-    if matrices.shape[-1] != 2:
-        return None
-    blank = _blank(matrices)
-    return next((port for port in (1, 0) if blank[:, port].all() and not blank[:, 1 - port].any()), None)
-
-
-def unmeasured_note(matrices: Array) -> str:
+def unmeasured_note(s: Array) -> str:
     """What to tell the user of a two-port whose entries were not all measured, or else nothing."""
-    port = unmeasured_port(matrices)
-    if port is None:
-        filled = (np.argwhere(~_blank(matrices)) + 1).tolist() if matrices.shape[-1] == 2 else []
-        if len(filled) != 1:
-            return ""
+    if s.shape[-1] != 2:
+        return ""
+    blank = blank_entries(s)
+    stand_in = "1 (0 dB)" if (s[:, blank] == 1).any() else "zero"
+    offer = "If the device is the same from both ends, --assume-symmetry copies"
+    if (port := undriven_port(s)) is not None:
+        missing, measured = ("S12 and S22", "S21 and S11") if port else ("S21 and S11", "S12 and S22")
         return (
-            f"only S{filled[0][0]}{filled[0][1]} holds data, and the other entries are zero at every "
-            "frequency, as an analyser writes those that it did not measure"
+            f"{missing} are {stand_in} at every frequency, as a NanoVNA or another one-path analyser writes "
+            f"them. {offer} them from {measured}"
         )
-    zero, measured = ("S12 and S22", "S21 and S11") if port else ("S21 and S11", "S12 and S22")
+    if np.count_nonzero(~blank) != 1:
+        return ""
+    ((row, column),) = np.argwhere(~blank) + 1
     return (
-        f"{zero} are zero at every frequency, as a NanoVNA or another one-path analyser writes them. "
-        f"If the device is the same from both ends, --assume-symmetry copies them from {measured}"
-    )
+        f"only S{row}{column} holds data, and the other entries are {stand_in} at every frequency, as an "
+        "analyser writes those that it did not measure"
+    ) + f". {offer} it to S{column}{row}" * bool(row != column and stand_in == "zero")
 
 
 def with_symmetry(sweep: Sweep) -> Sweep:
-    """`sweep` with the direction that was not measured taken to be like the other."""
-    port = unmeasured_port(sweep.matrices)
-    if port is None:
+    """`sweep` with each entry of a two-port that was not measured taken from the other direction."""
+    if sweep.matrices.shape[-1] != 2:
         return sweep
-    if sweep.parameter != "s" or (sweep.z0 is not None and (sweep.z0[:, 0] != sweep.z0[:, 1]).any()):
+    blank = blank_entries(sweep.matrices)
+    lacking = blank & blank[::-1, ::-1]
+    if (sweep.matrices[:, lacking] == 1).any():
+        pair = "S11 nor S22" if lacking[0, 0] else "S21 nor S12"
+        raise InputError(f"neither {pair} was measured, so --assume-symmetry has nothing to copy")
+    if not (blank & ~lacking).any():
+        return sweep
+    if sweep.parameter != "s" or (sweep.z0 is not None and (sweep.z0[:, 0] != sweep.z0[:, -1]).any()):
         raise InputError("--assume-symmetry needs S-parameters with the same reference at both ports")
-    matrices = sweep.matrices.copy()
-    matrices[:, :, port] = matrices[:, ::-1, 1 - port]
-    return replace(sweep, matrices=matrices)
-
-
-def _blank(matrices: Array) -> Array:
-    """Which entries hold only a stand-in. Zeros in a dB file make a column of ones, which nothing has."""
-    return (abs(matrices) < _BLANK).all(0) | (matrices == 1).all((0, 1))
+    return replace(sweep, matrices=np.where(blank & ~lacking, sweep.matrices[:, ::-1, ::-1], sweep.matrices))
 
 
 def _require(good: Array, sweep: Sweep, cause: str) -> None:
@@ -130,7 +125,7 @@ def _real_reference(sweep: Sweep, wanted: Sequence[float] | None, notes: list[st
         kind = "are complex" if (stated == stated[0]).all() else "change with frequency"
         notes.append(
             f"the reference impedances {kind}, so the data was renormalised to {DEFAULT_REFERENCE:g} ohm "
-            f"from {sweep.waves} waves; --reference chooses another impedance"
+            f"from {sweep.waves} waves; --reference chooses another impedance, and --waves another definition"
         )
     elif sweep.parameter == "s":
         notes.append(

@@ -11,6 +11,8 @@ from synth.arrays import Array
 
 Mode = tuple[str, tuple[int, ...]]  # "s", "d" or "c", and the ports that it spans, from 0
 
+WAVES = {"power": "power", "pseudo": "pseudo", "traveling": "traveling", "travelling": "traveling"}
+
 
 def wave_states(s: Array, z0: Array, waves: str) -> tuple[Array, Array]:
     """The voltages and currents that `s` describes, for references `z0` of shape (samples, ports).

@@ -20,15 +20,16 @@ from synth.reading.numbers import (
     parse_numbers,
 )
 from synth.reading.sweep import Sweep
-from synth.reading.touchstone_comments import (
+from synth.reading.touchstone.comments import (
     PortImpedances,
     doubts,
     names_mixed_modes,
     port_names,
+    scale_doubt,
     wave_definition,
 )
-from synth.reading.touchstone_header import Header, OptionLine, parse_option_line
-from synth.reading.touchstone_records import count_ports, split_records, without_noise
+from synth.reading.touchstone.header import Header, OptionLine, parse_option_line
+from synth.reading.touchstone.records import count_ports, split_records, without_noise
 
 _EXTENSION = re.compile(r"\.(?:([syzhg])([0-9]+)p|snp|ts)(?:\.txt)?$", re.I)
 _COMMENT = re.compile(r"![^\n]*")
@@ -96,7 +97,8 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
     values = complex_values(records[:, 1::2], records[:, 2::2], options.form)
     matrices = _matrices(values, ports, header, notes)
     by_columns = ports == 2 and header.two_port_order != "12_21"
-    notes += doubts(comments, np.array(header.port_references(ports)), matrices, by_columns=by_columns)
+    stated = np.array(header.port_references(ports))
+    notes += doubts(comments, stated, matrices, by_columns=by_columns)
     if any(kind != "s" for kind, _ in header.modes):
         notes.append(f"the mixed-mode data was converted to the single-ended ports 1 to {ports}")
     elif not header.modes and names_mixed_modes(comments):
@@ -109,6 +111,7 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
         z0=z0,
         waves=wave_definition(comments, waves),
         normalised=header.version != 2,
+        scale_doubt=scale_doubt(comments, options.parameter, stated) if header.version != 2 else "",
         modes=header.modes,
         port_names=port_names(comments, ports),
         comments=comments,

@@ -7,8 +7,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.reading.columns import Column, Entry
-from synth.reading.entries import assemble, entry_name
+from synth.reading.entries import Entry, assemble, entry_name
 from synth.reading.numbers import (
     FREQUENCY_UNITS,
     PLAIN,
@@ -19,7 +18,8 @@ from synth.reading.numbers import (
     quoted,
 )
 from synth.reading.sweep import Sweep
-from synth.reading.table_layout import COLUMNS_EXAMPLE, Block, find_blocks
+from synth.reading.tables.columns import Column
+from synth.reading.tables.layout import COLUMNS_EXAMPLE, Block, find_blocks
 
 _Parts = dict[tuple[Entry, str], Array]
 

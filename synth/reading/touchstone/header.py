@@ -10,6 +10,7 @@ from synth.reading.waves import Mode
 
 _CHOICES = {"unit": FREQUENCY_UNITS, "parameter": ("s", "y", "z", "h", "g"), "form": ("ri", "ma", "db")}
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
+_ENTRY_LETTER = re.compile(r"s(?=[12]{2})")  # some write S21_S12
 _MODE = re.compile(r"(s)([0-9]{1,9})|([dc])([0-9]{1,9}),([0-9]{1,9})")
 
 
@@ -90,7 +91,7 @@ class Header:
                 self.samples = whole_number(argument, "[Number of Frequencies]", line)
                 check_samples(self.samples, line)
             case "two-port data order":
-                self.two_port_order = _one_of(argument, ("12_21", "21_12"), line)
+                self.two_port_order = _one_of(_ENTRY_LETTER.sub("", argument), ("12_21", "21_12"), line)
             case "matrix format":
                 self.matrix_format = _one_of(argument, ("full", "lower", "upper"), line)
             case "reference" | "mixed-mode order":

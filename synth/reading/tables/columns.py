@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from synth.reading.entries import Entry
 from synth.reading.numbers import FREQUENCY_UNITS, PLAIN
-
-Entry = tuple[str, int, int]  # "s", "y" or "z", and the row and column from 1
 
 
 @dataclass(frozen=True)

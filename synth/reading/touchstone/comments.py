@@ -18,6 +18,7 @@ _PORT_NAME = re.compile(r"^\s*port ?\[? ?([0-9]{1,9}) ?\]? *[=:]+ *(\S.*)", re.I
 _WAVES = re.compile(r"S-parameter uses the (power|pseudo|traveling) definition")
 _CONVERTED_PORT = re.compile(r"Port ?\d+: ?(\d{1,9}(?:\.\d+)?) ?([-+]) ?j ?(\d{1,9}(?:\.\d+)?)")
 _MIXED_MODE = re.compile(r"S(?:dd|dc|cd|cc|sd|ds)\d\d", re.I)
+_LIKE_XYCE = re.compile(r"^Freq\s+(?:Re|mag|db)([YZ])11\s+(?:Im|ang)(?:\1)11\b|\bXyce\b", re.I | re.M)
 _COLUMN = re.compile(r"S\[?([12]),?([12])", re.I)
 
 
@@ -94,6 +95,17 @@ def doubts(comments: str, z0: Array, matrices: Array, *, by_columns: bool) -> It
         swapped = by_columns and listed == ["11", "12", "21", "22"] and comment.lower().startswith("freq")
         if swapped and not np.allclose(matrices[:, 0, 1], matrices[:, 1, 0], rtol=0.1, atol=0.01):
             yield "a comment lists S12 before S21, but Touchstone has S21 first, and the file was read so"
+
+
+def scale_doubt(comments: str, parameter: str, z0: Array) -> str:
+    """A note for version 1 data whose comments are like those of Xyce, which does not normalise."""
+    if parameter == "s" or (z0 == 1).all() or not _LIKE_XYCE.search(comments):
+        return ""
+    return (
+        f"the {parameter.upper()} values were taken as normalised to {z0.flat[0].real:g} ohm, as "
+        "Touchstone 1 has them, but the comments look like those of Xyce, which writes ohms and siemens; "
+        "if these are, add --unnormalised"
+    )
 
 
 def names_mixed_modes(comments: str) -> bool:

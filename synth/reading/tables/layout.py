@@ -8,9 +8,9 @@ from itertools import zip_longest
 
 from synth.errors import InputError
 from synth.limits import check_samples
-from synth.reading.columns import Column, parse_columns
-from synth.reading.complex_cells import split_cells, split_names
 from synth.reading.numbers import quoted
+from synth.reading.tables.columns import Column, parse_columns
+from synth.reading.tables.complex_cells import split_cells, split_names
 
 COLUMNS_EXAMPLE = '--columns "freq MHz, S11 real, S11 imag"'
 
