@@ -1,19 +1,24 @@
-"""Writing files: whole or not at all, and never over an input."""
+"""Kinds of file, and writing them: whole or not at all, and never over an input."""
 
 import os
 import re
-import secrets
+import shutil
+import sys
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from synth.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
+_IGNORES_CASE = sys.platform in ("win32", "darwin")
+_DATA_KINDS = ("Touchstone", "a CITIfile", "MDIF", "a CSV table")
 # Each kind of file: its extensions, and the one to suggest.
 _KINDS = {
     "Touchstone": (r"[syzhg]\d+p|snp|ts", ".sNp"),
     "a CITIfile": (r"citi?", ".cti"),
+    "MDIF": (r"mdf|mdif", ".mdf"),
     "a CSV table": (r"[ct]sv", ".csv"),
     "a saved model": (r"json", ".json"),
     "a design": (r"toml", ".toml"),
@@ -26,6 +31,21 @@ def kind_of(path: FilePath) -> str | None:
     """The kind of file that the extension stands for, if any."""
     extension = Path(path).suffix[1:].lower()
     return next((kind for kind, (pattern, _) in _KINDS.items() if re.fullmatch(pattern, extension)), None)
+
+
+def data_files(item: Path) -> list[Path]:
+    """The data files in a folder, by their extensions and in order of name; or else `item` itself."""
+    if not os.path.isdir(item):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        return [item]
+    try:
+        inside = sorted(path for path in item.iterdir() if not path.name.startswith(".") and path.is_file())
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", item) from None
+    found = [path for path in inside if kind_of(path) in _DATA_KINDS]
+    if not found:
+        cause = "this folder has no .sNp, .ts, .cti, .mdf or .csv file; name other files one by one"
+        raise InputError(cause, item)
+    return found
 
 
 def check_kind(path: FilePath | None, kind: str) -> None:
@@ -53,6 +73,8 @@ def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath 
             raise InputError("this is a folder; give the name of a file", path)
         if not os.path.isdir(path.parent):  # noqa: PTH112
             raise InputError(f"the folder {path.parent} does not exist", path)
+        if _is_read_only(path):
+            raise InputError("this file is read-only; make it writable, or choose another name", path)
         seen.add(identity)
 
 
@@ -73,15 +95,36 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[FilePath 
             if path.exists() and not path.is_file():
                 path.write_bytes(encoded)  # a pipe or a device must not be replaced by a file
                 continue
-            drafts[path] = path.resolve().with_name(f".synth-{secrets.token_hex(8)}.part")
-            drafts[path].write_bytes(encoded)
+            drafts[path] = path.resolve().with_name(f".synth-{os.urandom(8).hex()}.part")
+            _draft(drafts[path], path, encoded)
+        for path in filter(Path.exists, drafts):
+            # Windows cannot replace a file that is open elsewhere. Learn that before any is replaced.
+            path.open("r+b").close()
         for path, draft in drafts.items():
             draft.replace(path.resolve())
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", path) from error
+        hint = "; close it in any program that has it open" * (os.name == "nt" and path.is_file())
+        raise InputError(f"cannot be written: {error.strerror}{hint}", path) from error
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def _draft(draft: Path, path: Path, content: bytes) -> None:
+    """Write `content` with the permissions of the file that it will replace, if there is one."""
+    draft.touch(exist_ok=False)
+    if path.exists():
+        with suppress(OSError):  # a memory stick or a shared drive may have no permissions
+            shutil.copymode(path, draft)
+    draft.write_bytes(content)
+
+
+def _is_read_only(path: Path) -> bool:
+    try:
+        # The mode counts for the superuser too, who could write in spite of it.
+        return not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+    except OSError:
+        return False
 
 
 def _identity(path: Path) -> object:
@@ -89,5 +132,7 @@ def _identity(path: Path) -> object:
     try:
         status = path.stat()
     except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
+        name = os.path.realpath(path)
+        return name.casefold() if _IGNORES_CASE else name
+    # Some shared drives of Windows number every file 0.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)

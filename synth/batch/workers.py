@@ -17,6 +17,7 @@ from synth.errors import InputError
 Task = TypeVar("Task")
 Results = Generator[tuple[Task, Any], None, None]  # each task as it ends, with its result or its exception
 
+_MOST_ON_WINDOWS = 61  # a pool waits on a handle for each process, and Windows limits those
 _CONNECT_SECONDS = 15
 _FIRST_WORKER_SECONDS = 120
 
@@ -28,6 +29,7 @@ def usable_cores() -> int:
 def on_cores(work: Callable[[Task], Any], tasks: Sequence[Task], cores: int) -> Results[Task]:
     """`work` on each task, in `cores` processes."""
     waiting = deque(tasks)
+    cores = min(cores, _MOST_ON_WINDOWS) if os.name == "nt" else cores
     while waiting:
         suspects = yield from _until_broken(work, waiting, min(cores, len(waiting)))
         # A death takes the whole pool with it, so whatever was running gets a pool to itself.
@@ -76,7 +78,8 @@ def _until_broken(
                 while waiting and len(running) < cores:
                     running[pool.submit(work, waiting[0])] = waiting[0]
                     waiting.popleft()
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                # On Windows, Ctrl-C does not end a wait that has no limit.
+                for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                     result = _outcome(future)
                     if isinstance(result, BrokenProcessPool):
                         raise result

@@ -1,5 +1,6 @@
 """What every command prints: results on standard output, everything else on standard error."""
 
+import errno
 import json
 import math
 import os
@@ -96,7 +97,8 @@ def _print(text: str, stream: TextIO | None) -> None:
     except OSError as error:
         # What is still in the buffer would fail again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        if not isinstance(error, BrokenPipeError):  # a reader may stop when it likes
+        # A reader may stop when it likes. Windows calls that an invalid argument.
+        if error.errno != errno.EPIPE and (error.errno, os.name) != (errno.EINVAL, "nt"):
             raise InputError(f"the result cannot be printed: {error.strerror}") from None
 
 
