@@ -37,12 +37,12 @@ def read_text(path: FilePath) -> str:
     return "".join(text_blocks(path))
 
 
-def text_blocks(path: FilePath) -> Iterator[str]:
+def text_blocks(path: FilePath, longest_line: int = MAX_FILE_BYTES) -> Iterator[str]:
     """The same text in blocks of whole lines, so that a large file is never in memory at once."""
     try:
         with Path(path).open("rb") as file:
             line = 1
-            for block in _whole_lines(_decoded(file, path)):
+            for block in _whole_lines(_decoded(file, path), longest_line):
                 block = _LEADING_MARKS.sub("", block) if line == 1 else block
                 if "\r" in block:  # two carriage returns come from converting a file twice
                     block = block.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -54,7 +54,9 @@ def text_blocks(path: FilePath) -> Iterator[str]:
                 line += block.count("\n")
                 yield block
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from error
+        is_pattern = {"*", "?"} & set(os.fspath(path)) and not os.path.lexists(path)
+        cause = "no file matches this pattern" if is_pattern else f"cannot be read: {error.strerror}"
+        raise InputError(cause, path) from error
     except ValueError as error:
         raise InputError("cannot be read: no file can have this name", path) from error
 
@@ -98,7 +100,7 @@ def _encoding(head: bytes, path: FilePath) -> str:
     return encoding
 
 
-def _whole_lines(pieces: Iterator[str]) -> Iterator[str]:
+def _whole_lines(pieces: Iterator[str], longest: int) -> Iterator[str]:
     waiting: list[str] = []
     for piece in pieces:
         # A carriage return at the very end may be half of a line end.
@@ -107,5 +109,8 @@ def _whole_lines(pieces: Iterator[str]) -> Iterator[str]:
             yield "".join([*waiting, piece[:end]])
             waiting = []
         waiting.append(piece[end:])
+        # JSON needs no line ends, and is left to its own reader.
+        if sum(map(len, waiting)) > longest and not waiting[0].lstrip("\ufeff \t").startswith("{"):
+            raise InputError(f"a line is longer than the limit of {longest / 1e6:g} MB")
     if rest := "".join(waiting):
         yield rest

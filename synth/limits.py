@@ -2,7 +2,9 @@
 
 from synth.errors import InputError
 
-MAX_TABLE_BYTES = 100_000_000  # tables and CITIfiles are held whole, at many times their size
+MAX_TABLE_BYTES = 100_000_000  # all but Touchstone is held whole, at many times its size
+MAX_PREAMBLE_BYTES = 2_000_000  # of text before the first row of data
+MAX_LINE_BYTES = 32_000_000  # a whole matrix of 800 ports
 MAX_PORTS = 2000
 MAX_SAMPLES = 10_000_000
 MAX_FITTED_SAMPLES = 1_000_000
@@ -25,6 +27,12 @@ def check_ports(ports: int, line: int | None = None) -> None:
     """Refuse a count of ports that is out of range."""
     if not 1 <= ports <= MAX_PORTS:
         raise InputError(f"{ports:,} ports is outside the limit of 1 to {MAX_PORTS:,}", line=line)
+
+
+def check_preamble(size: int) -> None:
+    """Give up on a file whose first `size` characters hold no data."""
+    if size > MAX_PREAMBLE_BYTES:
+        raise InputError(f"the file holds no data in its first {MAX_PREAMBLE_BYTES / 1e6:g} MB")
 
 
 def check_samples(samples: int, line: int | None = None) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from synth.arrays import Array
 from synth.errors import InputError
 from synth.limits import check_samples
-from synth.reading.entries import Entry, assemble
+from synth.reading.entries import Entry, assemble, stacked_references
 from synth.reading.numbers import (
     FREQUENCY_UNITS,
     PLAIN,
@@ -64,14 +64,12 @@ def read_citi(text: str, frequency_unit: str | None, assume_symmetry: bool, note
                     raise InputError(f"{name} comes twice; keep one package, such as the data's", line=line)
                 entries[entry] = _values(block, form, len(f), line)
     parameter, ports, matrices = assemble(entries, assume_symmetry, packages[0].arrays[0][2], notes)
-    if impedances and not impedances.keys() >= set(ports):
-        raise InputError("PORTZ is given for some ports and not for others")
     return Sweep(
         f=in_hertz(f, FREQUENCY_UNITS[frequency_unit or "hz"]),
         matrices=matrices,
         lines=next(block.lines for block in packages[0].blocks if len(block.lines) == len(f)),
         parameter=parameter,
-        z0=np.stack([impedances[port] for port in ports], axis=-1) if impedances else None,
+        z0=stacked_references(impedances, ports),
     )
 
 

@@ -1,4 +1,4 @@
-"""Matrices from the entries that a table or a CITIfile lists one by one."""
+"""Matrices from the entries that a table, a CITIfile or MDIF lists one by one."""
 
 from collections.abc import Mapping
 
@@ -44,3 +44,10 @@ def assemble(
         notes.append(f"the file's ports {', '.join(map(str, ports))} were numbered from 1")
     matrices = np.stack([completed[row, column] for row in ports for column in ports], axis=-1)
     return parameter, ports, matrices.reshape(-1, len(ports), len(ports))
+
+
+def stacked_references(impedances: Mapping[int, Array], ports: list[int]) -> Array | None:
+    """The `PortZ` arrays of CITIfile and MDIF, as one of shape (samples, ports), if there are any."""
+    if impedances and not impedances.keys() >= set(ports):
+        raise InputError("PORTZ is given for some ports and not for others")
+    return np.stack([impedances[port] for port in ports], axis=-1) if impedances else None

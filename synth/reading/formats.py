@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from os.path import isfile
@@ -14,18 +15,20 @@ from skrf import Network
 from synth.decoding import text_blocks
 from synth.errors import InputError, warn
 from synth.files import FilePath
-from synth.limits import MAX_TABLE_BYTES
+from synth.limits import MAX_LINE_BYTES, MAX_PREAMBLE_BYTES, MAX_TABLE_BYTES
 from synth.model import Model, load_model
 from synth.reading.citi import is_citi, read_citi
+from synth.reading.mdif import is_mdif, read_mdif
 from synth.reading.numbers import FREQUENCY_UNITS
 from synth.reading.sweep import Sweep, to_network, with_symmetry
 from synth.reading.tables import read_table
+from synth.reading.tables.layout import check_start
 from synth.reading.touchstone import is_touchstone, read_touchstone
 from synth.reading.waves import WAVES
 from synth.units import parse_quantity
 
 _NETLIST = re.compile(r"^\.subckt[ \t]", re.M | re.I)
-_NOT_A_COMMENT = re.compile(r"^[ \t]*[^!\s]", re.M)
+_ROW = re.compile(r"^[ \t]*+[-+.]?\d", re.M)
 
 
 def read(
@@ -39,7 +42,7 @@ def read(
     unnormalised: bool = False,
     waves: str | None = None,
 ) -> Network:
-    """The network in a Touchstone file, a CITIfile, or a CSV or text table.
+    """The network in a Touchstone file, a CITIfile, MDIF, or a CSV or text table.
 
     It has rising frequencies in hertz and one real reference impedance a port. Whatever had to be
     assumed or changed for that is told in a `SynthWarning`.
@@ -79,12 +82,19 @@ def read(
 
 def read_data_or_model(path: FilePath, **options: Any) -> Network | Model:
     """A saved model, or else the data as `read` gives it with these options."""
-    # A pipe can be read only once, so it is taken for data.
-    if not (isfile(path) and _is_json(_head(text_blocks(path)))):  # noqa: PTH113 (never raises)
+    if not _is_saved_model(path):
         return read(path, **options)
     for name in (name for name, value in options.items() if value not in (None, False)):
         raise InputError(f"--{name.replace('_', '-')} is for data, and this is a saved model", path)
     return load_model(path)
+
+
+def _is_saved_model(path: FilePath) -> bool:
+    if not isfile(path):  # noqa: PTH113 (never raises)
+        return False  # a pipe can be read only once, so it is taken for data
+    with suppress(InputError):  # `read` tells of it
+        return _is_json(_head(text_blocks(path, MAX_LINE_BYTES)))
+    return False
 
 
 def _references(reference: float | str | Sequence[float]) -> list[float]:
@@ -96,7 +106,7 @@ def _references(reference: float | str | Sequence[float]) -> list[float]:
 
 
 def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: bool, notes: list[str]) -> Sweep:
-    rest, name = text_blocks(path), Path(path).name
+    rest, name = text_blocks(path, MAX_LINE_BYTES), Path(path).name
     head = _head(rest)
     if not head.strip():
         raise InputError("the file is empty")
@@ -110,9 +120,12 @@ def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: boo
         raise InputError("this is a Git LFS pointer, not the data itself; fetch it with git lfs pull")
     if is_citi(head):
         return read_citi(_whole(head, rest), unit, symmetric, notes)
+    if is_mdif(head):
+        return read_mdif(_whole(head, rest), unit, symmetric, notes)
     if is_touchstone(head, name, trust_extension=columns is None):
         notes += ["--columns was ignored, because this is Touchstone"] if columns is not None else []
         return read_touchstone(chain([head], rest), name, unit, notes)
+    check_start(head, columns)
     return read_table(_whole(head, rest), columns, unit, symmetric, notes)
 
 
@@ -126,13 +139,13 @@ def _as_stated(sweep: Sweep, unnormalised: bool, waves: str | None, notes: list[
 
 
 def _head(blocks: Iterator[str]) -> str:
-    """The first blocks of a file, up to one that is more than comments."""
-    taken = []
+    """The first blocks of a file, up to one that has a row of numbers, or until none can be expected."""
+    head = ""
     for block in blocks:
-        taken.append(block)
-        if _NOT_A_COMMENT.search(block):
+        head += block
+        if len(head) > MAX_PREAMBLE_BYTES or _ROW.search(block):
             break
-    return "".join(taken)
+    return head
 
 
 def _whole(head: str, rest: Iterator[str]) -> str:
@@ -141,9 +154,8 @@ def _whole(head: str, rest: Iterator[str]) -> str:
         blocks.append(block)
         size += len(block)
         if size > MAX_TABLE_BYTES:
-            raise InputError(
-                f"a table or CITIfile has a limit of {MAX_TABLE_BYTES / 1e6:g} MB; use Touchstone"
-            )
+            limit = f"{MAX_TABLE_BYTES / 1e6:g} MB"
+            raise InputError(f"a table or CITIfile has a limit of {limit}, as has MDIF; use Touchstone")
     return "".join(blocks)
 
 

@@ -50,6 +50,7 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     _require(sweep.f < _LARGEST_VALUE, sweep, "the frequency is too large to be true")
     _require((sweep.f == 0) | (sweep.f > 1 / _LARGEST_VALUE), sweep, "the frequency is too small to be true")
     _require(np.isfinite(sweep.matrices), sweep, "a value is NaN or infinite; mend or remove this frequency")
+    sweep = _without_padding(sweep, notes)
     if sweep.parameter == "s" and (note := unmeasured_note(sweep.matrices)):
         notes.append(note)
     z0 = _real_reference(sweep, reference, notes)
@@ -101,6 +102,36 @@ def with_symmetry(sweep: Sweep) -> Sweep:
     if sweep.parameter != "s" or (sweep.z0 is not None and (sweep.z0[:, 0] != sweep.z0[:, -1]).any()):
         raise InputError("--assume-symmetry needs S-parameters with the same reference at both ports")
     return replace(sweep, matrices=np.where(blank & ~lacking, sweep.matrices[:, ::-1, ::-1], sweep.matrices))
+
+
+def _without_padding(sweep: Sweep, notes: list[str]) -> Sweep:
+    """`sweep` without the rows of zeros with which a potentiostat fills up its table."""
+    zeros = sweep.f == 0
+    zeros[zeros] = ~sweep.matrices[zeros].any(axis=(1, 2))
+    if not zeros.any() or _is_true_dc(sweep, zeros):
+        return sweep
+    if zeros.all():
+        raise InputError("every row is zero, its frequency too", line=int(sweep.lines[0]))
+    notes.append(
+        f"rows whose frequency and values are all 0 were dropped as padding: {zeros.sum()}, from line "
+        f"{sweep.lines[zeros][0]} on"
+    )
+    z0 = sweep.z0[~zeros] if sweep.z0 is not None and len(sweep.z0) > 1 else sweep.z0
+    return replace(
+        sweep, f=sweep.f[~zeros], matrices=sweep.matrices[~zeros], lines=sweep.lines[~zeros], z0=z0
+    )
+
+
+def _is_true_dc(sweep: Sweep, zeros: Array) -> bool:
+    """Whether the row of zeros is in its place, and Y or Z falls towards it, as a coil's does."""
+    steps = np.diff(sweep.f)
+    if zeros.sum() > 1 or not ((steps >= 0).all() or (steps <= 0).all()):
+        return False
+    if sweep.parameter == "s" or len(sweep.f) < 3:
+        return True
+    lowest = np.argsort(sweep.f, kind="stable")[1:3]
+    (f1, f2), (size1, size2) = sweep.f[lowest], abs(sweep.matrices[lowest]).max(axis=(1, 2))
+    return bool(size1 < size2 * (f1 / f2) ** 0.25)
 
 
 def _require(good: Array, sweep: Sweep, cause: str) -> None:

@@ -95,3 +95,16 @@ def test_reading_loads_no_heavy_module(tmp_path):
     run = subprocess.run([sys.executable, "-c", code, tmp_path / "a.s1p"], capture_output=True, check=True)
     loaded = {name.partition(".")[0] for name in run.stdout.decode().split()}
     assert loaded - sys.stdlib_module_names <= {"synth", "numpy"}
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.s2p"])
+@pytest.mark.parametrize(
+    "row", ["some words of prose\n", "! a comment\n", "# a remark\n", "12:00 1 event\n", "1 2 3 4\n", "word "]
+)
+def test_a_long_text_that_is_no_data_is_refused_from_its_start(refusal, monkeypatch, name, row):
+    for module in (limits, formats):
+        monkeypatch.setattr(module, "MAX_PREAMBLE_BYTES", 1000)
+    monkeypatch.setattr(formats, "MAX_LINE_BYTES", 1000)
+    monkeypatch.setattr(decoding, "_BLOCK_BYTES", 500)
+    # A reader that gets as far as the zero byte calls the file binary.
+    assert "binary" not in refusal(f"Title\n{row * 2000}\0\n", name).cause

@@ -18,12 +18,16 @@ from synth.reading.numbers import (
     quoted,
 )
 from synth.reading.sweep import Sweep
-from synth.reading.tables.columns import Column
+from synth.reading.tables.columns import FORMS, Column
+from synth.reading.tables.equivalents import UNITS, equivalent_entry, unstated_scale
 from synth.reading.tables.layout import COLUMNS_EXAMPLE, Block, find_blocks
 
 _Parts = dict[tuple[Entry, str], Array]
 
 _Z0: Entry = ("z0", 0, 0)  # a column of reference impedances is kept like an entry, and is for all ports
+
+_S11: Entry = ("s", 1, 1)
+_LARGEST_REFLECTION = 1.1  # of a passive load, with a poor calibration
 
 _UNIT_IN_CELL = re.compile(r"(.*?) ?([kmgt]?hz)?", re.I | re.S)
 _STATED_REFERENCE = re.compile(
@@ -40,6 +44,7 @@ def read_table(
     """The data of a table. `columns` stands in for its header."""
     text = text if text.isascii() else text.translate(PLAIN)
     blocks = find_blocks(text, columns, notes)
+    _check_one_run(blocks)
     if text.count("\n") + 1 == blocks[-1].lines[-1]:
         check_last_number(text[-4000:], blocks[-1].lines[-1], notes)
     header_line = blocks[0].header_line
@@ -50,10 +55,21 @@ def read_table(
         frequency_unit = None if has_own_unit else stated[1].lower()
     f, parts, lines = _merged(blocks, [_parts(block, frequency_unit, notes) for block in blocks])
     z0 = _reference(parts, titles, blocks[0].delimiter)
-    entries = _entries({key: part for key, part in parts.items() if key[0] != _Z0}, header_line, lines, notes)
+    parts = {key: part for key, part in parts.items() if key[0] != _Z0}
+    entries = _entries(f, parts, header_line, lines, notes)
+    if any(c.is_fallback and c.entry == _S11 for block in blocks for c in block.columns) and _S11 in entries:
+        _doubt_gamma(f, entries[_S11], header_line)
     parameter, ports, matrices = assemble(entries, assume_symmetry, header_line, notes)
     z0 = None if z0 is None else np.repeat(z0[:, None], len(ports), axis=1)
     return Sweep(f=f, matrices=matrices, lines=lines, parameter=parameter, z0=z0, comments=titles.strip())
+
+
+def _check_one_run(blocks: list[Block]) -> None:
+    runs = {column.run: block.header_line for block in blocks for column in block.columns if column.run}
+    if len(runs) > 1:
+        first, second = list(runs)[:2]
+        cause = f"the file holds {len(runs)} runs, such as {quoted(first)} and {quoted(second)}; export one"
+        raise InputError(cause, line=runs[second])
 
 
 def _reference(parts: _Parts, titles: str, delimiter: str) -> Array | None:
@@ -83,7 +99,10 @@ def _parts(block: Block, frequency_unit: str | None, notes: list[str]) -> tuple[
             continue
         if column.part == "phase" and {(entry, "real"), (entry, "imaginary")} <= present:
             continue
-        values = values * (column.scale or _phase_scale(values, entry, block, notes))
+        if column.part in UNITS:
+            values = values * (column.scale or unstated_scale(values, column.part, block.header_line))
+        else:
+            values = values * (column.scale or _phase_scale(values, entry, block, notes))
         if not np.array_equal(parts.setdefault((entry, column.part), values), values, equal_nan=True):
             what = f"{column.part} part of {entry_name(entry)}" if column.entry else "reference impedance"
             cause = f'two columns hold the {what}; choose with --columns, where "-" skips one'
@@ -153,17 +172,17 @@ def _merged(blocks: list[Block], contents: list[tuple[Array, _Parts]]) -> tuple[
     return f, merged, np.array(blocks[0].lines)
 
 
-def _entries(parts: _Parts, line: int, lines: Array, notes: list[str]) -> dict[Entry, Array]:
+def _entries(f: Array, parts: _Parts, line: int, lines: Array, notes: list[str]) -> dict[Entry, Array]:
     grouped: dict[Entry, dict[str, Array]] = defaultdict(dict)
     for (entry, part), values in parts.items():
         grouped[entry][part] = values
-    forms = {"ri": ("real", "imaginary"), "ma": ("magnitude", "phase"), "db": ("db", "phase")}
     entries = {}
     for entry, given in grouped.items():
-        for form, (first, second) in forms.items():
+        for form, (first, second) in FORMS.items():
             if first in given and second in given and entry not in entries:
                 _doubt_pair(entry_name(entry), given[first], given[second], form, lines, notes)
                 entries[entry] = complex_values(given[first], given[second], form)
+    entries = entries or equivalent_entry(f, parts, line)
     # An analyser may list |S11| beside R and X. A half entry matters only where the matrix needs it.
     ports = {port for entry in entries for port in entry[1:]}
     for entry in grouped:
@@ -183,6 +202,15 @@ def _doubt_pair(name: str, first: Array, second: Array, form: str, lines: Array,
         )
 
 
+def _doubt_gamma(f: Array, gamma: Array, line: int) -> None:
+    """Refuse a "gamma" that may be α + jβ: too large for a reflection, or with a β that grows."""
+    beta = gamma.imag[f.argsort()]
+    grows = (beta >= 0).all() and beta[-1] > beta[0] and (gamma.real >= -0.05 * beta[-1]).all()
+    if grows or np.median(abs(gamma)) > _LARGEST_REFLECTION or (abs(gamma) > 2 * _LARGEST_REFLECTION).any():
+        cause = "gamma may be a propagation constant, which is no network; if it is a reflection, name it S11"
+        raise InputError(f"{cause}, like {COLUMNS_EXAMPLE}", line=line)
+
+
 def _half_entry(entry: Entry, given: dict[str, Array]) -> str:
     name = entry_name(entry)
     if given.keys() <= {"magnitude", "db"}:
@@ -191,6 +219,8 @@ def _half_entry(entry: Entry, given: dict[str, Array]) -> str:
             "needs both: export magnitude and phase, or real and imaginary parts"
         )
     part = next(iter(given))
+    if part in UNITS:
+        return f"{part} gives only the loss; the reactance needs a column named Ls, Cs, Lp or Cp"
     return (
         f"{name} has only its {part} part; if another column holds the rest, name them like {COLUMNS_EXAMPLE}"
     )

@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 
 from synth.reading.entries import Entry
 from synth.reading.numbers import FREQUENCY_UNITS, PLAIN
+from synth.reading.tables.equivalents import UNITS, Z
+
+FORMS = {"ri": ("real", "imaginary"), "ma": ("magnitude", "phase"), "db": ("db", "phase")}
 
 
 @dataclass(frozen=True)
@@ -13,13 +16,15 @@ class Column:
     """One part of one matrix entry, or the frequency.
 
     The `part` is "frequency", "real", "imaginary", "magnitude", "db" or "phase", or "reference real" or
-    "reference imaginary" for the reference impedance. Multiplying by `scale` gives hertz, ohms, siemens
-    or degrees; it is None for a frequency or phase of no stated unit.
+    "reference imaginary" for the reference impedance, or an equivalent value such as "Cp". Multiplying by
+    `scale` gives SI units or degrees; it is None where the header should give a unit and does not.
     """
 
     part: str
     entry: Entry | None = None
     scale: float | None = 1.0
+    is_fallback: bool = False  # used only if the table has nothing plainer: Cp, or a "gamma" that may be S11
+    run: str = ""  # a solver's label, such as "Mesh Pass=2"
 
     @property
     def is_usable(self) -> bool:
@@ -36,12 +41,12 @@ _PARTS = (
     | _meaning("imaginary", "im imag imaginary imagpart")
     | _meaning("magnitude", "mag magn magnitude abs amp amplitude mod modulus lin linear linmag mlin")
     | _meaning("db", "db logmag mlog")
-    | _meaning("phase", "phase pha phs ph phz ang cang angle arg theta phi θ φ")
+    | _meaning("phase", "phase pha phs ph phz ang cang angle arg theta th phi θ φ")
 )
 _ANGLE_UNITS = dict.fromkeys(("deg", "degree", "degrees", "°"), 1.0)
 _ANGLE_UNITS |= dict.fromkeys(("rad", "radian", "radians"), 57.29577951308232)
 _PARAMETERS = _meaning("z", "z zin zs impedance") | _meaning("y", "y yin admittance")
-_PARAMETERS |= _meaning("s", "gamma γ reflection")
+_PARAMETERS |= _meaning("s", "gamma γ reflection refl")
 _NAMED_PARTS = {
     word: (parameter, part)
     for parameter, part, words in [
@@ -59,7 +64,7 @@ _FILLERS |= {"log", "unwrapped", "coefficient", "measured"}
 _OTHER_QUANTITIES = {"norm", "normalized", "normalised", "mu", "%", "loss", "delay", "power", "squared"}
 _OTHER_QUANTITIES |= {"std", "smith", "error", "err", "uncertainty", "inverse", "parallel", "shunt"}
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "meg": 1e6, "G": 1e9, "m": 1e-3, "n": 1e-9, "p": 1e-12}
-_PREFIXES |= dict.fromkeys("uµμ", 1e-6)
+_PREFIXES |= dict.fromkeys("uµμ", 1e-6) | {"f": 1e-15}
 
 _LONGEST_NAME = 1000
 _ENTRY = re.compile(
@@ -76,6 +81,9 @@ _REFERENCE = re.compile(
 )
 _VARIATION = re.compile(r" - \w+='.*")  # HFSS adds the values of its variables to a trace's name
 _NAMED_PORTS = re.compile(r"\b([SYZ])t?\(((?!\d+,)[\w:.]+),([\w:.]+)\)")
+_RUN = re.compile(r"(?<=\d,\d)(\d*)[ _]?\((?!z_?0|zref)(\d+|[^()=]+=[^()]*)\)", re.I)  # CST's, after S1,1
+RECEIVER = re.compile(r'(?<![\w(\[,])(?:[A-DRa-b]\d?, ?\d"?|R\d) ?\((?:REAL|IMAG|DB|MAG|DEG)\)')  # of a PNA
+_EQUIVALENT_NAMES = {name.lower(): name for name in UNITS} | {"df": "D", "tand": "D"}
 _WORD = re.compile(r"[^\W\d_]+|[°%]")
 
 
@@ -94,7 +102,7 @@ def parse_columns(cells: Sequence[str]) -> list[Column | None]:
             column = replace(column, entry=before.entry) if before.part in follows else column
         columns.append(column)
     # Anywhere else, a bare "Phase" is certain only if there is nothing else that it could belong to.
-    values = [column for column in columns if not (column and column.part == "frequency")]
+    values = [c for c in columns if not (c and c.part in ("frequency", "real", "imaginary", *UNITS))]
     parts = {column.part: column for column in values if column}
     size, phase = parts.get("magnitude") or parts.get("db"), parts.get("phase")
     if len(values) == 2 and size and phase and not phase.entry:
@@ -102,12 +110,29 @@ def parse_columns(cells: Sequence[str]) -> list[Column | None]:
     return columns
 
 
+def without_fallbacks(columns: list[Column | None]) -> list[Column | None]:
+    """`columns` without those that are a last resort, if the others give both parts of an entry."""
+    plain = {(column.entry, column.part) for column in columns if column and not column.is_fallback}
+    if any(entry and {(entry, a), (entry, b)} <= plain for entry, _ in plain for a, b in FORMS.values()):
+        return [None if column and column.is_fallback else column for column in columns]
+    return columns
+
+
 def _plain_name(cell: str) -> str:
     name = _VARIATION.sub("", cell.translate(PLAIN)).strip(' \t"#!%')
+    name = name.replace("][", ",")  # Palace writes S[2][1]
+    name = re.sub(r"\((?:\*|\ufffd|Â°|º)\)", "(°)", name)  # what becomes of a degree sign
     return name.strip("'") if name.startswith("'") else name  # the prime of Z' is no quote
 
 
 def _column(text: str) -> Column | None:
+    if run := _RUN.search(text):
+        column = _value_column(_RUN.sub(r"\1 ", text))
+        return column and replace(column, run=run[2])
+    if RECEIVER.search(text):
+        return None
+    if equivalent := _equivalent_column(text):
+        return equivalent
     if reference := _REFERENCE.fullmatch(text):
         return Column("reference imaginary" if reference[1] else "reference real")
     hertz = _HERTZ.search(text)
@@ -120,6 +145,19 @@ def _column(text: str) -> Column | None:
         scale = 1e-3 if hertz[0] == "mHz" else FREQUENCY_UNITS[hertz[0].lower()]
         return None if "log" in words else Column("frequency", scale=scale)
     return _value_column(text)
+
+
+def _equivalent_column(text: str) -> Column | None:
+    """Such as `Cp (pF)`, `Trace Ls (H)` or `Q()-data`."""
+    words = [word for word in _WORD.findall(text) if word.lower() not in _FILLERS | {"impedance", "factor"}]
+    name = _EQUIVALENT_NAMES.get(words[0].lower()) if 1 <= len(words) <= 2 else None
+    if not name or _ARITHMETIC.search(text) or _MULTIPLIER.search(text) or text.startswith(("-", "|")):
+        return None
+    if len(words) == 1:
+        return Column(name, Z, None if UNITS[name] in ("H", "F") else 1.0, is_fallback=True)
+    pattern = _OHMS if name == "Rp" else re.compile(rf"([muµμnpf]?)(?i:{UNITS[name]})")
+    unit = pattern.fullmatch(words[1]) if UNITS[name] else None
+    return unit and Column(name, Z, _PREFIXES[unit[1]], is_fallback=True)
 
 
 def _value_column(text: str) -> Column | None:
@@ -153,10 +191,11 @@ def _value_column(text: str) -> Column | None:
         return None
     if _ARITHMETIC.search(text) or (scale not in (1, -1) and parts == {"db"}):
         return None
+    is_gamma = not entry and {word for word in words if word in _PARAMETERS} in ({"gamma"}, {"γ"})
     entry = entry or ((parameters.pop(), 1, 1) if parameters else None)
     if parts == {"phase"}:
-        return Column("phase", entry, angle and angle * scale) if angle or scale == 1 else None
-    return Column(parts.pop(), entry, scale)
+        return Column("phase", entry, angle and angle * scale, is_gamma) if angle or scale == 1 else None
+    return Column(parts.pop(), entry, scale, is_gamma)
 
 
 def _take_entry(text: str) -> tuple[Entry | None, str]:

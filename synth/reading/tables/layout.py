@@ -8,8 +8,8 @@ from itertools import zip_longest
 
 from synth.errors import InputError
 from synth.limits import check_samples
-from synth.reading.numbers import quoted
-from synth.reading.tables.columns import Column, parse_columns
+from synth.reading.numbers import PLAIN, quoted
+from synth.reading.tables.columns import RECEIVER, Column, parse_columns, without_fallbacks
 from synth.reading.tables.complex_cells import split_cells, split_names
 
 COLUMNS_EXAMPLE = '--columns "freq MHz, S11 real, S11 imag"'
@@ -19,7 +19,12 @@ _COMMENT_MARKS = ("!", "#", "%", "//")
 _NUMERIC = re.compile(r"[-+]?(?:[.,]?\d[\d.,']*+(?:[ed][-+]?\d*)?(?: ?[kmgt]?hz)?|nan|inf(?:inity)?)", re.I)
 _SPACE_GROUPED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _BRACKETED = r"\([^()]*(?:\([^()]*\)[^()]*)*\)|\[[^\[\]]*\]"
+_NOT_EMPTY = re.compile(r"[^\W_]")
+_DATA_UNIT = re.compile(r"[!\s]*DATA UNIT (.+)")  # as a FieldFox writes it, under the names
 _LONGEST_HEADER = 1_000_000
+_MOST_TITLE_ROWS = 5000
+
+Row = tuple[int, str]  # its line, and its text
 
 
 @dataclass(frozen=True)
@@ -33,40 +38,35 @@ class Block:
     delimiter: str
 
 
+@dataclass(frozen=True)
+class _Header:
+    columns: list[Column | None]
+    line: int
+    delimiter: str
+
+
+def check_start(head: str, columns: str | None) -> None:
+    """Refuse a text whose `head` starts no table, before the rest of it is read."""
+    _first_header(_rows(head.translate(PLAIN)), _given_columns(columns))
+
+
 def find_blocks(text: str, columns: str | None, notes: list[str]) -> list[Block]:
     """The blocks of a table. `columns` stands in for their headers."""
-    rows = [(line, row) for line, row in enumerate(text.split("\n"), 1) if re.search(r"[^\W_]", row)]
-    given = _given_columns(columns) if columns is not None else None
+    rows, given = _rows(text), _given_columns(columns)
     blocks: list[Block] = []
-    index = start = 0  # `start` is the first row after the last block
-    unexplained = None
-    while index < len(rows):
-        delimiters = _delimiters(rows[index][1])
-        found = _header(rows[max(start, index - 4) : index], rows[index], delimiters, given)
-        if found:
-            if given and blocks and index == start + 1 and not _is_marker(rows[start][1]):
-                notes.append(f"line {rows[start][0]} is not a row of numbers, and was ignored")
-            if given and len(found[0]) > len(given):
-                notes.append(
-                    f"--columns names {len(given)} of {len(found[0])} columns; the rest were ignored"
-                )
-            block, index = _block(rows, index, *found)
-            blocks.append(block)
-            start = index
-            continue
-        if delimiters and blocks:
-            line, row = rows[start if start < index and not _is_marker(rows[start][1]) else index]
-            raise InputError(f"{quoted(row.strip())} is not a row of this table", line=line)
-        if delimiters and (unexplained is None or unexplained[1] != index - 1):
-            unexplained = [index, index]
-        elif delimiters and unexplained:
-            unexplained[1] = index
-            if index - unexplained[0] > 50:  # this is the data, and no header is coming
-                break
-        index += 1
-    if not blocks:
-        raise _no_header(rows, unexplained[0] if unexplained else None, given)
-    for line, row in rows[start:]:
+    found: tuple[int, _Header] | None = _first_header(rows, given)
+    end = 0
+    while found:
+        index, header = found
+        if given and blocks and index == end + 1 and not _is_marker(rows[end][1]):
+            notes.append(f"line {rows[end][0]} is not a row of numbers, and was ignored")
+        if given and len(header.columns) > len(given):
+            counts = f"{len(given)} of {len(header.columns)}"
+            notes.append(f"--columns names {counts} columns; the rest were ignored")
+        block, end = _block(rows, index, header)
+        blocks.append(block)
+        found = _next_header(rows, end, given)
+    for line, row in rows[end:]:
         if not _is_marker(row):
             notes.append(f"the text after the table, from line {line} on, was ignored")
             break
@@ -74,7 +74,48 @@ def find_blocks(text: str, columns: str | None, notes: list[str]) -> list[Block]
     return blocks
 
 
-def _given_columns(columns: str) -> list[Column | None]:
+def _rows(text: str) -> list[Row]:
+    return [(line, row) for line, row in enumerate(text.split("\n"), 1) if _NOT_EMPTY.search(row)]
+
+
+def _rows_of_numbers(
+    rows: list[Row], start: int, given: list[Column | None] | None
+) -> Iterator[tuple[int, _Header | None]]:
+    """The index of each row of numbers from `start` on, with its header if it has one."""
+    texts = 0
+    for index in range(start, len(rows)):
+        if delimiters := _delimiters(rows[index][1]):
+            yield index, _header(rows[max(start, index - 4) : index], rows[index], delimiters, given)
+        texts += not _is_comment(rows[index][1])
+        if texts > _MOST_TITLE_ROWS:
+            return
+
+
+def _first_header(rows: list[Row], given: list[Column | None] | None) -> tuple[int, _Header]:
+    first = last = None  # of the latest run of numbers that no header explains
+    for index, header in _rows_of_numbers(rows, 0, given):
+        if header:
+            return index, header
+        first, last = first if last == index - 1 else index, index
+        if first is not None and last - first > 50:  # this is the data, and no header is coming
+            break
+    raise _no_header(rows, first, given)
+
+
+def _next_header(
+    rows: list[Row], start: int, given: list[Column | None] | None
+) -> tuple[int, _Header] | None:
+    for index, header in _rows_of_numbers(rows, start, given):
+        if header:
+            return index, header
+        line, row = rows[index if _is_marker(rows[start][1]) else start]
+        raise InputError(f"{quoted(row.strip())} is not a row of this table", line=line)
+    return None
+
+
+def _given_columns(columns: str | None) -> list[Column | None] | None:
+    if columns is None:
+        return None
     names = [name.strip() for name in _split_outside_brackets(columns, ",;")]
     given = parse_columns(names)
     for name, column in zip(names, given, strict=True):
@@ -129,35 +170,35 @@ def _delimiters(row: str) -> list[str]:
 
 
 def _header(
-    above: Sequence[tuple[int, str]],
-    first: tuple[int, str],
+    above: Sequence[Row],
+    first: Row,
     delimiters: list[str],
     given: list[Column | None] | None,
-) -> tuple[list[Column | None], int, str] | None:
-    """The columns, the header's line and the delimiter, if the `first` row of data has a header."""
+) -> _Header | None:
+    """The header of the `first` row of data, if it has one."""
     for delimiter in delimiters:
         values = _cells(first[1], delimiter)
         if given:
             width = len(split_cells(values))
             if width >= len(given) - given[::-1].index(next(filter(None, given[::-1]))):
-                return given + [None] * (width - len(given)), first[0], delimiter
+                return _Header(given + [None] * (width - len(given)), first[0], delimiter)
             continue
         for line, cells in _header_candidates(above, delimiter, len(values)):
             if _is_header(columns := parse_columns(split_names(cells, values))):
-                return columns, line, delimiter
+                return _Header(without_fallbacks(columns), line, delimiter)
     return None
 
 
-def _header_candidates(
-    above: Sequence[tuple[int, str]], delimiter: str, width: int
-) -> Iterator[tuple[int, list[str]]]:
+def _header_candidates(above: Sequence[Row], delimiter: str, width: int) -> Iterator[tuple[int, list[str]]]:
     """The row above the data, and then the rows above it, joined to it as names are to their units."""
     below: list[str] = []
+    units = [match[1] for _, row in above if (match := _DATA_UNIT.match(row))]
     for line, row in reversed(above):
         if _delimiters(row) or len(row) > _LONGEST_HEADER:
             return
         splits = list(_header_splits(row.lstrip("!#%/ "), delimiter, width))
         for names in splits:
+            names = _with_data_unit(names, units[-1].split(delimiter)) if units else names
             yield line, _with_units(names, below)
             # A row of units must count, but one cell may be a remark.
             if not any(below[1:]):
@@ -173,6 +214,14 @@ def _header_candidates(
 def _are_units(cells: list[str]) -> bool:
     columns = parse_columns(cells)
     return any(columns) and Column("frequency", scale=None) not in columns
+
+
+def _with_data_unit(names: list[str], units: list[str]) -> list[str]:
+    """`names` with a unit for each trace that does not say what it is: one for all, or one for each."""
+    units = [unit.strip() for unit in units if unit.strip()]
+    units = ["", *(units * (len(names) - 1) if len(units) == 1 else units)]
+    bare = ["" if column else unit for column, unit in zip(parse_columns(names), units, strict=False)]
+    return _with_units(names, bare)
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
@@ -198,16 +247,15 @@ def _split_outside_brackets(row: str, delimiters: str) -> list[str]:
 
 
 def _is_header(columns: list[Column | None]) -> bool:
-    known = list(filter(None, columns))
+    known = [column for column in columns if column and column.part not in ("D", "Q")]  # or I and Q
     return any(column.part == "frequency" for column in known) and any(column.entry for column in known)
 
 
-def _block(
-    rows: list[tuple[int, str]], start: int, columns: list[Column | None], header_line: int, delimiter: str
-) -> tuple[Block, int]:
+def _block(rows: list[Row], start: int, header: _Header) -> tuple[Block, int]:
     """The block whose data begins at `rows[start]`, and the index of the row after it."""
+    columns, delimiter = header.columns, header.delimiter
     kept = {i: c for i, c in enumerate(columns) if c and c.is_usable}
-    block = Block(list(kept.values()), [[] for _ in kept], [], header_line, delimiter)
+    block = Block(list(kept.values()), [[] for _ in kept], [], header.line, delimiter)
     needed = len(columns) if delimiter == " " else max(kept) + 1
     end, first = start, _cells(rows[start][1], delimiter)
     is_complex = split_cells(first) != first
@@ -237,7 +285,7 @@ def _block(
     return block, end
 
 
-def _check_ends(rows: list[tuple[int, str]]) -> None:
+def _check_ends(rows: list[Row]) -> None:
     """Keysight's analysers close every block, so one that is left open was cut off."""
     for line, row in reversed(rows):
         if re.match(r'[\s"]*END\b', row, re.I):
@@ -246,15 +294,18 @@ def _check_ends(rows: list[tuple[int, str]]) -> None:
             raise InputError("the file is cut off: this BEGIN has no END", line=line)
 
 
-def _no_header(
-    rows: list[tuple[int, str]], first: int | None, given: list[Column | None] | None
-) -> InputError:
+def _no_header(rows: list[Row], first: int | None, given: list[Column | None] | None) -> InputError:
     if first is None:
-        return InputError("the file holds no data: it is not Touchstone, CITIfile or a table of numbers")
+        return InputError(
+            "the file holds no data: it is not Touchstone, CITIfile, MDIF or a table of numbers"
+        )
     if given:
         return InputError(
             f"--columns names {len(given)} columns, and the rows have fewer", line=rows[first][0]
         )
     line, row = rows[max(first - 1, 0)]
+    if first and RECEIVER.search(row):
+        cause = "these traces are an analyser's raw receivers, such as A or R1; export S-parameters"
+        return InputError(cause, line=line)
     cause = f"the header {quoted(row.strip())} does not say" if first else "there is no header to say"
     return InputError(f"{cause} what the columns are; name them, like {COLUMNS_EXAMPLE}", line=line)

@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.limits import check_ports, check_samples
+from synth.limits import check_ports, check_preamble, check_samples
 from synth.reading.numbers import (
     FREQUENCY_UNITS,
     PLAIN,
@@ -78,7 +78,7 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
         count, numbers = len(numbers.values), without_noise(numbers)
         notes += [_NOISE_NOTE] if len(numbers.values) < count else []
     entries = ports**2 if header.matrix_format == "full" else ports * (ports + 1) // 2
-    records, lines = split_records(numbers, 1 + 2 * entries, ports)
+    records, lines = split_records(numbers, 1 + 2 * entries, f"a frequency of a {ports}-port")
     check_last_number(contents.tail, int(numbers.lines[-1]), notes)
     check_samples(len(records))
     if header.samples not in (None, len(records)):
@@ -119,8 +119,11 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
 
 
 def _scan(blocks: Iterable[str], notes: list[str]) -> _Contents:
-    contents, line = _Contents(), 1
+    contents, line, preamble = _Contents(), 1, 0
     for block in blocks:
+        if not contents.rows:
+            check_preamble(preamble)
+            preamble += len(block)
         block = block.replace('"', "")  # a spreadsheet puts quotes round a comment that holds a comma
         if not contents.rows:
             first_row = _FIRST_ROW.search(block)

@@ -63,11 +63,14 @@ def without_noise(numbers: Numbers) -> Numbers:
     return Numbers(numbers.values[:start], numbers.starts[:row], numbers.lines[:row])
 
 
-def split_records(numbers: Numbers, length: int, ports: int) -> tuple[Array, Array]:
-    """One row of `length` numbers for each frequency, and the line on which each starts."""
+def split_records(numbers: Numbers, length: int, subject: str) -> tuple[Array, Array]:
+    """One row of `length` numbers for each frequency, and the line on which each starts.
+
+    The `subject` is what needs so many, for a message.
+    """
     start = length * _whole_records(numbers, length)
     if start < len(numbers.values) and not _is_reflowed(numbers, length):
-        raise _broken_record(numbers, start, length, ports)
+        raise _broken_record(numbers, start, length, subject)
     firsts = np.arange(0, len(numbers.values), length, dtype=numbers.starts.dtype)
     return numbers.values.reshape(-1, length), numbers.lines[numbers.starts.searchsorted(firsts, "right") - 1]
 
@@ -112,8 +115,8 @@ def _is_reflowed(numbers: Numbers, length: int) -> bool:
     return len(f) > 8 or len(set(numbers.counts[:-1].tolist())) <= 1
 
 
-def _broken_record(numbers: Numbers, start: int, length: int, ports: int) -> InputError:
-    needs = f"a frequency of a {ports}-port needs {length}"
+def _broken_record(numbers: Numbers, start: int, length: int, subject: str) -> InputError:
+    needs = f"{subject} needs {length}"
     first = int(np.searchsorted(numbers.starts, start))
     counts = numbers.counts
     if len(numbers.values) - start < length and not (counts[first + 1 :] % 2).any():
