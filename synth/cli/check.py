@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from synth.cli.output import FALLS_SHORT, JsonFlag, show_fields, show_json
-from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.read_options import Reading, Shaping, shaped_from, shaping_fields, shaping_keys, with_flags
+from synth.errors import InputError
 from synth.units import format_band, format_quantity
 
 if TYPE_CHECKING:
@@ -21,28 +22,27 @@ if TYPE_CHECKING:
 _Report = tuple[list[tuple[str, str]], dict[str, Any]]  # the lines to print, and the keys for --json
 
 
+@with_flags
 def command(
     file: Annotated[Path, typer.Argument(help="Touchstone, CITIfile, a table, or a saved model.")],
-    columns: Columns = None,
-    frequency_unit: FrequencyUnit = None,
-    reference: Reference = None,
-    assume_symmetry: AssumeSymmetry = False,
-    conjugate: Conjugate = False,
+    *,
+    reading: Reading,
+    shaping: Shaping,
     json: JsonFlag = False,
 ) -> None:
     """Check data or a saved model for gain, and data for other faults. The status is 1 if there is gain."""
+    from synth.data.shaping.request import requested
     from synth.model import Model
     from synth.passivity import check_passivity
     from synth.reading import read_data_or_model
 
-    subject = read_data_or_model(
-        file,
-        columns=columns,
-        frequency_unit=frequency_unit,
-        reference=reference,
-        assume_symmetry=assume_symmetry,
-        conjugate=conjugate,
-    )
+    steps = requested(**shaping)
+    subject = read_data_or_model(file, **reading)
+    if not isinstance(subject, Model):
+        subject = shaped_from(file, subject, steps)
+    elif steps:
+        name = next(name for name, value in shaping.items() if value)
+        raise InputError(f"--{name.replace('_', '-')} is for data, and this is a saved model", file)
     verdict = check_passivity(subject)
     fields, keys = _on_model(subject, verdict) if isinstance(subject, Model) else _on_data(subject, verdict)
     if json:
@@ -56,25 +56,34 @@ def command(
 
 def _on_data(data: "Network", verdict: "Passivity") -> _Report:
     from synth.data.diagnosis import diagnose
+    from synth.data.paths import pair_in
+    from synth.data.shaping import steps_of
 
     findings, z0 = diagnose(data, verdict), data.z0[0].real
     samples, band = len(data.f), (float(data.f[0]), float(data.f[-1]))
     sweep = f"{samples} samples from {format_band(band)}"
     sweep = sweep if samples > 1 else f"one sample at {format_quantity(band[0], 'Hz')}"
     fields = [("data", f"{data.nports}-port, {sweep}, {_references(z0)}")]
+    fields += shaping_fields(data)
+    # The option counts ports as the file does, which a shaped network may no longer do.
+    pair = None if steps_of(data) and data.port_names else pair_in(data.f, data.s)
+    fields += [("pair", pair.advice)] if pair else []
     fields += [(finding.topic, finding.text) for finding in findings]
     keys = {"kind": "data", "ports": data.nports, "z0": z0, "samples": samples, "band": band}
+    keys |= shaping_keys(data) | {"pair": str(pair) if pair else None}
     return fields, keys | {"findings": [asdict(finding) for finding in findings]}
 
 
 def _on_model(model: "Model", verdict: "Passivity") -> _Report:
     kind = f"{model.ports}-port {model.parameter.upper()} model of order {model.order}"
+    kind += f" with {len(model.delayed)} delay{'s' * (len(model.delayed) > 1)}" * bool(model.delayed)
     fields = [("model", f"{kind}, {_references(model.z0)}")]
     if fit := model.origin:
         fields += [("fitted to", f"{fit.source}, {format_band(fit.band)}, RMS error {fit.rms:.2g}")]
     fields += [("stability", "stable" if verdict.stable else "NOT stable"), ("passivity", str(verdict))]
     if model.ports > 1:
         fields += [("reciprocity", "reciprocal" if model.reciprocal else "not reciprocal")]
+    fields += [("caution", str(caution)) for caution in (fit.cautions if fit else ())]
     return fields, {"kind": "model", "ports": model.ports, "z0": model.z0, "order": model.order}
 
 

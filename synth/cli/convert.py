@@ -1,19 +1,19 @@
 """`synth convert`: any data that can be read, as clean Touchstone."""
 
 import re
-import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from synth.cli.output import JsonFlag, show, show_json
-from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
-from synth.errors import InputError, SynthWarning, warn
+from synth.cli.read_options import Reading, Shaping, read_shaped, shaping_keys, with_flags
+from synth.errors import InputError, collected_warnings, warn
 from synth.files import check_kind, check_outputs, write_files
 from synth.units import format_band
 
 
+@with_flags
 def command(
     file: Annotated[Path, typer.Argument(help="Touchstone, CITIfile, or a CSV or text table.")],
     output: Annotated[
@@ -22,49 +22,41 @@ def command(
             "--output", "-o", help="The Touchstone file to write: .s2p or so, or .ts for version 2."
         ),
     ],
-    columns: Columns = None,
-    frequency_unit: FrequencyUnit = None,
-    reference: Reference = None,
-    assume_symmetry: AssumeSymmetry = False,
-    conjugate: Conjugate = False,
+    *,
+    reading: Reading,
+    shaping: Shaping,
     json: JsonFlag = False,
 ) -> None:
     """Write data as clean Touchstone: S-parameters, real and imaginary, at rising frequencies in hertz."""
-    from synth.reading import read, touchstone_text
+    from synth.data.shaping import steps_of
+    from synth.data.shaping.request import requested
+    from synth.reading import touchstone_text
 
-    check_outputs([output], [file])
-    check_kind(output, "Touchstone")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SynthWarning)
-        data = read(
-            file,
-            columns=columns,
-            frequency_unit=frequency_unit,
-            reference=reference,
-            assume_symmetry=assume_symmetry,
-            conjugate=conjugate,
-        )
+    with collected_warnings() as told:
+        steps = requested(**shaping)
+        inputs = [file, *steps.files]
+        check_outputs([output], inputs)
+        check_kind(output, "Touchstone")
+        data = read_shaped(file, reading, steps)
     ports, suffix = data.nports, output.suffix.lower()
     if re.fullmatch(r"\.[syzhg]\d+p", suffix) and suffix != f".s{ports}p":
         raise InputError(f"this is Touchstone for the S of a {ports}-port; name it .s{ports}p or .ts", output)
-    notes = [str(warning.message).removeprefix(f"{file}: ") for warning in caught]
+    notes = [text.removeprefix(f"{file}: ") for text in told]
     comments = [f"Converted by rf-synth from {data.name}", *(f"Note: {note}" for note in notes)]
-    comments += ["Note: entries that were not measured were filled in by symmetry"] * assume_symmetry
-    comments += ["Note: the sign of every phase was reversed"] * conjugate
+    comments += ["Note: entries that were not measured were filled in by symmetry"] * reading[
+        "assume_symmetry"
+    ]
+    comments += ["Note: the sign of every phase was reversed"] * reading["conjugate"]
+    comments += [f"Shaped: {step}" for step in steps_of(data)]
     comments += [f"From the source: {line}" for line in (data.comments or "").split("\n") if line.strip()]
-    write_files({output: touchstone_text(data, comments, version=2 if suffix == ".ts" else 1)}, [file])
-    for warning in caught:
-        warn(str(warning.message))
+    write_files({output: touchstone_text(data, comments, version=2 if suffix == ".ts" else 1)}, inputs)
+    for text in told:
+        warn(text)
     band = (float(data.f[0]), float(data.f[-1]))
     if json:
-        show_json(
-            {
-                "output": str(output),
-                "ports": ports,
-                "z0": data.z0[0].real,
-                "samples": len(data.f),
-                "band": band,
-            }
-        )
+        keys = {"output": str(output), "ports": ports, "z0": data.z0[0].real, "samples": len(data.f)}
+        show_json(keys | {"band": band} | shaping_keys(data))
     else:
         show(f"wrote {output}: {ports}-port, {len(data.f)} samples from {format_band(band)}")
+        for step in steps_of(data):
+            show(f"shaped: {step}")

@@ -1,16 +1,14 @@
 """The options that ask for a report, a plot or a schematic. Nothing that draws is loaded without one."""
 
-import threading
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from synth.errors import InputError, SynthWarning
+from synth.errors import InputError, collected_warnings
 
 if TYPE_CHECKING:
     from synth.cascade import Design
@@ -85,20 +83,6 @@ def check_schematic(schematic: Path | None, topology: str) -> None:
         raise InputError("a state-space circuit has no schematic; add --topology rlcg, or positive")
 
 
-@contextmanager
-def noted_warnings() -> Iterator[list[str]]:
+def noted_warnings() -> AbstractContextManager[list[str]]:
     """A list of the warnings that are given inside, for the report. They are shown as usual, too."""
-    told: list[str] = []
-    show, thread = warnings.showwarning, threading.get_ident()
-
-    def note(message: Warning | str, category: type[Warning], *more: Any, **named: Any) -> None:
-        own = threading.get_ident() == thread  # a cluster's worker may have other files in other threads
-        if own and issubclass(category, SynthWarning) and str(message) not in told:
-            told.append(str(message))
-        show(message, category, *more, **named)
-
-    warnings.showwarning = note
-    try:
-        yield told
-    finally:
-        warnings.showwarning = show
+    return collected_warnings(pass_on=True)

@@ -13,7 +13,7 @@ from skrf import Network
 import synth
 from synth import Model
 from synth.cascade import Series
-from synth.model import Origin
+from synth.model import Caution, Origin
 from synth.report.pages.fit import fit_page, fit_verdict
 from synth.report.pages.html import html
 
@@ -105,9 +105,13 @@ def test_a_picture_keeps_a_name_as_text_and_holds_no_date(kind, monkeypatch):
         ({}, None, "good", "close to the data"),
         ({}, 1e-4, "bad", "misses its tolerance"),
         ({"rms": 0.06}, 0.1, "bad", "poor"),
-        ({"rms": 0.02}, None, "caution", "loose"),
-        ({"max_error": 0.3}, None, "caution", "far from some samples"),
-        ({"passive": False, "gain": 2.0}, None, "caution", "not passive"),
+        ({"rms": 0.02, "max_error": 0.3}, None, "good", "close"),  # only the fit judges
+        (
+            {"cautions": (Caution("DC", "a guess"), Caution("gain", "active"))},
+            None,
+            "caution",
+            "2 cautions: DC, gain",
+        ),
     ],
 )
 def test_the_verdict(changes, tol, level, words):

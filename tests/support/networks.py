@@ -80,3 +80,8 @@ def assert_passive(model, data):
     assert (model.poles.real < 0).all()
     assert swept_gain(model, data.f[-1]) <= 1 + 1e-9
     assert model.origin.passive
+
+
+def pair_of(odd, even):
+    """Two lines, from port 1 to 2 and from 3 to 4, whose modes are these two-ports."""
+    return network(odd.f, (np.kron([[1, -1], [-1, 1]], odd.s) + np.kron([[1, 1], [1, 1]], even.s)) / 2)

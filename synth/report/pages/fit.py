@@ -7,17 +7,16 @@ from skrf import Network
 
 from synth.circuit import Circuit
 from synth.fitting.request import nearly_reciprocal
-from synth.limits import POOR_RMS
+from synth.limits import falls_short
 from synth.model import Model, Origin
 from synth.report.comparison import Comparison
 from synth.report.component import capacitance, inductance, part_of, quality
 from synth.report.drawing import has_schematic
 from synth.report.pages.page import Fields, Figure, Item, Page, Schematic, Table, Verdict
 from synth.report.plots import behaviour, part, response
+from synth.report.text import counted
 from synth.units import format_quantity
 
-LOOSE = 0.01  # an RMS error that shows on a plot
-_GLITCH = 0.1  # and an error of one sample that does, however small the RMS
 _LISTED = 8
 
 
@@ -40,11 +39,13 @@ def fit_page(data: Network, model: Model, circuit: Circuit | None, facts: Fields
         Figure(partial(behaviour.poles, fit=fit), "A pair is one mark. Its Q is 1 / (2 × damping)."),
         Figure(partial(behaviour.step, fit=fit), _step_caption(fit), wide=True),
     ]
+    # The banner lists the cautions.
+    unsaid = [fact for fact in facts if not any(caution.text in fact[1] for caution in model.origin.cautions)]
     return Page(
         kind="fit",
         title=model.origin.source,
         verdict=fit_verdict(model.origin, tol),
-        facts=[*facts, *([("circuit", repr(circuit).strip("<>"))] if circuit else [])],
+        facts=[*unsaid, *([("circuit", repr(circuit).strip("<>"))] if circuit else [])],
         sections=[
             ("Model and data", [*compared, _worst_entries(fit)]),
             ("As a component", [*lumped, _values(fit)] if lumped else []),
@@ -56,21 +57,17 @@ def fit_page(data: Network, model: Model, circuit: Circuit | None, facts: Fields
 
 
 def fit_verdict(fit: Origin, tol: float | None) -> Verdict:
-    error = f"The RMS error of S is {fit.rms:.2e}"
-    model = f"The model is stable, and {fit.verdict}."
-    if tol is not None and fit.rms > tol:
-        return Verdict("bad", "The fit misses its tolerance", f"{error}, and {tol:g} was asked for. {model}")
-    if fit.rms > POOR_RMS:
-        return Verdict("bad", "The fit is poor", f"{error}, above {POOR_RMS:g}. {model}")
-    if not fit.passive:
-        gain = f"Its gain reaches {fit.gain:.7g}, so it can oscillate under some loads."
-        return Verdict("caution", "The model is not passive", f"{gain} {error}.")
-    if fit.rms > LOOSE:
-        return Verdict("caution", "Passive, but a loose fit", f"{error}, above {LOOSE:g}. {model}")
-    if fit.max_error > _GLITCH:
-        worst = f"{error}, but the worst is {fit.max_error:.2g}."
-        return Verdict("caution", "Passive, but far from some samples", f"{worst} {model}")
-    return Verdict("good", "Passive, and close to the data", f"{error}. {model}")
+    """Red where the exit status is 1, amber with any caution, and otherwise green."""
+    figures = f"The RMS error of S is {fit.rms:.2e}. The model is stable, and {fit.verdict}."
+    cautions = tuple(map(str, fit.cautions))
+    if falls_short(fit.rms, tol):
+        missed = tol is not None and fit.rms > tol
+        headline = f"The fit misses its tolerance of {tol:g}" if missed else "The fit is poor"
+        return Verdict("bad", headline, figures, cautions)
+    if cautions:
+        topics = ", ".join(dict.fromkeys(caution.topic for caution in fit.cautions))
+        return Verdict("caution", f"{counted(len(cautions), 'caution')}: {topics}", figures, cautions)
+    return Verdict("good", f"{'Passive, and close' if fit.passive else 'Close'} to the data", figures)
 
 
 def circuit_items(circuit: Circuit | None) -> list[Item]:

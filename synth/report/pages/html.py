@@ -33,7 +33,9 @@ def html(page: Page, warnings: Sequence[str] = ()) -> str:
         f"<style>\n{files(__package__).joinpath('style.css').read_text('utf-8')}</style>\n</head>\n<body>",
         f"<header><h1>{_text(page.title)}</h1><p>{_text(page.kind)}</p></header>",
         f'<div class="verdict {verdict.level}"><span aria-hidden="true">{_SIGNS[verdict.level]}</span>'
-        f"<p><strong>{_text(verdict.headline)}</strong> {_text(verdict.reason)}{pointer}</p></div>",
+        f"<div><p><strong>{_text(verdict.headline)}</strong> {_text(verdict.reason)}{pointer}</p>",
+        *(f"<p>{_text(caution)}</p>" for caution in verdict.cautions),
+        "</div></div>",
         _facts([*page.facts, *told]),
         *(_section(heading, items, numbers) for heading, items in page.sections if items),
         f"<footer>Made by rf-synth {version('rf-synth')}.</footer>\n</body>\n</html>\n",

@@ -20,6 +20,7 @@ class Verdict:
     level: Level
     headline: str
     reason: str
+    cautions: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -59,5 +60,11 @@ class Page:
 
     def picture(self, kind: str) -> bytes:
         """The overview as a png, svg or pdf file."""
-        verdict = f"{self.verdict.headline}. {self.verdict.reason}"
+        verdict = " ".join(
+            [
+                f"{self.verdict.headline}.",
+                self.verdict.reason,
+                *(f"{text}." for text in self.verdict.cautions),
+            ]
+        )
         return picture(self.overview, self.title, verdict, _COLOURS[self.verdict.level], kind)

@@ -1,0 +1,47 @@
+"""A network's values between its samples."""
+
+import numpy as np
+from skrf import Network
+
+from synth.arrays import Array
+from synth.data.shaping.algebra import renormalised
+from synth.errors import InputError, warn
+from synth.limits import DEFAULT_TOL
+from synth.units import format_band
+
+SAME_FREQUENCY = 1e-9  # relative: 2.4 GHz is not the same number in every file
+
+
+def resampled(source: Network, f: Array, z0: Array) -> Array:
+    """S of a fixture or a load at `f`, for the references `z0`. It is never extrapolated."""
+    own, s, name = source.f, renormalised(source.s, source.z0[0].real, z0), source.name or "the fixture"
+    if f[0] < own[0] * (1 - SAME_FREQUENCY) or f[-1] > own[-1] * (1 + SAME_FREQUENCY):
+        covered, needed = format_band((own[0], own[-1])), format_band((f[0], f[-1]))
+        raise InputError(f"{name} covers {covered}, but the data {needed}; --band keeps a part of the data")
+    nearest = np.searchsorted(own, f * (1 - SAME_FREQUENCY)).clip(max=len(own) - 1)
+    if np.allclose(own[nearest], f, rtol=SAME_FREQUENCY, atol=0):
+        return s[nearest]
+    if (error := _likely_error(own, s, f)) > DEFAULT_TOL:
+        warn(f"{name} is too coarse or noisy to interpolate well: it may be off by {error:.1g} in S")
+    return interpolated(own, s, f)
+
+
+def interpolated(f: Array, s: Array, wanted: Array) -> Array:
+    """A cubic spline through each entry less its mean delay, which leaves it far smoother."""
+    from scipy.interpolate import CubicSpline
+
+    shape = (-1, *[1] * (s.ndim - 1))
+    products, steps = s[1:] * s[:-1].conj(), np.diff(f).reshape(shape)
+    weights = abs(products)
+    slope = (weights * np.angle(products)).sum(axis=0) / np.maximum((weights * steps).sum(axis=0), 1e-300)
+    spline = CubicSpline(f, s * np.exp(-1j * slope * f.reshape(shape)))
+    return spline(wanted) * np.exp(1j * slope * wanted.reshape(shape))
+
+
+def _likely_error(f: Array, s: Array, wanted: Array) -> float:
+    """From the error with every second sample left out, which for a cubic is 16 times as large."""
+    if len(f) < 3:
+        return float(abs(s[1] - s[0]).max() / 2)
+    skipped = np.arange(1, len(f) - 1, 2)
+    skipped = skipped[(f[skipped + 1] >= wanted[0]) & (f[skipped - 1] <= wanted[-1])]
+    return float(abs(interpolated(f[::2], s[::2], f[skipped]) - s[skipped]).max(initial=0) / 16)

@@ -1,0 +1,189 @@
+"""How the data is to be shaped: options as text or as Python values, checked and with their files read."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from skrf import Network
+
+from synth.errors import InputError
+from synth.files import FilePath
+from synth.reading import read
+from synth.units import parse_quantity
+
+Source: TypeAlias = Network | FilePath
+Pairs = str | Sequence[Sequence[int]]
+Loads = Mapping[int, Source | float] | Sequence[str] | str
+
+_UNITS = ("Ω", "H", "F")
+_IDEAL = {"short": "Ω", "open": "F"}  # each is zero of this unit
+
+
+@dataclass(frozen=True)
+class Element:
+    """A resistor, an inductor or a capacitor to ground."""
+
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shaping:
+    """The steps, in the order in which they are taken. Ports count from 1, as in the data."""
+
+    band: tuple[float, float] | None = None
+    left: Network | None = None
+    right: Network | None = None
+    thru: Network | None = None
+    loads: tuple[tuple[int, Element | Network], ...] = ()
+    ports: tuple[int, ...] = ()
+    pairs: tuple[tuple[int, ...], ...] = ()
+    common: bool = False  # whether the pairs keep their common modes too
+    files: tuple[Path, ...] = ()  # those that were read for it
+
+    def __bool__(self) -> bool:
+        """Whether there is anything to do."""
+        return any(
+            value if isinstance(value, tuple | bool) else value is not None for value in vars(self).values()
+        )
+
+    @property
+    def pair_option(self) -> str:
+        return "--mixed-mode" if self.common else "--differential"
+
+
+def requested(
+    *,
+    band: str | Sequence[float | str] | None = None,
+    left: Source | None = None,
+    right: Source | None = None,
+    thru: Source | None = None,
+    terminate: Loads | None = None,
+    ports: str | Sequence[int] | None = None,
+    differential: Pairs | None = None,
+    mixed_mode: Pairs | None = None,
+) -> Shaping:
+    """The keywords of `shape`, checked as far as they can be without the data."""
+    if thru is not None and (left is not None or right is not None):
+        raise InputError("--thru gives both fixtures, so leave out --left and --right")
+    if differential is not None and mixed_mode is not None:
+        raise InputError("give --differential or --mixed-mode, not both")
+    loads = [(port, _load(load)) for port, load in _terminations(terminate)]
+    sources = [left, right, thru, *(load for _, load in loads)]
+    pairs = differential if mixed_mode is None else mixed_mode
+    shaping = Shaping(
+        band=None if band is None else _band(band),
+        left=None if left is None else network_of(left),
+        right=None if right is None else network_of(right),
+        thru=None if thru is None else network_of(thru),
+        loads=tuple((port, load if isinstance(load, Element) else network_of(load)) for port, load in loads),
+        ports=() if ports is None else _ports(ports, "--ports takes port numbers such as 4,2"),
+        pairs=() if pairs is None else _pairs(pairs),
+        common=mixed_mode is not None,
+        files=tuple(Path(source) for source in sources if isinstance(source, str | os.PathLike)),
+    )
+    _check_uses(shaping)
+    return shaping
+
+
+def network_of(source: Source) -> Network:
+    if isinstance(source, str | os.PathLike):
+        return read(source)
+    if not isinstance(source, Network):
+        raise InputError(f"a Network or the path of a file is needed, not a {type(source).__name__}")
+    if not len(source.f) or (source.f[1:] <= source.f[:-1]).any():
+        raise InputError("a network needs samples, at rising frequencies")
+    if (source.z0 != source.z0[0].real).any():
+        raise InputError("a network needs one real reference impedance a port; renormalise it")
+    return source
+
+
+def port_uses(shaping: Shaping) -> dict[str, list[int]]:
+    """The ports that each option names."""
+    return {
+        "--terminate": [port for port, _ in shaping.loads],
+        "--ports": list(shaping.ports),
+        shaping.pair_option: [port for pair in shaping.pairs for port in pair],
+    }
+
+
+def _check_uses(shaping: Shaping) -> None:
+    uses = port_uses(shaping)
+    for option, ports in uses.items():
+        for port in ports:
+            if ports.count(port) > 1:
+                raise InputError(f"{option} names port {port} twice")
+            if option != "--terminate" and port in uses["--terminate"]:
+                raise InputError(f"{option} names port {port}, which --terminate takes away")
+            if option == shaping.pair_option and shaping.ports and port not in shaping.ports:
+                raise InputError(f"{option} names port {port}, which --ports leaves out")
+
+
+def _band(band: str | Sequence[float | str]) -> tuple[float, float]:
+    edges = _items(band, ":")
+    if len(edges) != 2 or edges == ["", ""]:
+        raise InputError(f"--band takes two frequencies such as 1GHz:3GHz, not {band!r}")
+    low, high = (
+        unbounded if edge in ("", unbounded) else parse_quantity(edge, "Hz")
+        for edge, unbounded in zip(edges, (0.0, math.inf), strict=True)
+    )
+    if not 0 <= low <= high:
+        raise InputError(f"--band must rise from 0 Hz or more, and {band!r} does not")
+    return low, high
+
+
+def _ports(given: Any, form: str) -> tuple[int, ...]:
+    items = _items(given, ",")
+    numbers = [int(n) if isinstance(n, str) and n.isdecimal() and len(n) < 10 else n for n in items]
+    if not numbers or not all(isinstance(number, Integral) for number in numbers):
+        raise InputError(f"{form}, not {given!r}")
+    return tuple(map(int, numbers))
+
+
+def _pairs(given: Pairs) -> tuple[tuple[int, ...], ...]:
+    form = "pairs of ports are written like 1,3:2,4"
+    with suppress(InputError):
+        pairs = tuple(_ports(pair, form) for pair in _items(given, ":"))
+        if {len(pair) for pair in pairs} == {2}:
+            return pairs
+    raise InputError(f"{form}, not {given!r}")
+
+
+def _terminations(given: Loads | None) -> Iterable[tuple[int, Any]]:
+    form = "--terminate takes one port and its load, such as 4=short"
+    if isinstance(given, Mapping):
+        entries = list(given.items())
+    else:
+        texts = [given] if isinstance(given, str) else _items(given or (), "")
+        entries = [str(text).partition("=")[::2] for text in texts]  # type: ignore[misc]
+    for port, load in entries:
+        number, *more = _ports(port, form)
+        if more or (isinstance(load, str) and not load):
+            raise InputError(f"{form}, not {port!r}")
+        yield number, load
+
+
+def _load(load: Any) -> Element | Source:
+    if not isinstance(load, str | Real):
+        return load
+    text = str(load).strip()
+    if text.lower() in _IDEAL:
+        return Element(0.0, _IDEAL[text.lower()])
+    for unit in _UNITS:
+        with suppress(InputError):
+            if (value := parse_quantity(text, unit)) >= 0:
+                return Element(value, unit)
+    if not os.path.exists(text):  # noqa: PTH110 (never raises)
+        raise InputError(f"a load is short, open, a value such as 10ohm, 1nH or 2pF, or a file, not {text!r}")
+    return text
+
+
+def _items(given: Any, separator: str) -> list[Any]:
+    if isinstance(given, str):
+        return [item.strip() for item in given.split(separator)]
+    return list(given) if isinstance(given, Iterable) else [given]
