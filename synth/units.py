@@ -10,7 +10,8 @@ _PREFIXES = {-18: "a", -15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3:
 _POWERS = {prefix: power for power, prefix in _PREFIXES.items()} | {"u": -6, "μ": -6, "K": 3}
 _SPELLINGS = {"Ω": ("Ω", "\u2126", "ohm", "Ohm", "ohms", "Ohms"), "deg": ("deg", "°")}
 _OTHER_UNITS = {
-    "m": {"cm": "1e-2", "mil": "25.4e-6", "mils": "25.4e-6", "in": "25.4e-3"},
+    # An ounce of copper on a square foot is sold as 35 µm thick.
+    "m": {"cm": "1e-2", "mil": "25.4e-6", "mils": "25.4e-6", "in": "25.4e-3", "oz": "35e-6"},
     # Nobody means millihertz by "mhz", so a frequency's case is free; "mHz" keeps its meaning.
     "Hz": {"hz": "1", "khz": "1e3", "mhz": "1e6", "ghz": "1e9", "thz": "1e12"},
 }
@@ -31,6 +32,11 @@ def parse_quantity(text: str | float, unit: str) -> float:
         example = examples.get(unit, f"2.4{unit}")
         raise InputError(f"{str(text)!r} is not a quantity in {unit}; write it like {example}")
     return value
+
+
+def is_angle(text: object) -> bool:
+    """Whether a length is written as an electrical one, such as `90deg`."""
+    return isinstance(text, str) and text.strip().endswith(_SPELLINGS["deg"])
 
 
 def format_quantity(value: float, unit: str, digits: int = 4) -> str:

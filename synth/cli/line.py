@@ -10,11 +10,13 @@ import typer
 
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.errors import InputError, warn
-from synth.units import format_band, format_quantity, parse_quantity
+from synth.units import format_band, format_quantity, is_angle, parse_quantity
 
 
 class Kind(StrEnum):
     microstrip = "microstrip"
+    cpw = "cpw"
+    stripline = "stripline"
     aperture = "aperture"
     coupled = "coupled"
     broadside = "broadside"
@@ -27,10 +29,12 @@ class Method(StrEnum):
     field = "field"
 
 
-# The sets of options that define each kind: first its dimensions, then the ways to work backwards.
+# The sets of options that define each kind: its dimensions, and the ways to work backwards.
 _VIAS = ("via_diameter", "via_pitch")
 _FORMS: dict[Kind, list[tuple[str, ...]]] = {
     Kind.microstrip: [("width",), ("z0",)],
+    Kind.cpw: [("width", "gap"), ("z0", "width"), ("z0", "gap")],
+    Kind.stripline: [("width",), ("z0",), ("width", "gap"), ("z_even", "z_odd")],
     Kind.aperture: [("width", "aperture"), ("z0", "width"), ("z0", "aperture")],
     Kind.coupled: [("width", "gap"), ("z_even", "z_odd")],
     Kind.broadside: [("width", "aperture"), ("z_even", "z_odd")],
@@ -40,6 +44,7 @@ _FORMS: dict[Kind, list[tuple[str, ...]]] = {
 _UNITS = {"z0": "Ω", "z_even": "Ω", "z_odd": "Ω", "cutoff": "Hz"}
 _GUIDES = (Kind.siw, Kind.hmsiw)
 _OVER_APERTURE = (Kind.aperture, Kind.broadside)
+_FIELD_ONLY = (Kind.cpw, Kind.stripline)
 
 
 def _option(text: str, panel: str) -> Any:
@@ -51,34 +56,56 @@ _SHAPE, _BOARD, _WANTED = "Dimensions", "Substrate", "Working backwards"
 
 def command(
     kind: Annotated[Kind, typer.Argument(help="The kind of line.", show_default=False)],
-    height: Annotated[str, _option("Its thickness, such as 0.78mm; for broadside, each layer's.", _BOARD)],
+    height: Annotated[
+        str,
+        _option(
+            "Its thickness, such as 0.78mm; for stripline, from plane to plane; for broadside, each layer's.",
+            _BOARD,
+        ),
+    ],
     er: Annotated[float, _option("Relative permittivity.", _BOARD)],
     tand: Annotated[float, _option("Loss tangent; 0 unless given.", _BOARD)] = 0.0,
     conductivity: Annotated[
         float, _option("Of the metal, in S/m, or inf; copper unless given.", _BOARD)
     ] = 5.8e7,
-    thickness: Annotated[str, _option("Of the metal; thin unless given.", _BOARD)] = "0",
+    thickness: Annotated[str, _option("Of the metal, such as 35um or 1oz; thin unless given.", _BOARD)] = "0",
     roughness: Annotated[str, _option("RMS roughness of the metal.", _BOARD)] = "0",
+    causal: Annotated[
+        bool,
+        typer.Option(
+            "--causal", help="Use the causal loss model, with DC resistance.", rich_help_panel=_BOARD
+        ),
+    ] = False,
+    er_freq: Annotated[
+        str | None, _option("With --causal, where er and tand hold; 1GHz unless given.", _BOARD)
+    ] = None,
     width: Annotated[
         str | None, _option("Of a strip; in a guide, from the via centres to the far side.", _SHAPE)
     ] = None,
     aperture: Annotated[str | None, _option("Width of the slot in the ground.", _SHAPE)] = None,
-    gap: Annotated[str | None, _option("Between edge-coupled strips.", _SHAPE)] = None,
+    gap: Annotated[
+        str | None, _option("Between coupled strips, or from a cpw's strip to each ground.", _SHAPE)
+    ] = None,
+    grounded: Annotated[
+        bool,
+        typer.Option(
+            "--grounded", help="For cpw: a ground plane lies under the substrate.", rich_help_panel=_SHAPE
+        ),
+    ] = False,
     via_diameter: Annotated[str | None, _option("Of a guide's vias.", _SHAPE)] = None,
     via_pitch: Annotated[str | None, _option("From one via's centre to the next.", _SHAPE)] = None,
     length: Annotated[
-        str | None, _option("With --freq, adds the phase and loss of this length.", _SHAPE)
+        str | None,
+        _option("With --freq, adds the phase and loss of this length, such as 20mm or 90deg.", _SHAPE),
     ] = None,
-    z0: Annotated[
-        str | None, _option("Find the width, or the aperture, for this impedance.", _WANTED)
-    ] = None,
+    z0: Annotated[str | None, _option("Find the width, gap or aperture for this impedance.", _WANTED)] = None,
     z_even: Annotated[str | None, _option("With --z-odd, find a pair's two dimensions.", _WANTED)] = None,
     z_odd: Annotated[str | None, _option("See --z-even.", _WANTED)] = None,
     cutoff: Annotated[str | None, _option("Find a guide's width for this cutoff.", _WANTED)] = None,
     method: Annotated[
         Method | None,
         typer.Option(
-            help="Which gives the result: field for aperture and broadside unless given, else formula."
+            help="Unless given: formula for microstrip, thin coupled strips and guides; else field."
         ),
     ] = None,
     freq: Annotated[
@@ -106,8 +133,11 @@ def command(
         name: _parsed(name, text, _UNITS.get(name, "m")) for name, text in texts.items() if text is not None
     }
     f = None if freq is None else _parsed("freq", freq, "Hz")
-    method = method or (Method.field if kind in _OVER_APERTURE else Method.formula)
     _check_options(kind, given, method, f, length=length is not None, compare=compare, profile=profile)
+    if grounded and kind != Kind.cpw:
+        raise InputError("--grounded is for cpw")
+    if er_freq is not None and not causal:
+        raise InputError("--er-freq needs --causal; without it, er and tand hold at every frequency")
     board = Substrate(
         _parsed("height", height, "m"),
         er,
@@ -115,19 +145,18 @@ def command(
         conductivity=conductivity,
         thickness=_parsed("thickness", thickness, "m"),
         roughness=_parsed("roughness", roughness, "m"),
+        causal=causal,
+        er_frequency=Substrate.er_frequency if er_freq is None else _parsed("er_freq", er_freq, "Hz"),
     )
     if f is not None and 0 < f < 1e3:
         warn(f"the frequency is {format_quantity(f, 'Hz')}: a bare number is in hertz")
-    if board.height > 0.05:
-        warn(f"the height is {format_quantity(board.height, 'm')}: a bare number is in metres")
-    line = _build(
-        kind,
-        given,
-        method,
-        f,
-        substrate=board,
-        length=None if length is None else _parsed("length", length, "m"),
-    )
+    options: dict[str, Any] = {"grounded": True} if grounded else {}
+    if method and kind not in (*_GUIDES, *_FIELD_ONLY):
+        options["method"] = method.value
+    line = _build(kind, given, f, substrate=board, **options)
+    if length is not None and f is not None:
+        line = replace(line, length=_length(line, length, f))
+    method = Method(getattr(line, "method", Method.formula))
 
     columns = {method.value: summary(line, f)}
     result = {"kind": kind.value, "method": method.value, **columns[method]}
@@ -154,12 +183,22 @@ def _parsed(name: str, text: str, unit: str) -> float:
         raise InputError(f"{_flag(name)}: {error}") from error
 
 
+def _length(line: Any, text: str, f: float) -> float:
+    from synth.lines.inverse import length_for
+
+    return (
+        length_for(line, _parsed("length", text, "deg"), f)
+        if is_angle(text)
+        else _parsed("length", text, "m")
+    )
+
+
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
 def _check_options(
-    kind: Kind, given: dict[str, float], method: Method, f: float | None, **extras: bool
+    kind: Kind, given: dict[str, float], method: Method | None, f: float | None, **extras: bool
 ) -> None:
     if set(given) not in map(set, _FORMS[kind]):
         forms = ", or ".join(" ".join(map(_flag, form)) for form in _FORMS[kind])
@@ -169,6 +208,8 @@ def _check_options(
         raise InputError(f"{kind} takes {forms}; you gave {gave}{hint}")
     if kind in _GUIDES and method == Method.field:
         raise InputError("the field solver is quasi-static, so it cannot solve a guide; leave out --method")
+    if kind in _FIELD_ONLY and method == Method.formula:
+        raise InputError(f"{kind} has no formulas here, only the field solver; leave out --method")
     if f is not None and f <= 0:
         raise InputError("--freq must be above 0")
     for name in (name for name, wanted in extras.items() if wanted):
@@ -178,23 +219,24 @@ def _check_options(
             raise InputError(f"{_flag(name)} needs --freq")
 
 
-def _build(kind: Kind, given: dict[str, float], method: Method, f: float | None, **options: Any) -> Any:
+def _build(kind: Kind, given: dict[str, float], f: float | None, **options: Any) -> Any:
     from synth import lines
 
     model: Any = {
         Kind.microstrip: lines.Microstrip,
+        Kind.cpw: lines.CoplanarWaveguide,
+        Kind.stripline: lines.CoupledStripline if given.keys() & {"gap", "z_even"} else lines.Stripline,
         Kind.aperture: lines.ApertureLine,
         Kind.coupled: lines.CoupledMicrostrip,
         Kind.broadside: lines.BroadsidePair,
         Kind.siw: lines.SIW,
         Kind.hmsiw: lines.HalfModeSIW,
     }[kind]
-    if kind in _GUIDES:
-        return (model.for_cutoff if "cutoff" in given else model)(**given, **options)
-    if set(given) == set(_FORMS[kind][0]):
-        return model(**given, method=method.value, **options)
-    dispersion = {} if kind in _OVER_APERTURE else {"f": f or 0.0}
-    return model.for_z0(**given, **dispersion, method=method.value, **options)
+    if "cutoff" in given:
+        return model.for_cutoff(**given, **options)
+    if given.keys() & _UNITS.keys():
+        return model.for_z0(**given, f=f or 0.0, **options)
+    return model(**given, **options)
 
 
 def _warn_if_formula_misleads(method: Method, columns: dict[str, dict[str, Any]]) -> None:
@@ -251,6 +293,7 @@ _ROWS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "alpha_dielectric": ("  dielectric", _with("Np/m")),
     "beta": ("beta", _with("rad/m")),
     "wavelength": ("wavelength", _size),
+    "length": ("length", _size),
     "phase": ("phase", lambda phase: f"{math.degrees(phase):.5g}°"),
     "loss_db": ("loss", _with("dB")),
 }

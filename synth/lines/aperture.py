@@ -5,24 +5,26 @@ describes. So the field solver is the default here, and `method="formula"` gives
 """
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from abc import abstractmethod
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+
 from synth.arrays import Array
-from synth.errors import InputError, warn
+from synth.errors import warn
 from synth.lines.checks import require_at_least, require_positive, warn_outside
-from synth.lines.field import CrossSection, Layer, Strip, ground_plane
-from synth.lines.inverse import LARGEST, SMALLEST, find_dimension, find_pair
+from synth.lines.field import CrossSection, ground_plane
+from synth.lines.inverse import line_for_z0, pair_for_z0
 from synth.lines.microstrip import require_sane_ratio
-from synth.lines.printed import Method, Pair, Printed, PrintedLine
-from synth.lines.statics import Static
+from synth.lines.printed import Method, Pair, Printed, PrintedLine, centred
+from synth.lines.statics import Static, field_statics
 from synth.lines.substrate import C0, Substrate
 
 
 class _OverAperture(Printed):
     """Both methods are quasi-static, so these lines have no dispersion."""
 
-    width: float
     aperture: float
 
     def _check(self) -> None:
@@ -41,19 +43,30 @@ class _OverAperture(Printed):
             )
 
     def _stack(self, count: int) -> CrossSection:
-        layers = [Layer(self.substrate.height, self.substrate.er)] * count
-        strips = [Strip(-self.width / 2, self.width / 2, level) for level in range(count, 0, -1)]
-        return CrossSection(layers, strips, ground_plane(self.aperture))
+        strips = [centred(self.width, level) for level in range(count, 0, -1)]
+        return self._section([self.substrate.height] * count, strips, ground_plane(self.aperture))
+
+    @abstractmethod
+    def _formula_statics(self) -> list[Static]: ...
+
+    def _solve(self) -> list[Static]:
+        if self.method == "field":
+            return super()._solve()
+        section = self.cross_section
+        if not section.thickness:
+            return self._formula_statics()
+        # The formulas are for thin metal. Thickness changes them in the ratio that it changes the field.
+        thick, thin = field_statics(section), field_statics(replace(section, thickness=0.0))
+        return [Static(*mode) for mode in (np.array(self._formula_statics()) * thick / thin).tolist()]
 
     def _over_aperture(self) -> Static:
         height = effective_height(self.width, self.substrate.height, self.aperture)
         return plain_microstrip(self.width, height, self.substrate.er)
 
     def _dispersed(self, mode: int, f: Array) -> tuple[Array, Array]:
-        z0, eps, _ = self._statics[mode]
-        if self.aperture * f.max(initial=0) * math.sqrt(eps) > C0 / 4:
+        if self.aperture * f.max(initial=0) * math.sqrt(self._statics[mode].eps_eff) > C0 / 4:
             warn("the aperture is over a quarter wavelength wide: it radiates, and is not quasi-static")
-        return z0 + 0 * f, eps + 0 * f
+        return super()._dispersed(mode, f)
 
 
 @dataclass(frozen=True)
@@ -83,29 +96,15 @@ class ApertureLine(_OverAperture, PrintedLine):
         *,
         width: float | None = None,
         aperture: float | None = None,
+        f: float = 0.0,
         **options: Any,
     ) -> Self:
-        """The line of impedance `z0`: give its `width` or its `aperture`, and the other is found."""
-        require_positive(z0=z0)
-        if (width is None) == (aperture is None):
-            raise InputError("give the width or the aperture, and the other is found from the impedance")
-        name = "width" if width is None else "aperture"
-
-        def line(size: float) -> Any:
-            return cls(
-                size if width is None else width, size if aperture is None else aperture, substrate, **options
-            )
-
-        bounds = SMALLEST * substrate.height, LARGEST * substrate.height
-        return line(find_dimension(name, lambda size: float(line(size).z0()), z0, "Ω", bounds))
+        """The line whose impedance at `f` is `z0`: give its `width` or `aperture`; the other is found."""
+        return line_for_z0(cls, z0, f, substrate, {"width": width, "aperture": aperture}, options)
 
     @property
     def cross_section(self) -> CrossSection:
         return self._stack(1)
-
-    @property
-    def _source(self) -> tuple[Printed, int]:
-        return self, 0
 
     def _formula_statics(self) -> list[Static]:
         return [self._over_aperture()]
@@ -131,16 +130,11 @@ class BroadsidePair(_OverAperture, Pair):
         self._check()
 
     @classmethod
-    def for_z0(cls, z_even: float, z_odd: float, substrate: Substrate, **options: Any) -> Self:
-        """The pair with these mode impedances. `options` go to the constructor."""
-        require_positive(z_even=z_even, z_odd=z_odd)
-
-        def impedances(width: float, aperture: float) -> tuple[Array, Array]:
-            pair = cls(width, aperture, substrate, **options)
-            return pair.even.z0(), pair.odd.z0()
-
-        width, aperture = find_pair("width and aperture", impedances, (z_even, z_odd), substrate.height)
-        return cls(width, aperture, substrate, **options)
+    def for_z0(
+        cls, z_even: float, z_odd: float, substrate: Substrate, *, f: float = 0.0, **options: Any
+    ) -> Self:
+        """The pair with these mode impedances at `f`. `options` go to the constructor."""
+        return pair_for_z0(cls, (z_even, z_odd), f, substrate, ("width", "aperture"), options)
 
     @property
     def cross_section(self) -> CrossSection:

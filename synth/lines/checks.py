@@ -56,6 +56,14 @@ def frequencies(f: ArrayLike) -> Array:
         values = np.asarray(f, float)
     except (TypeError, ValueError):
         raise InputError(f"a frequency must be a number in Hz, or an array of them, not {f!r:.40}") from None
-    if not np.all((values >= 0) & (values <= 1e15)):
+    if not (values.min(initial=0) >= 0 and values.max(initial=0) <= 1e15):
         raise InputError("a frequency must be from 0 to 1e15 Hz")
+    return values
+
+
+def sweep(f: ArrayLike) -> Array:
+    """`f` as a flat array of one or more frequencies, in Hz."""
+    values = frequencies(f).reshape(-1)
+    if not len(values):
+        raise InputError("there must be one or more frequencies")
     return values

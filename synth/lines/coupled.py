@@ -12,12 +12,13 @@ from numpy import arctan, exp, log
 
 from synth.arrays import Array
 from synth.lines.checks import require_positive, warn_outside
-from synth.lines.field import CrossSection, Layer, Strip, ground_plane
-from synth.lines.inverse import find_pair
-from synth.lines.microstrip import FOAM, dispersed, require_meaning, require_sane_ratio
-from synth.lines.printed import Method, Pair
+from synth.lines.dispersion import FOAM, concentration_terms, dispersed, require_meaning
+from synth.lines.field import CrossSection, ground_plane
+from synth.lines.inverse import pair_for_z0
+from synth.lines.microstrip import above_air, require_sane_ratio, thin_strip
+from synth.lines.printed import Method, Pair, side_by_side
 from synth.lines.statics import Static
-from synth.lines.substrate import ETA0, Substrate
+from synth.lines.substrate import ETA0, Substrate, field_thickness
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class CoupledMicrostrip(Pair):
     """Two equal strips side by side over a whole ground plane, with `gap` between their edges.
 
     The static values are the fits', or the field solver's with `method="field"`; the dispersion is the fits'.
+    The fits are for thin metal, so with a thickness the method is always "field".
     """
 
     width: float
@@ -37,6 +39,8 @@ class CoupledMicrostrip(Pair):
         super().__post_init__()
         require_positive(width=self.width, gap=self.gap)
         self._check_method()
+        if field_thickness(self.substrate):
+            object.__setattr__(self, "method", "field")
         if self.method == "formula":
             require_sane_ratio("width", self._shape[0])
             require_sane_ratio("gap", self._shape[1])
@@ -47,20 +51,11 @@ class CoupledMicrostrip(Pair):
         cls, z_even: float, z_odd: float, substrate: Substrate, *, f: float = 0.0, **options: Any
     ) -> Self:
         """The pair with these mode impedances at `f`. `options` go to the constructor."""
-        require_positive(z_even=z_even, z_odd=z_odd)
-
-        def impedances(width: float, gap: float) -> tuple[Array, Array]:
-            pair = cls(width, gap, substrate, **options)
-            return pair.even.z0(f), pair.odd.z0(f)
-
-        width, gap = find_pair("width and gap", impedances, (z_even, z_odd), substrate.height)
-        return cls(width, gap, substrate, **options)
+        return pair_for_z0(cls, (z_even, z_odd), f, substrate, ("width", "gap"), options)
 
     @property
     def cross_section(self) -> CrossSection:
-        inner, outer = self.gap / 2, self.gap / 2 + self.width
-        layer = Layer(self.substrate.height, self.substrate.er)
-        return CrossSection([layer], [Strip(-outer, -inner, 1), Strip(inner, outer, 1)], ground_plane())
+        return self._section([self.substrate.height], side_by_side(self.width, self.gap), ground_plane())
 
     @property
     def _shape(self) -> tuple[float, float, float]:
@@ -71,10 +66,12 @@ class CoupledMicrostrip(Pair):
         u, g, er = self._shape
         return [("width / height", u, 0.1, 10), ("gap / height", g, 0.1, 10), ("er", er, 1, 18)]
 
-    def _formula_statics(self) -> list[Static]:
+    def _solve(self) -> list[Static]:
+        if self.method == "field":
+            return super()._solve()
         u, g, er = self._shape
         with np.errstate(all="ignore"):
-            modes = _static_modes(u, g, max(er, 1 + 1e-9))
+            modes = _static_modes(u, g, above_air(er))
         require_meaning(np.array([mode.z0 for mode in modes]))
         return modes
 
@@ -93,17 +90,9 @@ class CoupledMicrostrip(Pair):
         return require_meaning(z0), eps
 
 
-def _single(u: float, er: float) -> Static:
-    """One thin strip alone."""
-    from skrf.media.mline import hammerstad_ab, hammerstad_er, hammerstad_zl
-
-    eps = hammerstad_er(u, er, *hammerstad_ab(u, er))
-    return Static(hammerstad_zl(u) / eps**0.5, eps, (eps - 1) / (er - 1))
-
-
 def _static_modes(u: float, g: float, er: float) -> list[Static]:
-    z0, eps, _ = _single(u, er)
-    eps_even = _single(u * (20 + g**2) / (10 + g**2) + g * exp(-g), er).eps_eff
+    z0, eps, _ = thin_strip(u, er)
+    eps_even = thin_strip(u * (20 + g**2) / (10 + g**2) + g * exp(-g), er).eps_eff
     a = 0.7287 * (eps - (er + 1) / 2) * (1 - exp(-0.179 * u))
     b = 0.747 * er / (0.15 + er)
     c = b - (b - 0.207) * exp(-0.414 * u)
@@ -126,14 +115,11 @@ def _static_modes(u: float, g: float, er: float) -> list[Static]:
 
 def _concentration(odd: int, u: float, g: float, er: float, fn: Array) -> Array:
     """How far the field has drawn into the substrate: 0 at DC, and without limit as frequency rises."""
-    p1 = 0.27488 + (0.6315 + 0.525 / (1 + 0.0157 * fn) ** 20) * u - 0.065683 * exp(-8.7513 * u)
-    p2 = 0.33622 * (1 - exp(-0.03442 * er))
-    p3 = 0.0363 * exp(-4.6 * u) * (1 - exp(-((fn / 38.7) ** 4.97)))
-    p4 = 1 + 2.751 * (1 - exp(-((er / 15.916) ** 8)))
+    scale, rise = concentration_terms(u, er, fn)
     if not odd:
         p6 = (0.334 * exp(-3.3 * (er / 15) ** 3) + 0.746) * exp(-((fn / 18) ** 0.368))
         p7 = 1 + 4.069 * p6 * g**0.479 * exp(-1.347 * g**0.595 - 0.17 * g**2.5)
-        return p1 * p2 * ((p3 * p4 + 0.1844 * p7) * fn) ** 1.5763
+        return scale * ((rise + 0.1844 * p7) * fn) ** 1.5763
     p8 = 0.7168 * (1 + 1.076 / (1 + 0.0576 * (er - 1)))
     p9 = p8 - 0.7913 * (1 - exp(-((fn / 20) ** 1.424))) * arctan(2.481 * (er / 8) ** 0.946)
     p10 = 0.242 * (er - 1) ** 0.55
@@ -142,11 +128,11 @@ def _concentration(odd: int, u: float, g: float, er: float, fn: Array) -> Array:
     p13 = 1.695 * p10 / (0.414 + 1.605 * p10)
     p14 = 0.8928 + 0.1072 * (1 - exp(-0.42 * (fn / 20) ** 3.215))
     p15 = abs(1 - 0.8928 * (1 + p11) * p12 * exp(-p13 * g**1.092) / p14)
-    return p1 * p2 * ((p3 * p4 + 0.1844) * fn * p15) ** 1.5763
+    return scale * ((rise + 0.1844) * fn * p15) ** 1.5763
 
 
 def _even_z0(static: Static, u: float, g: float, er: float, fn: Array) -> Array:
-    single = _single(u, er)
+    single = thin_strip(u, er)
     _, single_eps, exponent = dispersed(single, u, er, fn)
     q11 = 0.893 * (1 - 0.3 / (1 + 0.7 * (er - 1)))
     x = (fn / 20) ** 4.91
@@ -184,7 +170,7 @@ def _even_z0(static: Static, u: float, g: float, er: float, fn: Array) -> Array:
 
 
 def _odd_z0(static: Static, eps: Array, u: float, g: float, er: float, fn: Array) -> Array:
-    single_z0 = dispersed(_single(u, er), u, er, fn)[0]
+    single_z0 = dispersed(thin_strip(u, er), u, er, fn)[0]
     e = er - 1
     q29 = 15.16 / (1 + 0.196 * e**2)
     q28 = 0.149 * e**3 / (94.5 + 0.038 * e**3)

@@ -17,11 +17,9 @@ from synth.errors import InputError, warn
 from synth.lines.checks import frequencies, require_at_least, require_choice, require_positive, warn_outside
 from synth.lines.inverse import find_dimension
 from synth.lines.line import Line, Losses
+from synth.lines.materials import NEARLY_DC, permittivity, surface_impedance
 from synth.lines.microstrip import Microstrip
-from synth.lines.substrate import C0, EPS0, ETA0, MU0, Substrate, surface_resistance
-
-# At DC a guide is a short circuit, with no ABCD matrix. This frequency stands in for it.
-_NEARLY_DC = 1e-6
+from synth.lines.substrate import C0, EPS0, ETA0, MU0, Substrate
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ class Guide(Line):
         """The parts of α. They are NaN up to cutoff, where the wave dies by reflection, not by loss."""
         f, gamma = frequencies(f), self.gamma(f)
         beta = np.where(f > self.cutoff, gamma.imag, np.nan)
-        dielectric = (2 * np.pi * f / C0) ** 2 * self.substrate.er * self.substrate.tand / (2 * beta)
+        dielectric = (2 * np.pi * f / C0) ** 2 * abs(permittivity(self.substrate, f).imag) / (2 * beta)
         return Losses(np.maximum(gamma.real - dielectric, 0), dielectric)
 
     def _immittances(self, f: ArrayLike) -> tuple[Array, Array]:
@@ -115,13 +113,13 @@ class Guide(Line):
 
         Away from cutoff they give the textbook losses of the TE₁₀ mode; unlike those they stay finite at it.
         """
-        f, board = np.maximum(frequencies(f), _NEARLY_DC), self.substrate
+        f, board = np.maximum(frequencies(f), NEARLY_DC), self.substrate
         omega, whole = 2 * np.pi * f, self._PARTS * self.equivalent_width
         self._warn_of_higher_modes(float(f.max(initial=0)))
-        skin = surface_resistance(board, f)
+        skin = surface_impedance(board, f)
         series = 1j * omega * MU0 + 2 * skin / board.height
         across = (np.pi / whole) ** 2 / (series + 4 * skin / whole)
-        shunt = omega * EPS0 * board.er * (1j + board.tand) + across
+        shunt = 1j * omega * EPS0 * permittivity(board, f) + across
         # Exactly at a lossless cutoff the admittance is 0, and the ABCD matrix would be 0 × ∞.
         return series, np.where(shunt == 0, 1e-16 * across, shunt)
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,7 +54,8 @@ class Line(ABC):
         if self.length is None:
             raise InputError("this line has no length; give it one with length=")
         f = np.atleast_1d(frequencies(f))
-        return chain_matrices(self.z0(f), self.gamma(f) * self.length)
+        z0, gamma = self._z0_and_gamma(f)
+        return chain_matrices(z0, gamma * self.length)
 
     def medium(self, f: "ArrayLike | Frequency", *, z0_port: float | None = None) -> "Media":
         """This line as a scikit-rf medium. Its networks are referred to `z0_port`, or else to `z0(f)`."""
@@ -62,7 +63,16 @@ class Line(ABC):
         from skrf.media import DefinedGammaZ0
 
         sweep = f if isinstance(f, Frequency) else Frequency.from_f(np.atleast_1d(frequencies(f)), unit="Hz")
-        return DefinedGammaZ0(sweep, z0_port=z0_port, z0=self.z0(sweep.f), gamma=self.gamma(sweep.f))
+        z0, gamma = self._z0_and_gamma(sweep.f)
+        return DefinedGammaZ0(sweep, z0_port=z0_port, z0=z0, gamma=gamma)
+
+    def _z0_and_gamma(self, f: ArrayLike) -> tuple[Array, Array]:
+        return self.z0(f), self.gamma(f)
+
+
+def wave(line: Any, f: Array) -> tuple[Array, Array]:
+    """`z0(f)` and `gamma(f)` of anything that has them. A printed line finds both for the work of one."""
+    return line._z0_and_gamma(f) if isinstance(line, Line) else (line.z0(f), line.gamma(f))
 
 
 def chain_matrices(z0: Array, angle: Array) -> Array:

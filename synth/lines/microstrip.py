@@ -1,7 +1,7 @@
-"""Microstrip, by the models that scikit-rf has."""
+"""Microstrip, by Hammerstad and Jensen's formulas or by the field solver."""
 
+import math
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,14 +9,13 @@ import numpy as np
 from synth.arrays import Array
 from synth.errors import InputError
 from synth.lines.checks import require_positive, warn_outside
-from synth.lines.field import CrossSection, Layer, Strip, ground_plane
-from synth.lines.inverse import LARGEST, SMALLEST, find_dimension
-from synth.lines.printed import Method, Printed, PrintedLine
+from synth.lines.dispersion import dispersed
+from synth.lines.field import CrossSection, ground_plane
+from synth.lines.inverse import line_for_z0
+from synth.lines.materials import surface_resistance
+from synth.lines.printed import Method, Printed, PrintedLine, centred
 from synth.lines.statics import Static
-from synth.lines.substrate import ETA0, Substrate, surface_resistance
-
-# The fits of impedance against frequency have a pole where eps_eff is 1.02. Foam hardly disperses anyway.
-FOAM = 1.2
+from synth.lines.substrate import ETA0, Substrate
 
 
 @dataclass(frozen=True)
@@ -38,60 +37,46 @@ class Microstrip(Printed, PrintedLine):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_positive(width=self.width)
-        self._check_method(formula_has_thickness=True)
+        self._check_method()
         if self.method == "formula":
             ratio = self.width / self.substrate.height
             require_sane_ratio("width", ratio)
             warn_outside(
                 "the microstrip formulas",
                 ("width / height", ratio, 0.01, 100),
+                ("thickness / width", self.substrate.thickness / self.width, 0, 2),
                 ("er", self.substrate.er, 1, 128),
             )
 
     @classmethod
     def for_z0(cls, z0: float, substrate: Substrate, *, f: float = 0.0, **options: Any) -> Self:
         """The line whose impedance at `f` is `z0`. `options` go to the constructor."""
-        require_positive(z0=z0)
-        bounds = SMALLEST * substrate.height, LARGEST * substrate.height
-        width = find_dimension("width", lambda w: float(cls(w, substrate, **options).z0(f)), z0, "Ω", bounds)
-        return cls(width, substrate, **options)
+        return line_for_z0(cls, z0, f, substrate, {"width": None}, options)
 
     @property
     def cross_section(self) -> CrossSection:
-        layer = Layer(self.substrate.height, self.substrate.er)
-        return CrossSection([layer], [Strip(-self.width / 2, self.width / 2, 1)], ground_plane())
+        return self._section([self.substrate.height], [centred(self.width)], ground_plane())
 
     @property
-    def _source(self) -> tuple[Printed, int]:
-        return self, 0
+    def _thin_ratios(self) -> tuple[float, float]:
+        """Width over height of the thin strip that acts like this one: in air, and on the substrate."""
+        board = self.substrate
+        u, t = self.width / board.height, board.thickness / board.height
+        if not t or self.method == "field":
+            return u, u
+        wider = t / math.pi * math.log1p(4 * math.e / t * math.tanh(math.sqrt(6.517 * u)) ** 2)
+        return u + wider, u + wider * (1 + 1 / math.cosh(math.sqrt(above_air(board.er) - 1))) / 2
 
-    @cached_property
-    def _closed_form(self) -> tuple[Static, float]:
-        """The static values, and the width of the thin strip that acts like this one."""
-        from skrf import Frequency
-        from skrf.media import MLine
-
-        board, er = self.substrate, max(self.substrate.er, 1 + 1e-9)  # scikit-rf divides by er - 1
-        # Only the static part is read. At so high a frequency no metal is thin enough to draw a warning.
-        sweep = Frequency.from_f([1e30], unit="Hz")
-        line = MLine(
-            sweep,
-            w=self.width,
-            h=board.height,
-            t=board.thickness,
-            ep_r=er,
-            disp="none",
-            diel="frequencyinvariant",
-        )
-        eps = float(np.real(line.ep_reff))
-        return Static(float(np.real(line.zl_eff)), eps, (eps - 1) / (er - 1)), float(np.real(line.w_eff))
-
-    def _formula_statics(self) -> list[Static]:
-        return [self._closed_form[0]]
+    def _solve(self) -> list[Static]:
+        if self.method == "field":
+            return super()._solve()
+        er = above_air(self.substrate.er)
+        in_air, loaded = (thin_strip(ratio, er) for ratio in self._thin_ratios)
+        eps = in_air.eps_eff * (in_air.z0 / loaded.z0) ** 2
+        return [Static(loaded.z0, eps, (eps - 1) / (er - 1))]
 
     def _dispersed(self, mode: int, f: Array) -> tuple[Array, Array]:
-        width = self._closed_form[1] if self.method == "formula" else self.width
-        ratio, er, fn = width / self.substrate.height, self.substrate.er, f * self.substrate.height * 1e-6
+        ratio, er, fn = self._thin_ratios[1], self.substrate.er, f * (self.substrate.height * 1e-6)
         if fn.any():
             warn_outside(
                 "the microstrip dispersion formulas",
@@ -109,23 +94,17 @@ class Microstrip(Printed, PrintedLine):
         return surface_resistance(self.substrate, f) * crowding / (z0 * self.width)
 
 
-def dispersed(static: Static, ratio: float, er: float, fn: Array) -> tuple[Array, Array, Array]:
-    """The impedance, eps_eff and the exponent of the impedance's rise, at `fn` = f h in GHz mm."""
-    from skrf.media.mline import kirsching_er, kirsching_zl
+def thin_strip(u: float, er: float) -> Static:
+    """A thin strip that is `u` heights wide, by scikit-rf's formulas."""
+    from skrf.media.mline import hammerstad_ab, hammerstad_er, hammerstad_zl
 
-    eps = kirsching_er(ratio, fn, er, static.eps_eff)
-    if er < FOAM:
-        return static.z0 + 0 * fn, eps, 0 * fn
-    with np.errstate(all="ignore"):
-        z0, exponent = kirsching_zl(ratio, fn, er, static.eps_eff, eps, static.z0)
-    return require_meaning(z0), eps, exponent
+    eps = float(hammerstad_er(u, er, *hammerstad_ab(u, er)))
+    return Static(float(hammerstad_zl(u)) / eps**0.5, eps, (eps - 1) / (er - 1))
 
 
-def require_meaning(z0: Array) -> Array:
-    """`z0`, unless a fitted formula has broken down."""
-    if not np.all(np.isfinite(z0) & (z0 > 0)):
-        raise InputError("the microstrip formulas have no meaning so far outside their range")
-    return z0
+def above_air(er: float) -> float:
+    """`er`, or just over 1 for air: the filling is found by dividing by er - 1."""
+    return max(er, 1 + 1e-9)
 
 
 def require_sane_ratio(name: str, ratio: float) -> None:

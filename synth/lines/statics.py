@@ -6,17 +6,17 @@ whose strips differ.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.lines.field import CrossSection, Layer, Strip
-from synth.lines.field.galerkin import capacitance
-from synth.lines.field.solution import filled
-from synth.lines.substrate import C0, EPS0, Substrate
-
-_FOIL = 18e-6
+from synth.lines.field.section import heights
+from synth.lines.field.solution import capacitance, filled
+from synth.lines.field.thick import receded_capacitance
+from synth.lines.substrate import C0, EPS0, Substrate, foil_thickness
 
 
 class Static(NamedTuple):
@@ -27,41 +27,47 @@ class Static(NamedTuple):
     filling: float
 
 
-def field_statics(section: CrossSection, substrate: Substrate) -> list[Static]:
-    """The modes of `section`, all of whose layers are of `substrate`."""
-    air, loaded = _elastances(filled(section, 1.0)), _elastances(section)
-    eps = air / loaded
-    step = 1e-4 * substrate.er
-    filling = (air / _elastances(filled(section, substrate.er + step)) - eps) / step
+def field_statics(section: CrossSection) -> list[Static]:
+    """The modes of `section`, all of whose layers have one permittivity."""
+    er = section.layers[0].er
+    step = 1e-4 * er
+    air, loaded, denser = (_elastances(capacitance(filled(section, e))) for e in (1.0, er, er + step))
+    eps, filling = air / loaded, (air / denser - air / loaded) / step
     return [Static(*map(float, mode)) for mode in zip(np.sqrt(air * loaded) / C0, eps, filling, strict=True)]
 
 
 def squares_per_metre(section: CrossSection, substrate: Substrate) -> Array:
     """Each mode's resistance a metre over the surface resistance, by Wheeler's incremental inductance.
 
-    When every surface recedes by n, the inductance grows by μ₀ n times this. The loss at the edge of a truly
-    thin strip is infinite, so thin metal is taken as a common foil; it enters only by its logarithm.
+    When every surface recedes by n, the inductance grows by μ₀ n times this.
     """
+    air, foil = filled(section, 1.0), foil_thickness(substrate)
     width = min(strip.right - strip.left for strip in section.strips)
-    thickness = substrate.thickness or min(_FOIL, substrate.height / 10)
-    reach = 1 / (1 / (4 * math.pi * width) + 1 / (2 * _clearance(section, substrate.height)))
-    # Thick metal acts as thin metal that is wider, so an edge also recedes as the metal gets thinner.
-    edge_rate = 1 + math.log1p(reach / thickness) / math.pi
+    is_coplanar = any(ground.level == strip.level for ground in section.grounds for strip in section.strips)
+    if section.thickness or is_coplanar:
+        air, step = replace(air, thickness=foil), 1e-3 * min(width, foil)
+        return EPS0 * (_elastances(receded_capacitance(air, step)) - _elastances(capacitance(air))) / step
+    # With no ground beside it, a foil acts as thin metal that is wider. So an edge also recedes as it thins.
+    reach = 1 / (1 / (4 * math.pi * width) + 1 / (2 * _clearance(section)))
     step = 1e-4 * min(width, substrate.height)
-    air = filled(section, 1.0)
-    return EPS0 * (_elastances(_receded(air, step, step * edge_rate)) - _elastances(air)) / step
+    receded = _receded(air, step, step * (1 + math.log1p(reach / foil) / math.pi))
+    return EPS0 * (_elastances(capacitance(receded)) - _elastances(capacitance(air))) / step
 
 
-def _elastances(section: CrossSection) -> Array:
-    """The voltage for unit charge on a strip, in each mode."""
-    inverse = np.linalg.inv(capacitance(section))
+def _elastances(matrix: Array) -> Array:
+    """The voltage for unit charge on a strip, in each mode of a capacitance matrix."""
+    inverse = np.linalg.inv(matrix)
     return inverse[0] if len(inverse) == 1 else inverse.trace() / 2 + np.array([1, -1]) * inverse[0, 1]
 
 
-def _clearance(section: CrossSection, height: float) -> float:
-    """From the edge of a strip to the nearest ground."""
-    aside = min(max(g.left - s.right, s.left - g.right, 0) for s in section.strips for g in section.grounds)
-    return math.hypot(height, aside)
+def _clearance(section: CrossSection) -> float:
+    """From a strip to the nearest ground."""
+    y = heights(section)
+    return min(
+        math.hypot(y[s.level] - y[g.level], max(g.left - s.right, s.left - g.right, 0))
+        for s in section.strips
+        for g in section.grounds
+    )
 
 
 def _receded(section: CrossSection, face: float, edge: float) -> CrossSection:

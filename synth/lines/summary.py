@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from synth.lines.field import solve_field
 from synth.lines.guides import Guide
 from synth.lines.line import Line
@@ -22,7 +24,7 @@ def summary(line: Line | Pair, f: float | None) -> Figures:
     dimensions = {name: getattr(line, name) for name in _DIMENSIONS if hasattr(line, name)}
     if isinstance(line, Guide):
         return dimensions | _guide(line, f)
-    figures = _pair(line, f) if isinstance(line, Pair) else _impedance(line, f or 0.0) | _wave(line, f)
+    figures = _pair(line, f) if isinstance(line, Pair) else _impedance(line, f) | _wave(line, f)
     return dimensions | figures | (_field(line) if isinstance(line, Printed) else {})
 
 
@@ -34,8 +36,10 @@ def _field(printed: Printed) -> Figures:
     return {"capacitance": field.capacitance, "inductance": field.inductance, **modes}
 
 
-def _impedance(line: Line, f: float) -> Figures:
-    return {"frequency": f, "z0": float(line.z0(f).real), "eps_eff": float(line.eps_eff(f))}
+def _impedance(line: Any, f: float | None) -> Figures:
+    z0 = line.z0(f)
+    reactive = {"z0_imag": float(z0.imag)} if np.iscomplexobj(z0) else {}
+    return {"frequency": f or 0.0, "z0": float(z0.real), **reactive, "eps_eff": float(line.eps_eff(f))}
 
 
 def _wave(line: Line, f: float | None) -> Figures:
@@ -51,7 +55,8 @@ def _wave(line: Line, f: float | None) -> Figures:
     }
     if line.length is None:
         return figures
-    return figures | {"phase": gamma.imag * line.length, "loss_db": gamma.real * line.length * _DB_PER_NEPER}
+    total = gamma * line.length
+    return figures | {"length": line.length, "phase": total.imag, "loss_db": total.real * _DB_PER_NEPER}
 
 
 def _guide(guide: Guide, f: float | None) -> Figures:
@@ -62,7 +67,6 @@ def _guide(guide: Guide, f: float | None) -> Figures:
         "cutoff": guide.cutoff,
         "single_mode_band": guide.single_mode_band,
         **_impedance(guide, at),
-        "z0_imag": z0.imag,
         "z0_power_voltage": z0.real * 2 * guide.substrate.height / guide.equivalent_width,
         **_wave(guide, f),
     }
@@ -70,7 +74,7 @@ def _guide(guide: Guide, f: float | None) -> Figures:
 
 def _pair(pair: Pair, f: float | None) -> Figures:
     """`z0` is the impedance that matches the pair as a coupler. The rest is the mean wave's."""
-    even, odd = (_impedance(mode, f or 0.0) | _wave(mode, f) for mode in (pair.even, pair.odd))
+    even, odd = (_impedance(mode, f) | _wave(mode, f) for mode in (pair.even, pair.odd))
     figures = {name: (even[name] + odd[name]) / 2 for name in even} | {
         "z0": math.sqrt(even["z0"] * odd["z0"]),
         "eps_eff": (math.sqrt(even["eps_eff"]) + math.sqrt(odd["eps_eff"])) ** 2 / 4,

@@ -5,6 +5,8 @@ BOARD = "--height 0.78mm --er 2.17"
 GUIDE = "--height 0.254mm --er 2.2 --via-diameter 0.5mm --via-pitch 0.6mm"
 SHAPES = {
     "microstrip": f"--width 2.4mm {BOARD}",
+    "cpw": f"--width 1mm --gap 0.2mm --grounded {BOARD}",
+    "stripline": f"--width 0.5mm --thickness 1oz --causal {BOARD}",
     "aperture": f"--width 2.4mm --aperture 4.4mm {BOARD}",
     "coupled": f"--width 1mm --gap 0.2mm {BOARD}",
     "broadside": "--width 1.3mm --aperture 1.4mm --height 0.38mm --er 2.17",
@@ -51,6 +53,17 @@ def test_the_field_method_gives_matrices(line):
     assert "mode 2" in line(command).out
 
 
+def test_thick_metal_in_a_differential_pair(line):
+    run = line("coupled --width 0.153mm --gap 0.2mm --height 0.12mm --er 3.9 --thickness 1oz --json")
+    assert (2 * run.json["z_odd"], run.json["method"], run.err) == (approx(107.8, rel=3e-3), "field", "")
+
+
+@pytest.mark.parametrize("shape", ["--width 0.5mm", "--width 0.5mm --gap 0.2mm"])
+def test_a_length_in_degrees(line, shape):
+    result = line(f"stripline {shape} --height 1mm --er 4 --freq 1GHz --length 90deg --json").json
+    assert result["length"] == approx(0.299792458 / 8, rel=1e-5)
+
+
 def test_a_guide(line):
     command = f"hmsiw {SHAPES['hmsiw']} --tand 0.001 --freq 40GHz --compare --profile"
     result = line(f"{command} --json").json
@@ -80,6 +93,10 @@ def test_below_cutoff(line):
             "broadside --z-even 116.6 --z-odd 28.08 --height 0.38mm --er 2.17 --method formula",
             {"width": 1.3e-3, "aperture": 1.4e-3},
         ),
+        (f"cpw --z0 60 --gap 0.1mm --thickness 1oz {BOARD}", {"z0": 60, "gap": 1e-4}),
+        (f"cpw --z0 50 --width 1.5mm --grounded {BOARD}", {"z0": 50, "width": 1.5e-3}),
+        (f"stripline --z0 50 --causal --freq 1GHz {BOARD}", {"z0": 50}),
+        (f"stripline --z-even 60 --z-odd 45 --thickness 18um {BOARD}", {"z_even": 60, "z_odd": 45}),
         (f"siw --cutoff 20.19GHz {GUIDE}", {"width": 5.45e-3}),
         (f"hmsiw --cutoff 20.745GHz {GUIDE}", {"width": 2.5e-3}),
     ],
@@ -113,6 +130,10 @@ def test_a_formula_out_of_range_warns_once_and_still_answers(line):
         (f"microstrip --width 1mm --freq 1GHz --compare {BOARD}", "for siw and hmsiw"),
         ("microstrip --width 1mm --height 1mm --er 1e300 --freq 1GHz", "er must be"),
         (f"siw {SHAPES['siw']} --method field", "cannot solve a guide"),
+        (f"siw {SHAPES['siw']} --freq 10GHz --length 90deg", "no wave travels"),
+        (f"cpw {SHAPES['cpw']} --method formula", "only the field solver"),
+        (f"microstrip --width 1mm --grounded {BOARD}", "is for cpw"),
+        (f"microstrip --width 1mm --er-freq 10GHz {BOARD}", "needs --causal"),
         (f"hmsiw --width 1.5mm {GUIDE}", "no meaning"),
     ],
 )

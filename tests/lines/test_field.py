@@ -58,7 +58,7 @@ def test_two_strips_with_no_endless_ground():
 @pytest.mark.parametrize(
     "section",
     [
-        BroadsidePair(1.3, 1.4, Substrate(0.38, 2.17)).cross_section,
+        BroadsidePair(1.3e-3, 1.4e-3, Substrate(0.38e-3, 2.17)).cross_section,
         CrossSection(
             [Layer(0.5, 9.8), Layer(0.2, 2.2), Layer(0.4, 4.4)],
             [Strip(-1, -0.2, 1), Strip(0.1, 0.6, 3), Strip(0, 0.5, 2)],

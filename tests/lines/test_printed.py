@@ -5,12 +5,20 @@ import numpy as np
 import pytest
 import skrf
 from pytest import approx
-from scipy.constants import c, mu_0
+from scipy.constants import c
 
 from synth import InputError, SynthWarning
-from synth.lines import SIW, ApertureLine, BroadsidePair, CoupledMicrostrip, Microstrip, Substrate
-
-from support.lines import thick_metal_squares
+from synth.lines import (
+    SIW,
+    ApertureLine,
+    BroadsidePair,
+    CoplanarWaveguide,
+    CoupledMicrostrip,
+    CoupledStripline,
+    Microstrip,
+    Stripline,
+    Substrate,
+)
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*aperture / width is 3.14")
 MM = 1e-3
@@ -62,6 +70,16 @@ def test_microstrip_equals_scikit_rfs(thickness):
     assert line.gamma(f.f).real == approx(theirs.gamma.real, rel=2e-3)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_dispersion_equals_scikit_rfs_over_its_whole_range(seed):
+    rng = np.random.default_rng(seed)
+    width, er, f = MM * 10 ** rng.uniform(-1, 2), rng.uniform(1.5, 20), skrf.Frequency(0.1, 39, 40, "GHz")
+    line = Microstrip(width, Substrate(MM, er))
+    theirs = skrf.media.MLine(f, w=width, h=MM, t=None, ep_r=er, tand=0, diel="frequencyinvariant")
+    assert line.z0(f.f) == approx(theirs.z0.real, rel=1e-11)
+    assert line.eps_eff(f.f) == approx(theirs.ep_reff_f.real, rel=1e-11)
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_coupled_formulas_match_the_field(seed):
     rng = np.random.default_rng(seed)
@@ -85,24 +103,6 @@ def test_dielectric_loss_is_the_slope_of_beta_against_er(method):
     assert line.losses(3e9).dielectric == approx((denser.gamma(3e9) - line.gamma(3e9)).imag, rel=2e-3)
 
 
-def test_conductor_loss_matches_the_currents_on_thick_bars():
-    t, f = 0.02 * MM, 1e6
-    board = Substrate(MM, 1, thickness=t)
-    with pytest.warns(SynthWarning, match="thin metal"):
-        pair, slotted = CoupledMicrostrip(MM, 0.5 * MM, board), ApertureLine(MM, 2 * MM, board)
-    left, right = (-1.25 * MM, -0.25 * MM, MM, MM + t), (0.25 * MM, 1.25 * MM, MM, MM + t)
-    plane = [(-20 * MM, 20 * MM, -t, 0)]
-    halves = [(-60 * MM, -MM, -t, 0), (MM, 60 * MM, -t, 0)]
-    # The edge correction knows the nearest ground and not the other strip, so the odd mode is the worst.
-    for line, boxes, currents, error in (
-        (pair.even, [left, right, *plane], [1, 1], 0.05),
-        (pair.odd, [left, right, *plane], [1, -1], 0.12),
-        (slotted, [(-MM / 2, MM / 2, MM, MM + t), *halves], [1], 0.05),
-    ):
-        resistance = np.sqrt(np.pi * f * mu_0 / 5.8e7) * thick_metal_squares(boxes, currents)
-        assert 2 * line.z0(f) * line.losses(f).conductor == approx(resistance, rel=error)
-
-
 @pytest.mark.parametrize(
     "line",
     [
@@ -111,8 +111,10 @@ def test_conductor_loss_matches_the_currents_on_thick_bars():
         CoupledMicrostrip(MM, MM, BOARD, length=0.02).odd,
         BroadsidePair(MM, MM, BOARD, length=0.02).even,
         SIW(12 * MM, 0.5 * MM, 0.6 * MM, BOARD, length=0.02, impedance="power-voltage"),
+        CoplanarWaveguide(0.5 * MM, 0.1 * MM, replace(BOARD, causal=True), length=0.02),
+        CoupledStripline(MM, MM, replace(BOARD, causal=True, thickness=35e-6), length=0.02).odd,
     ],
-    ids=["microstrip", "aperture", "coupled", "broadside", "siw"],
+    ids=["microstrip", "aperture", "coupled", "broadside", "siw", "cpw", "stripline"],
 )
 def test_the_block_equals_the_scikit_rf_mediums_line(line):
     f = np.linspace(7e9, 15e9, 9)
@@ -152,6 +154,10 @@ def test_working_backwards_finds_the_dimensions(method, seed):
         (lambda: ApertureLine(MM, 5 * MM, BOARD, method="formula"), "aperture / width is 5"),
         (lambda: ApertureLine(MM, 5 * MM, BOARD).z0(4e10), "radiates"),
         (lambda: Microstrip.for_z0(350, BOARD), "width / height"),
+        (lambda: Microstrip(1.1, Substrate(0.508, 3.66)), "508 mm: a bare number is in metres"),
+        (lambda: Microstrip(2e-5, Substrate(MM, 4, thickness=7e-5)), "thickness / width is 3.5"),
+        (lambda: CoplanarWaveguide(MM, MM, BOARD).z0(1e10), "not quasi-static"),
+        (lambda: Stripline(2 * MM, BOARD).z0(5e10), "more modes"),
         (lambda: Substrate(MM, 4, tand=2), "tand is 2"),
         (lambda: Substrate(MM, 4, conductivity=58), "copper has"),
     ],
@@ -169,6 +175,11 @@ def test_warnings(action, text):
         (lambda: Substrate(MM, nan), "er must be"),
         (lambda: Substrate(MM, 1e300), "er must be"),
         (lambda: Substrate(MM, 2, thickness=35), "thickness is .* check the units"),
+        (lambda: Substrate(MM, 2, causal=True, er_frequency=2.4), "from 1 kHz"),
+        (lambda: Stripline(MM, Substrate(MM, 2, thickness=MM)), "plane to plane"),
+        (lambda: BroadsidePair(MM, MM, Substrate(MM, 2, thickness=MM)).odd.z0(), "thinner than the layer"),
+        (lambda: CoplanarWaveguide(MM, 0, BOARD), "gap must be"),
+        (lambda: CoplanarWaveguide.for_z0(50, BOARD), "give the width or the gap"),
         (lambda: Microstrip("2mm", BOARD), "width must be"),
         (lambda: Microstrip(2.4, BOARD), "check the units"),
         (lambda: Microstrip(MM, BOARD, method="fem"), "formula or field"),

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import skrf
-from scipy.constants import c, epsilon_0
+from scipy.constants import c, epsilon_0, mu_0
 
 
 def thick_metal_squares(boxes, currents):
@@ -34,7 +34,22 @@ def thick_metal_squares(boxes, currents):
     return (flow**2 / size).sum() / len(currents)
 
 
-def finite_difference_capacitance(section, reach=300):
+def bar_impedance(width, thickness, height, conductivity, f):
+    """Ω/m of a bar at `height` over a perfect plane, from the currents in parallel filaments."""
+    x, y = (size * (1 - np.cos(np.linspace(0, np.pi, n))) / 2 for size, n in ((width, 41), (thickness, 11)))
+    sides = np.meshgrid(np.diff(x), np.diff(y))
+    area = (sides[0] * sides[1]).ravel()
+    # The mean logarithm of distance: by four Gauss points each, and within a filament 0.2235 (a + b).
+    centre = ((x[1:] + x[:-1]) / 2 + 1j * (height + (y[1:] + y[:-1])[:, None] / 2)).ravel()
+    spots = [centre + (i * sides[0] + 1j * j * sides[1]).ravel() / 12**0.5 for i in (-1, 1) for j in (-1, 1)]
+    logs = np.mean([np.log(np.abs(a[:, None] - b) + np.eye(len(a))) for a in spots for b in spots], axis=0)
+    np.fill_diagonal(logs, np.log(0.2235 * (sides[0] + sides[1]).ravel()))
+    inductance = mu_0 / (2 * np.pi) * (np.log(np.abs(centre[:, None] - centre.conj())) - logs)
+    matrices = (np.diag(1 / (conductivity * area)) + 2j * np.pi * at * inductance for at in f)
+    return np.array([1 / np.linalg.solve(matrix, np.ones(len(area))).sum() for matrix in matrices])
+
+
+def finite_difference_capacitance(section, reach=300, growth=1.35):
     """Maxwell's matrix by finite volumes on a grid that is graded towards every edge, in an insulated box."""
     from scipy.sparse import diags, kron
     from scipy.sparse.linalg import splu
@@ -44,7 +59,10 @@ def finite_difference_capacitance(section, reach=300):
     edges = sorted({x for m in metal for x in (m.left, m.right) if np.isfinite(x)})
     far = reach * max(levels[-1], edges[-1] - edges[0])
     finest = 3e-4 * min(*np.diff(edges), *np.diff(levels))
-    x, y = _graded(edges, finest, far), _graded(levels, finest, far)
+    spans = [
+        sorted([levels[m.level], levels[m.level] + section.thickness * (1 if m.level else -1)]) for m in metal
+    ]
+    x, y = _graded(edges, finest, far, growth), _graded(np.union1d(levels, spans), finest, far, growth)
     er = np.array([1, *(layer.er for layer in section.layers), 1])[
         np.searchsorted(levels, (y[1:] + y[:-1]) / 2)
     ]
@@ -57,14 +75,19 @@ def finite_difference_capacitance(section, reach=300):
         return diags(np.convolve(weight * np.diff(points), [0.5, 0.5]))
 
     matrix = (kron(stiffness(x, 1), mass(y, er)) + kron(mass(x, 1), stiffness(y, er))).tocsr()
-    masks = np.array([np.outer((x >= m.left) & (x <= m.right), y == levels[m.level]).ravel() for m in metal])
+    masks = np.array(
+        [
+            np.outer((x >= m.left) & (x <= m.right), (y >= low) & (y <= high)).ravel()
+            for m, (low, high) in zip(metal, spans, strict=True)
+        ]
+    )
     free, volts = ~masks.any(axis=0), masks[: len(section.strips)].T.astype(float)
     volts[free] = splu(matrix[free][:, free].tocsc(), "MMD_AT_PLUS_A").solve(-(matrix @ volts)[free])
     return epsilon_0 * volts.T @ matrix @ volts
 
 
-def _graded(marks, finest, far):
-    steps = np.geomspace(finest, far, int(np.log(far / finest) / np.log(1.35)))
+def _graded(marks, finest, far, growth):
+    steps = np.geomspace(finest, far, int(np.log(far / finest) / np.log(growth)))
     points = [marks, marks[0] - steps, marks[-1] + steps]
     for a, b in pairwise(marks):
         inner = steps[steps < 0.45 * (b - a)]

@@ -1,4 +1,4 @@
-"""A 2-D quasi-static field solver for thin strips and grounds on layered dielectrics."""
+"""A 2-D quasi-static field solver for strips and grounds on layered dielectrics."""
 
 from synth.lines.field.section import CrossSection, Layer, Strip, ground_plane
 from synth.lines.field.solution import FieldSolution, solve_field

@@ -1,4 +1,4 @@
-"""The capacitance matrix of a cross-section, by Galerkin's method.
+"""The capacitance matrix of a cross-section with thin metal, by Galerkin's method.
 
 The unknowns are the charge on each strip and, on a level with an endless ground, the field across each slot,
 so nothing is cut off. Both are sums of Tₙ(t) / √(1 - t²), which has the right singularity at an edge and a
@@ -19,7 +19,6 @@ from synth.lines.field.section import CrossSection, metal_on
 from synth.lines.substrate import EPS0
 
 _MOST_TERMS = 160
-_WIDEST = 1e4  # in thinnest layers: the images reach a hundred times as far
 
 
 class _Panel(NamedTuple):
@@ -39,8 +38,6 @@ def capacitance(section: CrossSection) -> Array:
     thicknesses = tuple(layer.thickness / unit for layer in section.layers)
     planes = tuple(sorted({ground.level for ground in section.grounds if math.isinf(ground.left)}))
     panels = _panels(section, planes, unit)
-    if max(max(p.right for p in panels) - min(p.left for p in panels), sum(thicknesses)) > _WIDEST:
-        raise InputError(f"the cross-section is over {_WIDEST:g} times its thinnest layer; check the units")
     terms = _term_counts(panels, [0, *accumulate(thicknesses)])
     weights = image_weights(thicknesses, tuple(layer.er for layer in section.layers), planes)
     energy = _energy_matrix(panels, terms, weights)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import KW_ONLY, dataclass
+from itertools import accumulate, pairwise
 from numbers import Integral
 
 from synth.errors import InputError
-from synth.lines.checks import require_permittivity, require_positive
+from synth.lines.checks import require_at_least, require_permittivity, require_positive
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Strip:
-    """Thin metal from `left` to `right`, on top of `level` layers: level 0 is the stack's underside."""
+    """Metal from `left` to `right`, on top of `level` layers: level 0 is the stack's underside."""
 
     left: float
     right: float
@@ -40,18 +40,22 @@ class CrossSection:
     """`layers` from the bottom up, with air above and below, and the metal on them.
 
     `strips` carry the signals. `grounds` are all at 0 V, and may reach to `-math.inf` and `math.inf`; a level
-    whose ground is endless on one side must be so on both.
+    whose ground is endless on one side must be so on both. All metal has one `thickness`: it hangs
+    under level 0, and stands on any other level, inside the next layer.
     """
 
     layers: Sequence[Layer]
     strips: Sequence[Strip]
     grounds: Sequence[Strip]
+    _: KW_ONLY
+    thickness: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("layers", "strips", "grounds"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
             if not getattr(self, name):
                 raise InputError(f"a cross-section needs at least one of {name}")
+        require_at_least(0, thickness=self.thickness)
         if any(math.isinf(strip.right - strip.left) for strip in self.strips):
             raise InputError("only a ground may be endless")
         for level in {metal.level for metal in (*self.strips, *self.grounds)}:
@@ -62,6 +66,13 @@ class CrossSection:
                 raise InputError(f"two conductors on level {level} touch or overlap")
             if math.isinf(row[0].left) != math.isinf(row[-1].right):
                 raise InputError(f"the ground on level {level} must be endless on both sides or on neither")
+            if 0 < level < len(self.layers) and self.thickness >= self.layers[level].thickness:
+                raise InputError("buried metal must be thinner than the layer that covers it")
+
+
+def heights(section: CrossSection) -> list[float]:
+    """The height of each level above level 0."""
+    return [0.0, *accumulate(layer.thickness for layer in section.layers)]
 
 
 def metal_on(section: CrossSection, level: int) -> list[Strip]:

@@ -1,5 +1,6 @@
 """Impedances and modes from the capacitance matrices of a cross-section."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,9 +8,11 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.lines.field.galerkin import capacitance
-from synth.lines.field.section import CrossSection, Layer
+from synth.lines.field import galerkin, thick
+from synth.lines.field.section import CrossSection, Layer, heights
 from synth.lines.substrate import C0
+
+_WIDEST = 1e4  # in thinnest layers: Galerkin's images reach a hundred times as far
 
 
 class FieldMode(NamedTuple):
@@ -74,6 +77,16 @@ class FieldSolution:
 def solve_field(section: CrossSection) -> FieldSolution:
     """The quasi-static solution of `section`."""
     return FieldSolution(capacitance(section), capacitance(filled(section, 1.0)))
+
+
+def capacitance(section: CrossSection) -> Array:
+    """Maxwell's capacitance matrix of the signal strips, in F/m, by the method that suits the metal."""
+    edges = [x for m in (*section.strips, *section.grounds) for x in (m.left, m.right) if math.isfinite(x)]
+    if max(max(edges) - min(edges), heights(section)[-1]) > _WIDEST * min(
+        layer.thickness for layer in section.layers
+    ):
+        raise InputError(f"the cross-section is over {_WIDEST:g} times its thinnest layer; check the units")
+    return (thick if section.thickness else galerkin).capacitance(section)
 
 
 def filled(section: CrossSection, er: float) -> CrossSection:

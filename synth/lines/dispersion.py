@@ -1,0 +1,69 @@
+"""How one microstrip changes with frequency, by Kirschning and Jansen's fits.
+
+The symbols are theirs: u is the width over the height, fn is f h in GHz mm, and the numbered p and r are
+terms of the fits. scikit-rf has the same formulas, and the tests compare the two. They are most of the work
+of a cascade, so here every power of fn comes from one logarithm, and constants are gathered first.
+"""
+
+import math
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.errors import InputError
+from synth.lines.statics import Static
+
+# The fits of impedance against frequency have a pole where eps_eff is 1.02. Foam hardly disperses anyway.
+FOAM = 1.2
+
+
+def dispersed(static: Static, u: float, er: float, fn: Array) -> tuple[Array, Array, Array]:
+    """The impedance, eps_eff and the exponent of the impedance's rise."""
+    with np.errstate(all="ignore"):
+        scale, rise = concentration_terms(u, er, fn)
+        eps = er - (er - static.eps_eff) / (1 + scale * _power((0.1844 + rise) * fn, 1.5763))
+        if er < FOAM:
+            return static.z0 + 0 * fn, eps, 0 * fn
+        ratio, exponent = _impedance_rise(u, er, static.eps_eff, eps, fn)
+        return require_meaning(static.z0 * _power(ratio, exponent)), eps, exponent
+
+
+def concentration_terms(u: float, er: float, fn: Array) -> tuple[Array, Array]:
+    """p1 p2 and p3 p4, which say how fast the field draws into the substrate. Coupled strips share them."""
+    p1 = 0.27488 + 0.6315 * u - 0.065683 * math.exp(-8.7513 * u) + 0.525 * u * _power(1 + 0.0157 * fn, -20)
+    p2 = 0.33622 * (1 - math.exp(-0.03442 * er))
+    p4 = 1 + 2.751 * (1 - math.exp(-((er / 15.916) ** 8)))
+    return p1 * p2, 0.0363 * math.exp(-4.6 * u) * p4 * (1 - np.exp(-_power(fn / 38.7, 4.97)))
+
+
+def require_meaning(z0: Array) -> Array:
+    """`z0`, unless a fitted formula has broken down."""
+    if not (z0.min(initial=1) > 0 and z0.max(initial=1) < math.inf):
+        raise InputError("the microstrip formulas have no meaning so far outside their range")
+    return z0
+
+
+def _impedance_rise(u: float, er: float, static_eps: float, eps: Array, fn: Array) -> tuple[Array, Array]:
+    """r13 / r14, and the power r17 of it that multiplies the static impedance."""
+    log_fn = np.log(fn)
+
+    def term(factor: float, corner: float, exponent: float) -> Array:
+        return factor / corner**exponent * np.exp(exponent * log_fn)
+
+    r3 = 4.766 * math.exp(-3.228 * u**0.641)
+    r4 = 0.016 + (0.0514 * er) ** 4.524
+    r7 = 1.206 - 0.3144 * math.exp(-min(0.03891 * er**1.4, 20)) * (1 - math.exp(-min(0.2671 * u**7, 20)))
+    r8 = 2.275 - 1.275 * np.exp(term(-0.004625 * r3 * er**1.674, 18.365, 2.745))
+    most = 5.086 * r4 / (0.3838 + 0.386 * r4) * math.exp(-min(22.2 * u**1.92, 20))
+    r9 = most * (er - 1) ** 6 / (1 + 10 * (er - 1) ** 6) / (1.2992 + term(1, 28.843, -12))
+    r15 = term(0.707 * (0.00044 * er**2.136 + 0.0184), 12.3, 1.097)
+    r16 = 1 + 0.0503 * er**2 * (1 - math.exp(-((u / 15) ** 6))) / (0.0962 + term(1, 19.47, -6))
+    r17 = r7 - r7 * 1.1241 / (1 + 0.00245 * u**2) / r16 * np.exp(term(-0.026, 1, 1.15656) - r15)
+    r13 = 0.9408 * _power(eps, r8) - 0.9603
+    r14 = (0.9408 - r9) * np.exp(math.log(static_eps) * r8) - 0.9603
+    return r13 / r14, r17
+
+
+def _power(base: Array, exponent: Array | float) -> Array:
+    """For a base of 0 or more. NumPy's logarithm and exponential together are quicker than its power."""
+    return np.exp(exponent * np.log(base))
