@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     from synth.antennas import PowerTally
 
 
+Efficiency = Annotated[
+    str | None,
+    typer.Option(
+        "--efficiency", help="Radiation efficiency: 0.8, 80%, -1dB, or a file with a table over frequency."
+    ),
+]
 Vswr = Annotated[float, typer.Option("--vswr", help="The VSWR limit of a band.")]
 Order = Annotated[int | None, typer.Option("--order", help="The number of poles to fit.")]
 Tol = Annotated[float | None, typer.Option("--tol", help="The RMS error of S11 to fit to.")]

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from synth.cli.antenna_options import Csv, Order, Tol, Vswr, exit_if_poor, known, summary
+from synth.cli.antenna_options import Csv, Efficiency, Order, Tol, Vswr, exit_if_poor, known, summary
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
-from synth.cli.report_options import Pictures, Plot, Report, noted_warnings
-from synth.errors import InputError, warn
+from synth.cli.report_options import Pictures, Plot, Report
+from synth.errors import InputError, collected_warnings, warn
 from synth.files import check_kind, check_outputs, write_files
 from synth.units import format_quantity, parse_quantity
 
@@ -23,10 +23,7 @@ _UNITS = {"accepted": " (W)", "radiated": " (W)", "efficiency": "", "return_loss
 
 def command(
     path: Annotated[Path, typer.Argument(metavar="FILE", help="One-port data, or a saved model.")],
-    efficiency: Annotated[
-        str | None,
-        typer.Option(help="Radiation efficiency: 0.8, 80%, -1dB, or a file with a table over frequency."),
-    ] = None,
+    efficiency: Efficiency = None,
     wheeler_cap: Annotated[
         Path | None, typer.Option(help="The same antenna measured under a conducting cap.")
     ] = None,
@@ -38,9 +35,7 @@ def command(
         int | None, typer.Option(min=1, max=_MAX_POINTS, help="How many frequencies; all are printed.")
     ] = None,
     topology: Annotated[str, typer.Option(help="The circuit: rlcg, positive or auto.")] = "auto",
-    parameter: Annotated[
-        str | None, typer.Option(help="What to fit: y, z or s. Default: y, or s if it fits better.")
-    ] = None,
+    parameter: Annotated[str | None, typer.Option(help="What to fit: y, z or s. Default: y.")] = None,
     order: Order = None,
     tol: Tol = None,
     report: Report = None,
@@ -53,7 +48,8 @@ def command(
 ) -> None:
     """Tally the power in an antenna's circuit, and find its resonances and bands."""
     from synth.antennas.efficiency import is_file
-    from synth.antennas.power import band_of, one_port, tally_power
+    from synth.antennas.power import tally_power
+    from synth.antennas.subject import band_of, one_port
 
     inputs = [path, wheeler_cap, efficiency if is_file(efficiency) else None]
     pictures = Pictures(report=report, plot=plot)
@@ -65,7 +61,7 @@ def command(
         "reference": reference,
         "conjugate": conjugate,
     }
-    with noted_warnings() as told:
+    with collected_warnings(pass_on=True) as told:
         antenna = one_port(path, **reading)
         tally = tally_power(
             antenna,
@@ -126,17 +122,17 @@ def _csv(tally: "PowerTally") -> str:
 
 
 def _show(tally: "PowerTally", rows: int, pictures: Pictures) -> None:
-    from synth.antennas.tables import fact_cells, resistor_cells, sweep_cells
+    from synth.antennas.tally import fact_cells, resistor_cells, resistor_remark, sweep_cells
 
     show_fields([*((label, text) for label, text in fact_cells(tally)), *pictures.fields])
-    show()
-    show("The power in each resistor, for 1 W available")
-    header, *body = resistor_cells(tally)
-    show_table(header, body)
-    if any(power.min() < -1 for power in tally.resistors.values()):
-        show("Negative resistors give back much of what others take; --topology positive has none.")
     show()
     if rows < len(tally.frequency):
         show(f"{rows} of {len(tally.frequency)} frequencies; -o FILE.csv and --json give all")
     header, *body = sweep_cells(tally, rows)
     show_table(header, body)
+    show()
+    show("The accepted power, by resistor of the circuit")
+    header, *body = resistor_cells(tally)
+    show_table(header, body)
+    if remark := resistor_remark(tally):
+        show(remark)

@@ -9,9 +9,9 @@ import typer
 from synth.cli.antenna_options import Csv, Order, Tol, Vswr, exit_if_poor, known, summary
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
-from synth.cli.report_options import Pictures, Plot, Report, noted_warnings
-from synth.errors import warn
-from synth.files import check_kind, check_outputs, write_files
+from synth.cli.report_options import Pictures, Plot, Report
+from synth.errors import collected_warnings, warn
+from synth.files import check_kind, check_outputs, data_files, kind_of, write_files
 
 if TYPE_CHECKING:
     from synth.antennas import Study
@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 
 def command(
-    paths: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One-port data, or saved models.")],
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="One-port data or saved models; or a folder.")
+    ],
     values: Annotated[
         str | None,
         typer.Option(help="Each file's dimension, such as 0mm,2.8mm. Default: the number in its name."),
@@ -49,8 +51,8 @@ def command(
 ) -> None:
     """Compare the circuits, bands and power of antennas that differ in one dimension."""
     from synth.antennas.efficiency import is_file
-    from synth.antennas.power import one_port
-    from synth.antennas.study import study_family
+    from synth.antennas.family import study_family
+    from synth.antennas.subject import one_port
 
     reading = {
         "columns": columns,
@@ -58,6 +60,7 @@ def command(
         "reference": reference,
         "conjugate": conjugate,
     }
+    paths = [path for item in paths for path in _members(item)]
     shares: Any = efficiency
     if efficiency and len(efficiency) == 1:
         shares = [efficiency[0].replace("{name}", path.stem) for path in paths]
@@ -65,7 +68,7 @@ def command(
     pictures = Pictures(report=report, plot=plot)
     check_outputs([output, *pictures.paths], inputs)
     check_kind(output, "a CSV table")
-    with noted_warnings() as told:
+    with collected_warnings(pass_on=True) as told:
         study = study_family(
             [one_port(path, **reading) for path in paths],
             names=[str(path) for path in paths],
@@ -107,6 +110,12 @@ def command(
     exit_if_poor(dict(zip(study.names, study.members, strict=True)), tol)
 
 
+def _members(item: Path) -> list[Path]:
+    """Of a folder, its Touchstone files if it has any: tables beside those hold efficiencies or results."""
+    files = data_files(item)
+    return [path for path in files if kind_of(path) == "Touchstone"] or files
+
+
 def _rows(study: "Study") -> dict[str, Any]:
     return {"dimension": study.dimension, **study.quantities}
 
@@ -122,7 +131,7 @@ def _csv(study: "Study", correlations: dict[str, float]) -> str:
 
 
 def _show(study: "Study", against: str | None) -> None:
-    from synth.antennas.tables import study_cells
+    from synth.antennas.study import study_cells
 
     header, *body = study_cells(study, against)
     show_table(header, body)

@@ -26,8 +26,25 @@ def test_json_of_data(cli):
 def test_the_table_and_json_say_that_no_loss_was_assumed(cli):
     text = cli("power", IFA, "--points", 30).out
     assert "lossless antenna was assumed" in text
-    assert len(text.split("radiated (W)\n")[1].splitlines()) == 30
+    assert len(text.split("radiated (W)\n")[1].split("\n\n")[0].splitlines()) == 30
     assert "lossless antenna was assumed" in cli("power", IFA, "--json").err
+
+
+def test_the_radiated_power_comes_first(cli):
+    first = cli("power", IFA, "--efficiency", "50%").out.splitlines()[0].split()
+    most = 0.5 * (1 - abs(synth.read(IFA).s) ** 2).max()
+    assert (first[0], float(first[3])) == ("radiated", pytest.approx(most, abs=2e-3))
+
+
+def test_a_long_list_of_resistors_is_cut_and_still_adds_up(cli):
+    rows = cli("power", IFA, "--order", 20).out.split("\nresistor")[1].splitlines()[1:]
+    watts = [float(row.split()[-1]) for row in rows if not row.startswith("A negative")]
+    assert (len(watts), "more" in rows[13]) == (15, True)
+    assert sum(watts[:-1]) == pytest.approx(watts[-1], abs=1e-3)
+
+
+def test_a_design_is_sent_to_cascade(cli):
+    assert "synth cascade" in cli("power", ROOT / "examples/dgs_filter_stated.toml").err
 
 
 def test_csv_of_a_saved_model_leaves_unknown_power_empty(cli, tmp_path):

@@ -22,6 +22,10 @@ def test_json_and_csv_agree_and_each_file_has_its_own_efficiency(cli, tmp_path):
     assert result["correlations"]["R0"] == pytest.approx(r)
 
 
+def test_a_folder_gives_its_touchstone_files(cli):
+    assert sorted(cli("study", IFA, "--json").json["files"]) == list(map(str, FILES))
+
+
 def test_the_table(cli):
     run = cli("study", *FILES[:3], "--values", "3pF,2pF,1pF", "--against", "band 1 width")
     rows = {line.split("  ")[0]: line for line in run.out.splitlines()}

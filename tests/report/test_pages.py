@@ -155,7 +155,7 @@ def test_power(cli, tmp_path, document):
     page = document(report.read_text())
     page.assert_self_contained()
     assert "antenna power ✓ 2 bands within VSWR 5" in page.text
-    assert f"at most {max(run.json['radiated']):.3g} W is radiated" in page.text
+    assert f"up to {max(run.json['radiated']):.3g} W of 1 W" in page.text
     assert all(name in page.text for name in run.json["resistors"])
     assert table.exists()
 

@@ -9,8 +9,8 @@ import numpy as np
 from skrf import Network
 
 from synth.antennas import PowerTally, Study
-from synth.antennas.power import LOSSLESS
-from synth.antennas.tables import fact_cells, resistor_cells, study_cells, sweep_cells
+from synth.antennas.study import study_cells
+from synth.antennas.tally import fact_cells, radiated_text, resistor_cells, resistor_remark, sweep_cells
 from synth.arrays import Array
 from synth.model import Model
 from synth.report.comparison import Comparison
@@ -31,30 +31,31 @@ def power_page(title: str, tally: PowerTally, subject: Network | Model, tol: flo
     fit = Comparison(tally.model, None if isinstance(subject, Model) else subject)
     match, smith = partial(antenna.match, tally=tally, fit=fit), partial(response.smith, fit=fit)
     power, resistors = partial(antenna.power, tally=tally), partial(antenna.resistors, tally=tally)
-    gives_back = any(watts.min() < -1e-3 for watts in tally.resistors.values())
-    remark = "A negative resistor gives power back; --topology positive has none." * gives_back
     return Page(
         kind="antenna power",
         title=title,
         verdict=_doubt([tally], tol) or _match_verdict(tally),
         facts=[(label, text) for label, text in fact_cells(tally)],
         sections=[
-            ("Bands", [Figure(match), Figure(smith), *_band_table(tally)]),
             (
                 "Power",
                 [
-                    Figure(power, f"Efficiency: {tally.efficiency_source}."),
-                    Figure(resistors, remark),
+                    Figure(power, f"Efficiency: {tally.efficiency_source}.", wide=True),
+                    *_band_table(tally),
+                    Table(sweep_cells(tally, _SWEEP_ROWS), "Across the sweep; -o FILE.csv gives every row."),
+                ],
+            ),
+            ("Match", [Figure(match), Figure(smith)]),
+            (
+                "Resistors",
+                [
+                    Figure(resistors, resistor_remark(tally), wide=True),
                     *_in_parts(resistor_cells(tally), 2, "The power in each resistor, for 1 W available."),
-                    Table(
-                        sweep_cells(tally, _SWEEP_ROWS),
-                        "Across the sweep; -o FILE.csv gives every frequency.",
-                    ),
                 ],
             ),
             ("Circuit", circuit_items(tally.circuit)),
         ],
-        overview=[match, smith, power, resistors],
+        overview=[power, match, smith, resistors],
     )
 
 
@@ -109,18 +110,16 @@ def _doubt(tallies: Sequence[PowerTally], tol: float | None) -> Verdict | None:
 
 
 def _match_verdict(tally: PowerTally) -> Verdict:
-    best = int(np.argmax(np.nan_to_num(tally.radiated, nan=-1)))
-    at = format_quantity(tally.frequency[best], "Hz")
-    power = f"Of 1 W, at most {tally.radiated[best]:.3g} W is radiated, at {at}"
-    power += ", if the antenna is lossless." if tally.efficiency_source == LOSSLESS else "."
-    power = power if np.isfinite(tally.radiated[best]) else "The radiated power is not known."
+    power = f"Radiated: {radiated_text(tally)}."
     if len(tally.frequency) == 1:
-        return Verdict("good", f"{tally.accepted[0]:.3g} W accepted at {at}", power)
+        return Verdict("good", f"{tally.accepted[0]:.3g} W accepted", power)
     if not tally.bands:
         return Verdict("caution", f"No band within VSWR {tally.vswr:g}", power)
     spans = [format_band((band.low, band.high)) for band in tally.bands]
     listed = ", ".join(spans[:_MOST_BANDS] + ["and more"] * (len(spans) > _MOST_BANDS))
-    return Verdict("good", f"{counted(len(spans), 'band')} within VSWR {tally.vswr:g}", f"{listed}. {power}")
+    return Verdict(
+        "good", f"{counted(len(spans), 'band')} within VSWR {tally.vswr:g}", f"{power} Matched: {listed}."
+    )
 
 
 def _band_table(tally: PowerTally) -> list[Table]:

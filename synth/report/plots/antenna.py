@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from synth.antennas import PowerTally, Study
+from synth.antennas.study import PREFIXED, figure_text
 from synth.arrays import Array
 from synth.report.comparison import Comparison
 from synth.report.plots import axes
@@ -17,7 +18,6 @@ from synth.units import format_quantity
 
 _MOST_MARKS = 6
 _MOST_NAMED = 8  # members in a legend
-_PREFIXED = ("m", "F", "H", "Ω", "S", "Hz")
 
 
 def plot_power(tally: PowerTally, *, view: str = "power", ax: Axes | None = None) -> Axes:
@@ -110,7 +110,7 @@ def trend(ax: Axes, study: Study, name: str) -> None:
     axes.quantity_ticks(ax.xaxis, _prefixed(study.dimension.unit))
     axes.quantity_ticks(ax.yaxis, _prefixed(row.unit))
     title = name if np.isnan(r) else f"{name}: r = {r:+.2f} with the dimension"
-    finish(ax, title, "" if row.unit in _PREFIXED else row.unit)
+    finish(ax, title, "" if row.unit in PREFIXED else row.unit)
 
 
 def _start(ax: Axes, tally: PowerTally) -> None:
@@ -139,8 +139,11 @@ def _members(study: Study) -> Iterator[tuple[PowerTally, tuple[float, ...], str 
     count, unit = len(study.members), study.dimension.unit
     named = np.linspace(0, count - 1, _MOST_NAMED).round()
     for k, (member, value) in enumerate(zip(study.members, study.dimension.values, strict=True)):
-        label = format_quantity(value, unit) if unit in _PREFIXED else f"{value:g} {unit}".rstrip()
-        yield member, colormaps["viridis"](0.85 * k / (count - 1)), label if k in named else None
+        yield (
+            member,
+            colormaps["viridis"](0.85 * k / (count - 1)),
+            figure_text(value, unit) if k in named else None,
+        )
 
 
 def _family(ax: Axes, study: Study, figure: Callable[[PowerTally], tuple[Array, Array]]) -> list[Array]:
@@ -154,8 +157,8 @@ def _family(ax: Axes, study: Study, figure: Callable[[PowerTally], tuple[Array, 
 
 
 def _prefixed(unit: str) -> str:
-    return unit if unit in _PREFIXED else ""
+    return unit if unit in PREFIXED else ""
 
 
 def _named(name: str, unit: str) -> str:
-    return f"{name}, {unit}" if unit and unit not in _PREFIXED else name
+    return f"{name}, {unit}" if unit and unit not in PREFIXED else name
