@@ -7,7 +7,7 @@ import typer
 
 from synth.cli.antenna_options import Csv, Efficiency, Order, Tol, Vswr, exit_if_poor, known, summary
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
-from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.read_options import OnePortReading, with_flags
 from synth.cli.report_options import Pictures, Plot, Report
 from synth.errors import InputError, collected_warnings, warn
 from synth.files import check_kind, check_outputs, write_files
@@ -21,6 +21,7 @@ _ROWS, _MAX_POINTS = 21, 1_000_000
 _UNITS = {"accepted": " (W)", "radiated": " (W)", "efficiency": "", "return_loss": " (dB)"}
 
 
+@with_flags
 def command(
     path: Annotated[Path, typer.Argument(metavar="FILE", help="One-port data, or a saved model.")],
     efficiency: Efficiency = None,
@@ -40,10 +41,8 @@ def command(
     tol: Tol = None,
     report: Report = None,
     plot: Plot = None,
-    columns: Columns = None,
-    frequency_unit: FrequencyUnit = None,
-    reference: Reference = None,
-    conjugate: Conjugate = False,
+    *,
+    reading: OnePortReading,
     as_json: JsonFlag = False,
 ) -> None:
     """Tally the power in an antenna's circuit, and find its resonances and bands."""
@@ -55,12 +54,6 @@ def command(
     pictures = Pictures(report=report, plot=plot)
     check_outputs([output, *pictures.paths], inputs)
     check_kind(output, "a CSV table")
-    reading = {
-        "columns": columns,
-        "frequency_unit": frequency_unit,
-        "reference": reference,
-        "conjugate": conjugate,
-    }
     with collected_warnings(pass_on=True) as told:
         antenna = one_port(path, **reading)
         tally = tally_power(

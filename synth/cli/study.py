@@ -8,7 +8,7 @@ import typer
 
 from synth.cli.antenna_options import Csv, Order, Tol, Vswr, exit_if_poor, known, summary
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
-from synth.cli.read_options import Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.read_options import OnePortReading, with_flags
 from synth.cli.report_options import Pictures, Plot, Report
 from synth.errors import collected_warnings, warn
 from synth.files import check_kind, check_outputs, data_files, kind_of, write_files
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from synth.report.pages.page import Page
 
 
+@with_flags
 def command(
     paths: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="One-port data or saved models; or a folder.")
@@ -43,10 +44,8 @@ def command(
     tol: Tol = None,
     report: Report = None,
     plot: Plot = None,
-    columns: Columns = None,
-    frequency_unit: FrequencyUnit = None,
-    reference: Reference = None,
-    conjugate: Conjugate = False,
+    *,
+    reading: OnePortReading,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare the circuits, bands and power of antennas that differ in one dimension."""
@@ -54,12 +53,6 @@ def command(
     from synth.antennas.family import study_family
     from synth.antennas.subject import one_port
 
-    reading = {
-        "columns": columns,
-        "frequency_unit": frequency_unit,
-        "reference": reference,
-        "conjugate": conjugate,
-    }
     paths = [path for item in paths for path in _members(item)]
     shares: Any = efficiency
     if efficiency and len(efficiency) == 1:
