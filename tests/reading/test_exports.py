@@ -96,6 +96,7 @@ def test_stand_ins_are_told_as_what_they_are(load, refusal):
     [
         "#Digilent WaveForms Impedance Analyzer\n#Resistor: 1 kOhm\n\n"
         "Frequency (Hz),Trace th (deg),Trace |Z| (Ohm)\n1e6,53.1301,50\n",
+        "Frequency (Hz),Trace th (deg),Trace |Z| (Ohm),Operator,\n1e6,53.1301,50,me,\n",
         "Frequency (Hz),Trace th (*),Trace |Z| (Ohm)\n1e6,53.1301,50\n",
         "Frequency (Hz),Trace th (°),Trace |Z| (Ohm),Trace Ls (H)\n1e6,53.1301,50,\n",
         "        f (GHz),   |S[1][1]| (dB),  arg(S[1][1]) (deg.)\n +1.0e-03,  -6.0206e+00,  +9.0e+01\n",
@@ -152,7 +153,7 @@ def test_refusals_give_the_true_cause(refusal, text, cause):
         "Cs/nF,D",
         '"Cs[pF]","Q"',
         "Cs (F),R (Ohm)",
-        "Cp (pF),D",
+        "CP (PF),D",
         "Cp(F)-data, Q()-data",
         "Cp_nF,Rp_kOhm",
         "Cp (F),G (S)",

@@ -101,11 +101,11 @@ def parse_columns(cells: Sequence[str]) -> list[Column | None]:
             follows = {"phase": ("magnitude", "db"), "imaginary": ("real",)}.get(column.part, ())
             column = replace(column, entry=before.entry) if before.part in follows else column
         columns.append(column)
-    # Anywhere else, a bare "Phase" is certain only if there is nothing else that it could belong to.
+    # So does a table's only "Phase" that comes first, straight before a magnitude.
     values = [c for c in columns if not (c and c.part in ("frequency", "real", "imaginary", *UNITS))]
-    parts = {column.part: column for column in values if column}
+    parts = {column.part: column for column in values[:2] if column}
     size, phase = parts.get("magnitude") or parts.get("db"), parts.get("phase")
-    if len(values) == 2 and size and phase and not phase.entry:
+    if size and phase and not phase.entry and sum(bool(c and c.part == "phase") for c in values) == 1:
         columns[columns.index(phase)] = replace(phase, entry=size.entry)
     return columns
 
@@ -155,9 +155,9 @@ def _equivalent_column(text: str) -> Column | None:
         return None
     if len(words) == 1:
         return Column(name, Z, None if UNITS[name] in ("H", "F") else 1.0, is_fallback=True)
-    pattern = _OHMS if name == "Rp" else re.compile(rf"([muµμnpf]?)(?i:{UNITS[name]})")
+    pattern = _OHMS if name == "Rp" else re.compile(rf"([mµμf]|(?i:[unp])|)(?i:{UNITS[name]})")
     unit = pattern.fullmatch(words[1]) if UNITS[name] else None
-    return unit and Column(name, Z, _PREFIXES[unit[1]], is_fallback=True)
+    return unit and Column(name, Z, _PREFIXES.get(unit[1]) or _PREFIXES[unit[1].lower()], is_fallback=True)
 
 
 def _value_column(text: str) -> Column | None:

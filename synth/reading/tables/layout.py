@@ -192,7 +192,7 @@ def _header(
 def _header_candidates(above: Sequence[Row], delimiter: str, width: int) -> Iterator[tuple[int, list[str]]]:
     """The row above the data, and then the rows above it, joined to it as names are to their units."""
     below: list[str] = []
-    units = [match[1] for _, row in above if (match := _DATA_UNIT.match(row))]
+    units = [match[1] for _, row in above if (match := _DATA_UNIT.match(row.replace('"', "")))]
     for line, row in reversed(above):
         if _delimiters(row) or len(row) > _LONGEST_HEADER:
             return
