@@ -7,7 +7,7 @@
 ; Ports: 1, with z0 = 50 ohm
 ; Pins: one for each port; ground is node 0
 ; Circuit: rlcg, 13 R, 6 L, 7 C (7 negative)
-; Noise: not modelled. What these resistors add in a noise analysis is not the network's noise.
+; Noise: none: the negative resistors would give a wrong one in ads; use --topology state-space for noise
 define pifa ( p1 )
 R:R0 p1 0 R=2480.000000000084 Noise=no
 C:C0 p1 0 C=3.6000000000000175e-13

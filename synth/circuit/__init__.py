@@ -2,7 +2,17 @@
 
 from synth.circuit.branches import Branch, BranchTable
 from synth.circuit.circuit import Circuit
-from synth.circuit.elements import GROUND, Capacitor, Coupling, Element, Inductor, Port, Resistor, Vccs
+from synth.circuit.elements import (
+    GROUND,
+    Capacitor,
+    Coupling,
+    Element,
+    IdealLine,
+    Inductor,
+    Port,
+    Resistor,
+    Vccs,
+)
 
 __all__ = [
     "GROUND",
@@ -12,6 +22,7 @@ __all__ = [
     "Circuit",
     "Coupling",
     "Element",
+    "IdealLine",
     "Inductor",
     "Port",
     "Resistor",

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from synth.arrays import Array
 from synth.circuit import solver
 from synth.circuit.branches import BranchTable
-from synth.circuit.elements import GROUND, IDENTIFIER, Coupling, Element, Inductor, Port, Vccs, nodes_of
+from synth.circuit.elements import GROUND, IDENTIFIER, Coupling, Element, IdealLine, Inductor, Port, nodes_of
 from synth.circuit.pyspice import pyspice_subcircuit
 from synth.circuit.subcircuit import subcircuit
 from synth.errors import InputError
@@ -26,7 +26,7 @@ class Circuit(PrintsInNotebook):
     """An immutable linear circuit. Ground is the node "0", and each port lies between a node and ground.
 
     An element's name starts with its SPICE letter. `notes` head the netlist. `table` is the branch table
-    of an RLCG circuit.
+    of an RLCG circuit. `silence`, if there is any, says why no resistor is to have noise.
     """
 
     elements: Sequence[Element]
@@ -34,6 +34,7 @@ class Circuit(PrintsInNotebook):
     topology: str = "custom"
     notes: Sequence[str] = ()
     table: BranchTable | None = None
+    silence: str = ""
 
     def __post_init__(self) -> None:
         for name in ("elements", "ports", "notes"):
@@ -72,7 +73,7 @@ class Circuit(PrintsInNotebook):
     def counts(self) -> dict[str, int]:
         """How many elements there are of each kind, by SPICE letter."""
         counts = Counter(element.letter for element in self.elements)
-        return {letter: counts[letter] for letter in "RLCKG" if counts[letter]}
+        return {letter: counts[letter] for letter in "RLCKGT" if counts[letter]}
 
     @property
     def negative(self) -> int:
@@ -115,7 +116,7 @@ class Circuit(PrintsInNotebook):
 
     def to_pyspice(self, *, name: str = "dut", pins: str = "ground") -> Any:
         """A PySpice `SubCircuit`, with `name` and `pins` as in `export`. It needs the extra `pyspice`."""
-        return pyspice_subcircuit(subcircuit(self.elements, self.ports, name, pins))
+        return pyspice_subcircuit(subcircuit(self.elements, self.ports, name, pins, bool(self.silence)))
 
     def __repr__(self) -> str:
         return f"<{len(self.ports)}-port {self.topology} circuit: {self.inventory}>"
@@ -146,6 +147,10 @@ def _check_elements(elements: Sequence[Element]) -> None:
             raise InputError(f"two elements are named {e.name}; SPICE ignores case")
         if not math.isfinite(e.value) or e.value == 0:
             raise InputError(f"{e.name} is {e.value}; a value must be finite and not 0")
+        if isinstance(e, IdealLine) and not (
+            e.value > 0 and 0 < e.z0 < math.inf and GROUND not in (e.a, e.b)
+        ):
+            raise InputError(f"{e.name} needs a positive delay, a positive z0, and ends that are not ground")
         names.add(folded)
     inductors = {e.name for e in elements if isinstance(e, Inductor) and e.value > 0}
     for e in elements:
@@ -158,9 +163,11 @@ def _check_nodes(elements: Sequence[Element], ports: Sequence[Port]) -> None:
     if not ports or len(pins) != len(ports) or not all(0 < port.z0 < math.inf for port in ports):
         raise InputError("a circuit needs ports, each with a node of its own and a positive z0")
     nodes = pins.union(node for e in elements for node in nodes_of(e)[:2]) - {GROUND}
-    sensed = {node for e in elements if isinstance(e, Vccs) for node in (e.control_a, e.control_b)}
+    sensed = {node for e in elements for node in nodes_of(e)[2:]}
     if loose := sensed - nodes - {GROUND}:
-        raise InputError(f"the node {min(loose)!r} controls a source, but nothing is connected to it")
+        raise InputError(
+            f"the node {min(loose)!r} controls a source or returns a line, but nothing is connected to it"
+        )
     for node in nodes:
         if not IDENTIFIER.fullmatch(node) or node.lower() == "gnd":
             raise InputError(f"the node {node!r} must be a letter, then letters, digits or _; ground is '0'")

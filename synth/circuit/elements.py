@@ -11,13 +11,14 @@ IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 @dataclass(frozen=True, slots=True)
 class Resistor:
-    """`value` ohms between the nodes `a` and `b`."""
+    """`value` ohms between the nodes `a` and `b`. It has thermal noise if it is `noisy`."""
 
     letter: ClassVar[str] = "R"
     name: str
     a: str
     b: str
     value: float
+    noisy: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +68,19 @@ class Coupling:
 
 
 @dataclass(frozen=True, slots=True)
+class IdealLine:
+    """A lossless line of `value` seconds and `z0` ohms from `a` to `b`. Both ends return to `common`."""
+
+    letter: ClassVar[str] = "T"
+    name: str
+    a: str
+    b: str
+    value: float
+    z0: float = 50.0
+    common: str = GROUND
+
+
+@dataclass(frozen=True, slots=True)
 class Port:
     """A port between `node` and ground, with its reference impedance in ohms."""
 
@@ -74,13 +88,15 @@ class Port:
     z0: float = 50.0
 
 
-Element = Resistor | Inductor | Capacitor | Vccs | Coupling
+Element = Resistor | Inductor | Capacitor | Vccs | Coupling | IdealLine
 
 
 def nodes_of(element: Element) -> tuple[str, ...]:
     """The nodes that `element` touches: those that carry its current, then those that it senses."""
     if isinstance(element, Vccs):
         return element.a, element.b, element.control_a, element.control_b
+    if isinstance(element, IdealLine):
+        return element.a, element.b, element.common
     return () if isinstance(element, Coupling) else (element.a, element.b)
 
 
@@ -89,6 +105,11 @@ def feed(name: str, node: str, control: str, gain: float) -> Vccs:
     return Vccs(name, GROUND, node, control, GROUND, gain)
 
 
+def shunt(node: str, ohms: float) -> Resistor:
+    """A silent resistor to ground: one that serves the arithmetic, and stands for no loss of the network."""
+    return Resistor(f"R{node}", node, GROUND, ohms, noisy=False)
+
+
 def dc_anchor(node: str, ohms: float) -> list[Element]:
     """A resistor to ground and a source that cancels it: no load, but the DC path that simulators ask for."""
-    return [Resistor(f"R{node}", node, GROUND, ohms), feed(f"G{node}", node, node, 1 / ohms)]
+    return [shunt(node, ohms), feed(f"G{node}", node, node, 1 / ohms)]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from synth.circuit.elements import Coupling, Vccs
-from synth.circuit.subcircuit import Subcircuit
+from synth.circuit.elements import Coupling, IdealLine, Vccs
+from synth.circuit.subcircuit import Subcircuit, silenced_by_sources
 from synth.errors import SynthError
 
 
@@ -16,11 +16,14 @@ def pyspice_subcircuit(subcircuit: Subcircuit) -> Any:
 
     result = SubCircuit(subcircuit.name, *subcircuit.pins)
     # PySpice adds each name's first letter itself, and looks up a coupling's inductors at once.
-    for e in sorted(subcircuit.elements, key=lambda e: isinstance(e, Coupling)):
+    for e in sorted(silenced_by_sources(subcircuit.elements), key=lambda e: isinstance(e, Coupling)):
         if isinstance(e, Vccs):
             result.VCCS(e.name[1:], e.a, e.b, e.control_a, e.control_b, float(e.value))
         elif isinstance(e, Coupling):
             result.K(e.name[1:], e.first, e.second, float(e.value))
+        elif isinstance(e, IdealLine):
+            ends = (e.a, e.common, e.b, e.common)
+            result.LosslessTransmissionLine(e.name[1:], *ends, impedance=e.z0, time_delay=e.value)
         else:
             getattr(result, e.letter)(e.name[1:], e.a, e.b, float(e.value))
     return result

@@ -6,7 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.arrays import Array
-from synth.circuit.elements import GROUND, Capacitor, Coupling, Element, Inductor, Port, Resistor, Vccs
+from synth.circuit.elements import (
+    GROUND,
+    Capacitor,
+    Coupling,
+    Element,
+    IdealLine,
+    Inductor,
+    Port,
+    Resistor,
+    Vccs,
+)
 
 # Up to this many unknowns, dense solves of many frequencies at once beat a sparse solve of each.
 DENSE_LIMIT = 90
@@ -18,7 +28,8 @@ SMALL_RESISTANCE = 0.5
 class Equations:
     """(G + sC) x = drive · a, for a circuit whose ports are terminated and lit by the waves `a`.
 
-    G and C are lists of entries, which add up where they coincide. The last index, `size`, is ground.
+    G and C are lists of entries, which add up where they coincide. An entry of G that stands for the far end
+    of a line comes `delays` late. The last index, `size`, is ground.
     """
 
     size: int
@@ -28,10 +39,11 @@ class Equations:
     columns: Array
     g: Array
     c: Array
+    delays: Array
     drive: Array
 
     def dense(self) -> tuple[Array, Array]:
-        """G and C as matrices."""
+        """G and C as matrices, of a circuit without lines."""
         g, c = np.zeros((2, self.size, self.size))
         np.add.at(g, (self.rows, self.columns), self.g)
         np.add.at(c, (self.rows, self.columns), self.c)
@@ -74,11 +86,13 @@ def equations(elements: Sequence[Element], ports: Sequence[Port]) -> Equations:
     names = dict.fromkeys([port.node for port in ports] + [n for e in wired for n in (e.a, e.b)])
     nodes = {name: index for index, name in enumerate(name for name in names if name != GROUND)}
     carriers = {e.name: e for e in wired if _needs_current(e)}
-    currents = {name: index for index, name in enumerate(carriers, len(nodes))}
+    waves = [f"{e.name} {end}" for e in wired if isinstance(e, IdealLine) for end in "ab"]
+    currents = {name: index for index, name in enumerate([*carriers, *waves], len(nodes))}
     size = ground = nodes[GROUND] = len(nodes) + len(currents)
 
     # Each stamp adds (g + sc)(x[plus] − x[minus]) to one row, and takes it from another.
     stamps = [(nodes[p.node], ground, nodes[p.node], ground, 1 / p.z0, 0.0) for p in ports]
+    late: dict[int, float] = {}
     for e in elements:
         if isinstance(e, Coupling):
             mutual = e.value * np.sqrt(carriers[e.first].value * carriers[e.second].value)
@@ -88,6 +102,18 @@ def equations(elements: Sequence[Element], ports: Sequence[Port]) -> Equations:
         a, b = nodes[e.a], nodes[e.b]
         if isinstance(e, Vccs):
             stamps.append((a, b, nodes[e.control_a], nodes[e.control_b], e.value, 0.0))
+        elif isinstance(e, IdealLine):
+            # The wave w that arrives at an end draws (v − 2w) / z0, and is the v − w that left the other.
+            common, (i, j) = nodes[e.common], (currents[f"{e.name} {end}"] for end in "ab")
+            for here, wave, there, other in ((a, i, b, j), (b, j, a, i)):
+                late |= dict.fromkeys((len(stamps), len(stamps) + 1), e.value)
+                stamps += [
+                    (wave, ground, there, common, -1.0, 0.0),
+                    (wave, ground, other, ground, 1.0, 0.0),
+                    (wave, ground, wave, ground, 1.0, 0.0),
+                    (here, common, here, common, 1 / e.z0, 0.0),
+                    (here, common, wave, ground, -2 / e.z0, 0.0),
+                ]
         elif e.name in currents:
             i = currents[e.name]
             drop = (0.0, -e.value) if isinstance(e, Inductor) else (-e.value, 0.0)
@@ -104,7 +130,9 @@ def equations(elements: Sequence[Element], ports: Sequence[Port]) -> Equations:
     kept, signs = (rows != ground) & (columns != ground), np.array([1, -1, -1, 1])
     g, c = (table[:, [4]] * signs)[kept], (table[:, [5]] * signs)[kept]
     drive = np.eye(size, len(ports)) * [2 / np.sqrt(port.z0) for port in ports]
-    return Equations(size, nodes, currents, rows[kept], columns[kept], g, c, drive)
+    delays = np.zeros(rows.shape)
+    delays[list(late)] = np.reshape(list(late.values()), (-1, 1))
+    return Equations(size, nodes, currents, rows[kept], columns[kept], g, c, delays[kept], drive)
 
 
 def _needs_current(element: Element) -> bool:
@@ -115,7 +143,7 @@ def _needs_current(element: Element) -> bool:
 def _solutions(system: Equations, drive: Array, f: Array) -> Iterator[tuple[slice, Array]]:
     """The unknowns, as (frequencies, unknowns, drives), a part of `f` at a time to bound the memory."""
     s = 2j * np.pi * f
-    if system.size <= DENSE_LIMIT:
+    if system.size <= DENSE_LIMIT and not system.delays.any():
         g, c = system.dense()
         step = 2**18 // system.size**2
         for part in (slice(start, start + step) for start in range(0, len(s), step)):
@@ -126,9 +154,8 @@ def _solutions(system: Equations, drive: Array, f: Array) -> Iterator[tuple[slic
     from scipy.sparse.linalg import splu
 
     places, shape = (system.rows, system.columns), (system.size, system.size)
-    static, dynamic = csc_array((system.g, places), shape), csc_array((system.c, places), shape)
     for k in range(len(s)):
-        matrix = static + s[k] * dynamic
+        matrix = csc_array((system.g * np.exp(-s[k] * system.delays) + s[k] * system.c, places), shape)
         try:
             # A low threshold keeps the pivots on the diagonal, and so the factors sparse.
             factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-3)

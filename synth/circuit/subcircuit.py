@@ -10,6 +10,7 @@ from synth.circuit.elements import (
     IDENTIFIER,
     Coupling,
     Element,
+    IdealLine,
     Inductor,
     Port,
     Resistor,
@@ -25,16 +26,17 @@ PIN_STYLES = {
     "pairs": "plus and minus for each port, isolated from the other ports",
 }
 _NEAR_OPEN = 1e10  # times z0
+# A path for a simulator's check of the wiring. Its noise must not show even where a state has a gain of 1e5.
+_LEAK_OHMS = 1e24
 
 
 @dataclass(frozen=True)
 class Subcircuit:
-    """What a dialect writes. `thermal` says that the resistors' noise is the network's own."""
+    """What a dialect writes."""
 
     name: str
     pins: tuple[str, ...]
     elements: Sequence[Element]
-    thermal: bool
 
 
 def check_pins(pins: str) -> None:
@@ -49,8 +51,10 @@ def check_identifier(name: str) -> None:
         raise InputError(f"the name {name!r} must be a letter, followed by letters, digits or _")
 
 
-def subcircuit(elements: Sequence[Element], ports: Sequence[Port], name: str, pins: str) -> Subcircuit:
-    """A circuit's elements, with pins of the given style for its ports."""
+def subcircuit(
+    elements: Sequence[Element], ports: Sequence[Port], name: str, pins: str, silent: bool
+) -> Subcircuit:
+    """A circuit's elements, with pins of the given style for its ports. If `silent`, none has noise."""
     check_identifier(name)
     check_pins(pins)
     elements = list(_solvable_at_dc(elements, ports))
@@ -64,8 +68,22 @@ def subcircuit(elements: Sequence[Element], ports: Sequence[Port], name: str, pi
             elements, nodes = [_regrounded(e, lambda _: reference) for e in elements], (*nodes, reference)
         else:
             elements, nodes = _with_pairs(elements, ports, reference)
-    thermal = not any(isinstance(e, Vccs) or (e.value < 0 and e.letter != "K") for e in elements)
-    return Subcircuit(name, nodes, elements, thermal)
+    if silent:
+        elements = [replace(e, noisy=False) if isinstance(e, Resistor) and e.noisy else e for e in elements]
+    return Subcircuit(name, nodes, elements)
+
+
+def silenced_by_sources(elements: Sequence[Element]) -> Iterator[Element]:
+    """The elements, with each silent resistor as a source that its own voltage controls.
+
+    No simulator gives a source noise. Most do not count one as a path at DC, so a leak lies beside it.
+    """
+    for e in elements:
+        if isinstance(e, Resistor) and not e.noisy:
+            yield Vccs(f"G_{e.name}", e.a, e.b, e.a, e.b, 1 / e.value)
+            yield Resistor(f"Rleak_{e.name}", e.a, e.b, _LEAK_OHMS)
+        else:
+            yield e
 
 
 class _Groups:
@@ -100,7 +118,7 @@ def _solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Itera
             yield e
             continue
         inner |= {e.a: None, e.b: None}
-        if isinstance(e, Resistor | Inductor):
+        if isinstance(e, Resistor | Inductor | IdealLine):
             conducting.join(e.a, e.b)
         if isinstance(e, Inductor) and e.name in closing:
             yield replace(e, b=f"loop_{e.name}")
@@ -126,7 +144,9 @@ def _regrounded(element: Element, ground_beside: Callable[[str], str]) -> Elemen
     ends = moved(element.a, element.b)
     if isinstance(element, Vccs):
         return Vccs(element.name, *ends, *moved(element.control_a, element.control_b), element.value)
-    return type(element)(element.name, *ends, element.value)
+    if isinstance(element, IdealLine) and element.common == GROUND:
+        element = replace(element, common=ground_beside(element.a))
+    return replace(element, a=ends[0], b=ends[1])
 
 
 def _with_pairs(
@@ -139,7 +159,7 @@ def _with_pairs(
     parts = _Groups()
     for nodes in map(nodes_of, elements):
         for ends in (nodes[:2], nodes[2:]):
-            if ends and GROUND not in ends:
+            if len(ends) == 2 and GROUND not in ends:
                 parts.join(*ends)
     grounds: dict[str, str] = {}
     pins: list[str] = []
@@ -149,7 +169,7 @@ def _with_pairs(
             plus, current, g = f"{minus}_plus", f"{minus}_current", 1 / port.z0
             elements += [
                 *dc_anchor(current, port.z0),
-                Resistor(f"R{plus}", plus, minus, port.z0),
+                Resistor(f"R{plus}", plus, minus, port.z0, noisy=False),
                 Vccs(f"G{plus}", minus, plus, plus, minus, g),
                 Vccs(f"G{minus}_outer", GROUND, current, plus, minus, g),
                 Vccs(f"G{minus}_inner", current, GROUND, port.node, GROUND, g),

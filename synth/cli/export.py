@@ -8,6 +8,7 @@ import typer
 from synth.cli.netlist_options import (
     Dialect,
     Name,
+    NoNoise,
     Pins,
     Topology,
     netlist_fields,
@@ -26,6 +27,7 @@ def command(
     dialect: Dialect = None,
     name: Name = None,
     pins: Pins = "ground",
+    no_noise: NoNoise = False,
     schematic: Schematic = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -33,7 +35,7 @@ def command(
     from synth.model import load_model
 
     check_outputs([output, schematic], [path])
-    options = netlist_options(topology, dialect, name, pins, output)
+    options = netlist_options(topology, dialect, name, pins, output, noise=not no_noise)
     pictures = Pictures(schematic=schematic)
     check_schematic(schematic, options.topology)
     model = load_model(path)

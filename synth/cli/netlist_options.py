@@ -42,16 +42,28 @@ Pins = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+NoNoise = Annotated[
+    bool,
+    typer.Option(
+        "--no-noise", help="Leave out the thermal noise: a smaller, silent netlist.", rich_help_panel=_PANEL
+    ),
+]
 
 
 def netlist_options(
-    topology: str, dialect: str | None, name: str | None, pins: str, output: Path | None = None
+    topology: str,
+    dialect: str | None,
+    name: str | None,
+    pins: str,
+    output: Path | None = None,
+    *,
+    noise: bool = True,
 ) -> "NetlistOptions":
     """The options, checked. Their `.netlist(model, output)` gives `.text`, `.circuit` and `.summary()`."""
     from synth.synthesis.netlist import NetlistOptions
 
     options = NetlistOptions(
-        topology=topology.lower(), dialect=dialect and dialect.lower(), name=name, pins=pins
+        topology=topology.lower(), dialect=dialect and dialect.lower(), name=name, pins=pins, noise=noise
     )
     if output is not None:
         options.resolve(output)
@@ -64,6 +76,7 @@ def netlist_fields(netlist: "Netlist", output: Path) -> list[tuple[str, str]]:
     none_negative = ", none negative" if circuit.table and not circuit.negative else ""
     return [
         ("circuit", f"{circuit.topology}: {circuit.inventory}{none_negative}"),
+        ("noise", netlist.noise),
         ("netlist", f"{output} ({netlist.dialect}, subcircuit {netlist.name})"),
     ]
 

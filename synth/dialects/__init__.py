@@ -8,7 +8,8 @@ from itertools import chain
 from pathlib import Path
 
 from synth.circuit.circuit import Circuit
-from synth.circuit.subcircuit import PIN_STYLES, Subcircuit, check_identifier, subcircuit
+from synth.circuit.elements import Resistor
+from synth.circuit.subcircuit import PIN_STYLES, check_identifier, subcircuit
 from synth.dialects.ads import ADS
 from synth.dialects.dialect import Dialect
 from synth.dialects.spectre import SPECTRE
@@ -19,6 +20,7 @@ from synth.files import FilePath
 
 DIALECTS = {"spice": SPICE, "ltspice": LTSPICE, "ads": ADS, "spectre": SPECTRE, "verilog-a": VERILOG_A}
 DEFAULT_NAME = "dut"
+_INSTEAD = "use --topology state-space for noise"
 _SPELLED_OUT = str.maketrans({"Ω": "ohm", "µ": "u", "×": "x", "−": "-", "–": "-", "·": "*", "\\": "/"})
 
 
@@ -35,9 +37,29 @@ def export(
         raise InputError(f"export takes a Circuit, such as synth.synthesize gives, not a {kind}")
     check_name(name, dialect)
     language = find_dialect(dialect)
-    body = subcircuit(circuit.elements, circuit.ports, name, pins)
-    header = (f"{language.comment} {line}" for note in _header(circuit, body, pins) for line in _plain(note))
+    body = subcircuit(circuit.elements, circuit.ports, name, pins, bool(_silence(circuit, dialect)))
+    notes = _header(circuit, dialect, name, pins)
+    header = (f"{language.comment} {line}" for note in notes for line in _plain(note))
     return "\n".join(chain(header, language.lines(body), [""]))
+
+
+def noise_of(circuit: Circuit, dialect: str) -> str:
+    """What a noise analysis of the netlist gives, in words that start with "thermal" or "none"."""
+    if cause := _silence(circuit, dialect):
+        return f"none: {cause}"
+    if _needs_negative_noise(circuit):
+        return f"thermal in ngspice, whose negative resistors subtract noise; in any other SPICE, {_INSTEAD}"
+    return "thermal, at the simulator's temperature"
+
+
+def _silence(circuit: Circuit, dialect: str) -> str:
+    if circuit.silence or find_dialect(dialect).negative_noise or not _needs_negative_noise(circuit):
+        return circuit.silence
+    return f"the negative resistors would give a wrong one in {dialect}; {_INSTEAD}"
+
+
+def _needs_negative_noise(circuit: Circuit) -> bool:
+    return any(isinstance(e, Resistor) and e.noisy and e.value < 0 for e in circuit.elements)
 
 
 def find_dialect(dialect: str) -> Dialect:
@@ -68,16 +90,15 @@ def name_for(path: FilePath, dialect: str) -> str:
     return name if usable else f"{DEFAULT_NAME}_{name}"
 
 
-def _header(circuit: Circuit, body: Subcircuit, pins: str) -> Iterator[str]:
-    yield f"Subcircuit {body.name}, written by rf-synth"
+def _header(circuit: Circuit, dialect: str, name: str, pins: str) -> Iterator[str]:
+    yield f"Subcircuit {name}, written by rf-synth"
     yield from circuit.notes
     impedances = [f"{port.z0:.12g}" for port in circuit.ports]
     listed = impedances[0] if len(set(impedances)) == 1 else ", ".join(impedances)
     yield f"Ports: {len(impedances)}, with z0 = {listed} ohm"
     yield f"Pins: {PIN_STYLES[pins]}"
     yield f"Circuit: {circuit.topology}, {circuit.inventory}"
-    if not body.thermal:
-        yield "Noise: not modelled. What these resistors add in a noise analysis is not the network's noise."
+    yield f"Noise: {noise_of(circuit, dialect)}"
 
 
 def _plain(note: str) -> list[str]:

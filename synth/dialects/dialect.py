@@ -1,19 +1,32 @@
 """What makes a dialect, and what all of them share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from synth.circuit.subcircuit import Subcircuit
+from synth.circuit.elements import Element, Vccs
+from synth.circuit.subcircuit import Subcircuit, silenced_by_sources
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dialect:
-    """A simulator's language: its files, its comments, the names that it keeps, and its writer."""
+    """A simulator's language: its files, its comments, the names that it keeps, and its writer.
+
+    With `negative_noise`, a negative resistor takes away noise power, as the sum for a passive network needs.
+    """
 
     extensions: tuple[str, ...]
     comment: str
     reserved: frozenset[str]
     lines: Callable[[Subcircuit], Iterator[str]]
+    negative_noise: bool = False
+
+
+def portable(elements: Sequence[Element]) -> Iterable[Element]:
+    """Among controlled sources, a silent resistor becomes one more, which every reader of a dialect takes.
+
+    A circuit of R, L and C is there to be read, so it keeps its resistors, for the dialect to mark.
+    """
+    return silenced_by_sources(elements) if any(isinstance(e, Vccs) for e in elements) else elements
 
 
 def number(value: float) -> str:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from synth.circuit.elements import Coupling, Vccs
+from synth.circuit.elements import Coupling, IdealLine, Resistor, Vccs
 from synth.circuit.subcircuit import Subcircuit
-from synth.dialects.dialect import Dialect, number, wrapped
+from synth.dialects.dialect import Dialect, number, portable, wrapped
 
 _MASTERS = {"R": "resistor r", "L": "inductor l", "C": "capacitor c"}
 
@@ -12,13 +12,16 @@ _MASTERS = {"R": "resistor r", "L": "inductor l", "C": "capacitor c"}
 def _lines(subcircuit: Subcircuit) -> Iterator[str]:
     yield "simulator lang=spectre"
     yield f"subckt {subcircuit.name} (" + wrapped(subcircuit.pins, " \\\n  ") + ")"
-    for e in subcircuit.elements:
+    for e in portable(subcircuit.elements):
         if isinstance(e, Vccs):
             yield f"{e.name} ({e.a} {e.b} {e.control_a} {e.control_b}) vccs gm={number(e.value)}"
         elif isinstance(e, Coupling):
             yield f"{e.name} mutual_inductor coupling={number(e.value)} ind1={e.first} ind2={e.second}"
+        elif isinstance(e, IdealLine):
+            yield f"{e.name} ({e.a} {e.common} {e.b} {e.common}) tline z0={number(e.z0)} td={number(e.value)}"
         else:
-            yield f"{e.name} ({e.a} {e.b}) {_MASTERS[e.letter]}={number(e.value)}"
+            options = " isnoisy=no" if isinstance(e, Resistor) and not e.noisy else ""
+            yield f"{e.name} ({e.a} {e.b}) {_MASTERS[e.letter]}={number(e.value)}{options}"
     yield f"ends {subcircuit.name}"
 
 

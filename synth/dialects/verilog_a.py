@@ -1,4 +1,4 @@
-"""Verilog-A, with nothing but currents and `ddt`, so that OpenVAF compiles it too.
+"""Verilog-A, with nothing but currents, `ddt`, `absdelay` and white noise, so that OpenVAF compiles it too.
 
 OpenVAF silently drops a `ddt` in two cases, which the text avoids. One is a grounded capacitor behind a
 branch that has a voltage contribution: so an inductor's current is the voltage of a node, 1 V for 1 A.
@@ -9,9 +9,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from synth.circuit.elements import GROUND, Capacitor, Coupling, Inductor, Resistor, Vccs, nodes_of
+from synth.circuit.elements import GROUND, Capacitor, Coupling, IdealLine, Inductor, Resistor, Vccs, nodes_of
 from synth.circuit.subcircuit import Subcircuit
 from synth.dialects.dialect import Dialect, number, wrapped
+
+_FOUR_K = 4 * 1.380649e-23  # Boltzmann's constant, since that of constants.vams depends on its age
 
 
 def _lines(subcircuit: Subcircuit) -> Iterator[str]:
@@ -19,16 +21,28 @@ def _lines(subcircuit: Subcircuit) -> Iterator[str]:
     inductors = {e.name: e for e in elements if isinstance(e, Inductor)}
     wired = dict.fromkeys([*subcircuit.pins, *(node for e in elements for node in nodes_of(e))])
     nodes = [*(node for node in wired if node != GROUND), *(f"_{name}" for name in inductors)]
+    nodes += [f"_{e.name}_{end}" for e in elements if isinstance(e, IdealLine) for end in "ab"]
     pins = wrapped(subcircuit.pins, ",\n    ", ", ")
     yield from ('`include "disciplines.vams"', "", f"module {subcircuit.name}({pins});", f"  inout {pins};")
     yield "  electrical " + wrapped(nodes, ",\n    ", ", ") + ";"
     yield "  analog begin"
     for e in elements:
-        if not isinstance(e, Capacitor | Coupling):
+        if isinstance(e, IdealLine):
+            yield from _waves(e)
+        elif not isinstance(e, Capacitor | Coupling):
             yield f"    I({_ends(e.a, e.b)}) <+ {_current(e)};  // {e.name}"
     yield from _charges([e for e in elements if isinstance(e, Capacitor)])
     yield from _fluxes(inductors, [e for e in elements if isinstance(e, Coupling)])
     yield from ("  end", "endmodule")
+
+
+def _waves(line: IdealLine) -> Iterator[str]:
+    """A node for each end holds the wave that arrives there: what left the other end, one delay ago."""
+    ends = [_ends(node, line.common) for node in (line.a, line.b)]
+    waves = [f"_{line.name}_{end}" for end in "ab"]
+    for here, wave, there, other in zip(ends, waves, ends[::-1], waves[::-1], strict=True):
+        yield f"    I({here}) <+ (V({here}) - 2 * V({wave})) / {number(line.z0)};  // {line.name}"
+        yield f"    I({wave}) <+ V({wave}) - absdelay(V({there}) - V({other}), {number(line.value)});"
 
 
 def _charges(capacitors: list[Capacitor]) -> Iterator[str]:
@@ -69,7 +83,8 @@ def _current(e: Resistor | Inductor | Vccs) -> str:
         return f"{number(gain)} * V({_ends(e.control_a, e.control_b)})"
     if isinstance(e, Inductor):
         return f"{'-' * (e.a == GROUND)}V(_{e.name})"
-    return f"V({_ends(e.a, e.b)}) / {number(e.value)}"
+    noise = f' + white_noise({number(_FOUR_K / e.value)} * $temperature, "{e.name}")' if e.noisy else ""
+    return f"V({_ends(e.a, e.b)}) / {number(e.value)}{noise}"
 
 
 # The language's keywords, and the names that disciplines.vams takes.

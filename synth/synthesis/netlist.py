@@ -1,11 +1,12 @@
 """From a model to the text of a netlist, as commands and batch workers need it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from synth.circuit import Circuit
 from synth.circuit.subcircuit import check_pins
-from synth.dialects import check_name, dialect_for, export, find_dialect, name_for
+from synth.dialects import check_name, dialect_for, export, find_dialect, name_for, noise_of
 from synth.files import FilePath, check_kind
 from synth.model import Model
 from synth.synthesis import check_topology, synthesize
@@ -21,6 +22,11 @@ class Netlist:
     name: str
     pins: str
 
+    @property
+    def noise(self) -> str:
+        """What a noise analysis gives, in words that start with "thermal" or "none"."""
+        return noise_of(self.circuit, self.dialect)
+
     def summary(self) -> dict[str, Any]:
         """Plain values for JSON. An RLCG circuit adds its table."""
         circuit, table = self.circuit, self.circuit.table
@@ -29,6 +35,7 @@ class Netlist:
             "dialect": self.dialect,
             "name": self.name,
             "pins": self.pins,
+            "noise": self.noise,
         }
         branches = {"branch_parameter": table.parameter, "branches": table.rows()} if table else {}
         return choices | {"elements": circuit.counts, "negative": circuit.negative} | branches
@@ -48,6 +55,7 @@ class NetlistOptions:
     dialect: str | None = None
     name: str | None = None
     pins: str = "ground"
+    noise: bool = True
 
     def __post_init__(self) -> None:
         check_topology(self.topology)
@@ -70,9 +78,11 @@ class NetlistOptions:
         check_name(name, dialect)
         return dialect, name
 
-    def netlist(self, model: Model, output: FilePath) -> Netlist:
-        """The netlist of `model` for the file `output`. Nothing is written."""
+    def netlist(self, model: Model, output: FilePath, notes: Iterable[str] = ()) -> Netlist:
+        """The netlist of `model` for the file `output`, with `notes` in its header. Nothing is written."""
         dialect, name = self.resolve(output)
-        circuit = synthesize(model, topology=self.topology)
+        circuit = synthesize(model, topology=self.topology, noise=self.noise)
+        if more := [note for note in notes if note not in circuit.notes]:
+            circuit = replace(circuit, notes=[*circuit.notes, *more])
         text = export(circuit, dialect=dialect, name=name, pins=self.pins)
         return Netlist(text=text, circuit=circuit, dialect=dialect, name=name, pins=self.pins)

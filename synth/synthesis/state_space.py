@@ -3,18 +3,22 @@
 Every signal is a voltage. For S, node a<k> holds the wave into port k, and b<k> the wave out of it.
 For Y, the ports themselves drive the states and take their currents. For Z, a gyrator at each port
 turns its current into the voltage of node i<k>, and behind it Z is built as Y is.
+
+Noise is one more input for each port: the voltage of the resistor at node w<k>. No other resistor has any.
+A delay is one more output: what port k gives after delay j is summed at node d<k>_<j>, and sent down a line.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from synth.arrays import Array, port_scale
-from synth.circuit import GROUND, Capacitor, Circuit, Element, Inductor, Port, Resistor, Vccs
-from synth.circuit.elements import dc_anchor, feed
+from synth.circuit import GROUND, Capacitor, Circuit, Element, IdealLine, Inductor, Port, Resistor, Vccs
+from synth.circuit.elements import dc_anchor, feed, shunt
 from synth.conversion.modes import Mode, modes_of
 from synth.model import Model
+from synth.synthesis.noise import ACTIVE, NoNoiseError, with_noise
 
 # Cutting states may change S by this much, and making up for the gain that it could add as much again.
 CUT_ALLOWANCE = 1e-8
@@ -38,25 +42,81 @@ class _Terminals:
     drive: Array
 
 
-def state_space_circuit(model: Model) -> Circuit:
-    """A circuit with the response of `model`, whatever its parameter and symmetry."""
-    modes, change = modes_of(model, CUT_ALLOWANCE)
+def state_space_circuit(model: Model, silence: str) -> Circuit:
+    """A circuit with the response of `model`, and its noise unless `silence` gives a reason for none."""
+    modes, change = (_delayed_modes(model), 0.0) if model.delayed else modes_of(model, CUT_ALLOWANCE)
     scale = port_scale(model.parameter, model.z0)
     # A loss as large as the most that the cut can add keeps a passive model passive.
     if model.parameter == "s":
         elements, terminals = _wave_ports(model.z0, 1 / (1 + change))
-        constant = model.d
+        constant = np.concatenate([model.d, *(term.d for term in model.delayed)])
     else:
         elements, terminals = _immittance_ports(model.z0, gyrators=model.parameter == "z")
-        constant = model.d * scale + (change - 1) * np.eye(model.ports)  # less the resistor at each port
+        constant = model.d * scale + change * np.eye(model.ports)
+    derivatives = list(_derivatives(model.e * scale, terminals))
+    if not silence:
+        try:
+            _check_storage(model)
+            modes, constant = with_noise(modes, constant, 1 + change if model.parameter == "s" else None)
+            resistors, terminals = _noise_sources(model.z0, terminals)
+            elements += resistors
+        except NoNoiseError as error:
+            silence = str(error)
+    if model.parameter != "s":
+        constant = constant - np.eye(*constant.shape)  # the resistor at each port
+    if model.delayed:
+        lines, terminals = _delay_lines(model, terminals)
+        elements += lines
     for source, sense, column in zip(terminals.sources, terminals.sense, constant.T, strict=True):
         elements += _outputs(source, column * sense, terminals)
-    elements += _derivatives(model.e * scale, terminals)
+    elements += derivatives
     for number, mode in enumerate(modes, 1):
         elements += _states(f"x{number}", mode, terminals)
     notes = [f"States of no weight were cut, which changes S by under {4 * change:.1e}."] if change else []
     ports = [Port(f"p{k}", z0) for k, z0 in enumerate(model.z0.tolist(), 1)]
-    return Circuit(elements=elements, ports=ports, topology="state-space", notes=notes)
+    return Circuit(elements=elements, ports=ports, topology="state-space", notes=notes, silence=silence)
+
+
+def _check_storage(model: Model) -> None:
+    """Terms that only store energy add no noise. They must be those of positive, lossless parts."""
+    lossless = (model.poles.real == 0) & (model.poles.imag >= 0)
+    for term in (model.e, *model.residues[lossless]):
+        rounding = 1e-9 * abs(term).max()
+        if abs(term - term.conj().T).max() > rounding or np.linalg.eigvalsh(term)[0] < -rounding:
+            raise NoNoiseError(ACTIVE)
+
+
+def _noise_sources(z0: Array, terminals: _Terminals) -> tuple[list[Element], _Terminals]:
+    """A wave of power kT is kT·z0 in volts squared, at the largest z0: the noise of a quarter of that."""
+    nodes = [f"w{k + 1}" for k in range(len(z0))]
+    resistors: list[Element] = [Resistor(f"R{node}", node, GROUND, float(z0.max()) / 4) for node in nodes]
+    sense = np.r_[terminals.sense, np.ones(len(z0))]
+    return resistors, replace(terminals, sources=terminals.sources + nodes, sense=sense)
+
+
+def _delayed_modes(model: Model) -> list[Mode]:
+    """A state for each pole and each port that drives it. Its outputs are those of every term in turn."""
+    residues = np.concatenate([model.residues, *(term.residues for term in model.delayed)], axis=1)
+    eye, driven = np.eye(model.ports), [residue.any(axis=0) for residue in residues]
+    terms = zip(model.poles.tolist(), residues, driven, strict=True)
+    return [Mode(pole, residue[:, used], eye[used]) for pole, residue, used in terms if pole.imag >= 0]
+
+
+def _delay_lines(model: Model, terminals: _Terminals) -> tuple[list[Element], _Terminals]:
+    """For each term and each port that it reaches, a matched line whose far end adds to the port's wave."""
+    elements: list[Element] = []
+    sinks = list(terminals.sinks)
+    for number, term in enumerate(model.delayed, 1):
+        for k, wave in enumerate(terminals.sinks):
+            near, far = f"d{k + 1}_{number}", f"d{k + 1}_{number}t"
+            sinks.append(near)
+            if term.residues[:, k].any() or term.d[k].any():
+                elements += [
+                    IdealLine(f"T{near}", near, far, term.delay, WAVE_OHMS),
+                    shunt(far, WAVE_OHMS),
+                    feed(f"G{wave}_{far}", wave, far, 1 / WAVE_OHMS),
+                ]
+    return elements, replace(terminals, sinks=sinks, drive=np.tile(terminals.drive, 1 + len(model.delayed)))
 
 
 def _wave_ports(z0: Array, attenuation: float) -> tuple[list[Element], _Terminals]:
@@ -65,12 +125,12 @@ def _wave_ports(z0: Array, attenuation: float) -> tuple[list[Element], _Terminal
     for k, ohms in enumerate(z0.tolist(), 1):
         p, a, b = f"p{k}", f"a{k}", f"b{k}"
         elements += [
-            Resistor(f"R{p}", p, GROUND, ohms),
+            shunt(p, ohms),
             feed(f"G{p}_{b}", p, b, 2 / ohms),
-            Resistor(f"R{a}", a, GROUND, WAVE_OHMS),
+            shunt(a, WAVE_OHMS),
             feed(f"G{a}_{p}", a, p, 1 / WAVE_OHMS),
             feed(f"G{a}_{b}", a, b, -1 / WAVE_OHMS),
-            Resistor(f"R{b}", b, GROUND, WAVE_OHMS),
+            shunt(b, WAVE_OHMS),
         ]
     level = np.sqrt(z0 / z0.max())
     sources, sinks = ([f"{letter}{k + 1}" for k in range(len(z0))] for letter in "ab")
@@ -81,7 +141,7 @@ def _immittance_ports(z0: Array, gyrators: bool) -> tuple[list[Element], _Termin
     elements: list[Element] = []
     nodes = [f"{'i' if gyrators else 'p'}{k + 1}" for k in range(len(z0))]
     for k, (node, ohms) in enumerate(zip(nodes, z0.tolist(), strict=True), 1):
-        elements.append(Resistor(f"R{node}", node, GROUND, ohms))
+        elements.append(shunt(node, ohms))
         if gyrators:
             p = f"p{k}"
             elements += dc_anchor(p, ohms)
@@ -127,7 +187,7 @@ def _states(prefix: str, mode: Mode, terminals: _Terminals) -> Iterator[Element]
         for node, farads, input_weights, output_weights, twin, turn in parts[: 2 if pole.imag else 1]:
             yield Capacitor(f"C{node}", node, GROUND, farads)
             if pole.real:
-                yield Resistor(f"R{node}", node, GROUND, -1 / (pole.real * farads))
+                yield shunt(node, -1 / (pole.real * farads))
             else:
                 yield from dc_anchor(node, 1 / (speed * farads))
             if turn:

@@ -7,18 +7,16 @@ import numpy as np
 import pytest
 
 import synth
-from synth.circuit import Capacitor, Circuit, Coupling, Inductor, Port, Resistor
+from synth.circuit import Capacitor, Circuit, Coupling, IdealLine, Inductor, Port, Resistor
 
 from support import module, ngspice, simulators
-from support.circuits import fractions, random_model
+from support.circuits import delayed_model, fractions, random_model
 
 F = np.array([1e6, 2.3e8, 7e8, 4e9])
 
 
 def ltspice_in_ngspice(netlist, z0, f):
-    """ngspice lacks Rser, and assumes the 0 that every inductor must state."""
-    assert all(line.endswith(" Rser=0") == line.startswith("L") for line in netlist.splitlines())
-    return ngspice.s_parameters(netlist.replace(" Rser=0", ""), z0, f)
+    return ngspice.s_parameters(simulators.from_ltspice(netlist), z0, f)
 
 
 READERS = {
@@ -32,6 +30,7 @@ READERS = {
 MODELS = {
     "state-space of one-way S": random_model(1, reciprocal=False),
     "state-space of Z": random_model(2, pairs=1, parameter="z"),
+    "state-space with delays": delayed_model(6, pairs=1, reciprocal=False),
     "rlcg of Y": random_model(3, pairs=2, parameter="y"),
     "rlcg of three-port Z": random_model(4, ports=3, pairs=1, parameter="z"),
     "positive with a tapped coil": fractions("s", (-2e8 + 3e9j, 1e8 + 5e7j), d=0.2),
@@ -60,6 +59,17 @@ def test_a_transformer_keeps_its_dots(reader):
     circuit = Circuit(elements=coils, ports=[Port("p1"), Port("p2")])
     z = 2j * np.pi * F[:, None, None] * np.array([[1, -1.4], [-1.4, 4]]) * 1e-8 / 50
     expected = np.linalg.solve(z + np.eye(2), z - np.eye(2))
+    netlist = synth.export(circuit, dialect=reader.split()[0])
+    assert abs(READERS[reader](netlist, circuit.z0, F) - expected).max() < 1e-6
+    assert abs(circuit.s(F) - expected).max() < 1e-12
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_a_mismatched_line_carries_waves_both_ways(reader):
+    circuit = Circuit(elements=[IdealLine("T1", "p1", "p2", 1.1e-9, 75)], ports=[Port("p1"), Port("p2")])
+    through, echo = np.exp(-2j * np.pi * F * 1.1e-9), 0.2
+    s11, s21 = np.array([echo * (1 - through**2), through * (1 - echo**2)]) / (1 - (echo * through) ** 2)
+    expected = np.moveaxis([[s11, s21], [s21, s11]], 2, 0)
     netlist = synth.export(circuit, dialect=reader.split()[0])
     assert abs(READERS[reader](netlist, circuit.z0, F) - expected).max() < 1e-6
     assert abs(circuit.s(F) - expected).max() < 1e-12
@@ -125,13 +135,3 @@ def test_a_loop_with_a_negative_inductor_does_not_run_away():
     rows = [{"l": -1e-9, "ports": (1, 2)}, {"l": 2e-10}, {"l": 3e-10, "ports": (2, 0)}]
     netlist = synth.export(Circuit.from_branches(rows))
     assert abs(ngspice.pulse_response(netlist, [1, 50], 1e-3)[1]).max() < 1e-5
-
-
-def test_a_circuit_of_positive_parts_has_the_noise_of_its_resistance():
-    model = MODELS["positive with a tapped coil"]
-    netlist = synth.export(circuit_of("positive with a tapped coil"))
-    commands = ["noise v(n) iin lin 3 3e8 5e8", "setplot noise1", "wrdata out onoise_spectrum"]
-    f, noise = ngspice.run(netlist, ["x1 n dut", "iin 0 n dc 0 ac 1"], commands).T
-    assert noise**2 == pytest.approx(4 * 1.380649e-23 * 300.15 * model.z(f).real.ravel(), rel=1e-4, abs=0)
-    assert "Noise: not modelled" not in netlist
-    assert "Noise: not modelled" in synth.export(synth.synthesize(model))

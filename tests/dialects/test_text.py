@@ -9,6 +9,8 @@ import pytest
 import synth
 from synth.circuit import Circuit, Port, Resistor
 from synth.dialects import DIALECTS, dialect_for, name_for
+from synth.model import Caution
+from synth.synthesis.netlist import NetlistOptions
 
 from support import ROOT, ngspice
 
@@ -22,7 +24,8 @@ def statements(netlist, dialect):
 
 
 def saying(text):
-    return replace(PIFA, origin=replace(PIFA.origin, source=text, notes=(text,)))
+    verdict = {"dc": text, "accuracy": (text,), "cautions": (Caution(text, text),)}
+    return replace(PIFA, origin=replace(PIFA.origin, source=text, notes=(f"Note {text}",), **verdict))
 
 
 @pytest.mark.parametrize("topology", ["rlcg", "state-space"])
@@ -31,14 +34,31 @@ def test_the_reference_exports_are_what_the_code_writes(dialect, topology):
     kept = (ROOT / "netlists" / f"pifa_{topology}{DIALECTS[dialect].extensions[0]}").read_text()
     written = synth.export(synth.synthesize(PIFA, topology=topology), dialect=dialect, name="pifa")
     assert NUMBER.sub("#", written) == NUMBER.sub("#", kept)
-    # The last digit may differ from one processor to another.
-    np.testing.assert_allclose(*(np.array(NUMBER.findall(x), float) for x in (written, kept)), rtol=1e-12)
+    # The last digits of the noise's gains, which come from eigenvectors, differ between processors.
+    np.testing.assert_allclose(*(np.array(NUMBER.findall(x), float) for x in (written, kept)), rtol=1e-8)
 
 
 def test_the_header_says_what_the_model_is():
     header = synth.export(synth.synthesize(PIFA)).split(".subckt")[0]
     for fact in ("pifa_table2.s1p", "2 MHz to 4 GHz", "Ports: 1", "order 12", "RMS", "Passivity: passive"):
         assert fact in header
+
+
+def test_the_header_gives_the_verdict_and_says_each_thing_once():
+    cautions = (Caution("dc", "the gap is wide"), Caution("noise", "a path is lost"))
+    notes = ("the gap is wide", "noise: a path is lost", "an old note")
+    origin = replace(PIFA.origin, dc="open", accuracy=("Q within 1%",), cautions=cautions, notes=notes)
+    text = NetlistOptions().netlist(replace(PIFA, origin=origin), "a.cir", ["Pin 1: x", "an old note"]).text
+    for fact in (
+        "* DC: open",
+        "Q within 1%",
+        "the gap is wide",
+        "a path is lost",
+        "an old note",
+        "* Pin 1: x",
+    ):
+        assert text.count(fact) == 1
+    assert text.count("CAUTION") == 2
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)

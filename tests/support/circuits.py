@@ -1,9 +1,12 @@
 """Seeded models and small circuits for the tests of synthesis and netlists."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from synth import Model
 from synth.arrays import port_scale
+from synth.model import Delayed
 
 
 def random_model(seed, ports=2, pairs=3, reals=1, parameter="s", *, reciprocal=True, rank=None, top=1e9):
@@ -33,6 +36,16 @@ def random_model(seed, ports=2, pairs=3, reals=1, parameter="s", *, reciprocal=T
         z0=z0,
         parameter=parameter,
     )
+
+
+def delayed_model(seed, ports=2, delays=(1.13e-9, 2.71e-9), **options):
+    """A passive model whose delayed terms fill the diagonal and the rest in turn, and one has a constant."""
+    base, share = random_model(seed, ports, **options), 1 / (1 + len(delays))
+    rng, eye, terms = np.random.default_rng(seed), np.eye(ports), []
+    for k, delay in enumerate(delays):
+        weights = share * rng.uniform(0.5, 1) * (eye if k % 2 else 1 - eye) / 2
+        terms.append(Delayed(delay=delay, residues=base.residues * weights, d=base.d * weights * (k == 0)))
+    return replace(base, residues=share * base.residues, d=share * base.d, delayed=terms)
 
 
 def fractions(parameter, *terms, **rest):

@@ -70,6 +70,34 @@ def s_parameters(netlist, z0, f, *, columns=None, name="dut", pins="ground"):
     return np.stack(result, axis=-1)
 
 
+def noise_waves(netlist, z0, f, *, celsius=27.0, pins="ground"):
+    """The correlation of the noise waves into matched, silent loads, over kT, as (len(f), ports, ports).
+
+    Entry (i, j) follows from the powers of bᵢ, bⱼ, bᵢ + bⱼ and bᵢ + j·bⱼ, which sources add up.
+    """
+    z0, count = np.atleast_1d(z0).astype(float), np.size(z0)
+    lines, volts = bench("dc 0 ac 1", z0, pins=pins)
+    lines = [line + " noisy=0" * line.startswith("r") for line in lines] + [f".temp {celsius}"]
+    pairs = [(i, j) for i in range(count) for j in range(i)]
+    for i, ends in enumerate([*v[2:-1].split(","), "0"][:2] for v in volts):
+        lines += [f"eb{i} b{i} 0 {' '.join(ends)} {z0[i] ** -0.5:.17g}", f"gq{i} 0 q{i} b{i} 0 1"]
+        lines += [f"lq{i} q{i} 0 1"]
+    lines += [f"e{x}{i}_{j} {x}{i}_{j} b{i} {x}{j} 0 1" for i, j in pairs for x in "bq"]
+    nodes = [f"b{i}" for i in range(count)] + [f"{x}{i}_{j}" for x in "bq" for i, j in pairs]
+    write = ("setplot previous", "wrdata out onoise_spectrum", "destroy all")
+    runs = []
+    for x in f:
+        runs += [[f"alter lq{i} {1 / (2 * np.pi * x):.17g}"] for i in range(count)]
+        runs += [(f"noise v({node}) vin lin 2 {x:.17g} {2 * x:.17g}", *write) for node in nodes]
+    table = run(netlist, lines, [command for commands in runs for command in commands])
+    powers = table[:, 1].reshape(len(f), len(nodes), -1)[..., 0].T ** 2 / (1.380649e-23 * (celsius + 273.15))
+    result = np.einsum("ik,ij->kij", powers[:count], np.eye(count, dtype=complex))
+    for (i, j), both, turned in zip(pairs, powers[count:], powers[count + len(pairs) :], strict=False):
+        real, imaginary = both - powers[i] - powers[j], turned - powers[i] - powers[j]
+        result[:, i, j], result[:, j, i] = (real + 1j * imaginary) / 2, (real - 1j * imaginary) / 2
+    return result
+
+
 def operating_point(netlist, loads, *, name="dut", pins="ground"):
     """The port voltages with 1 V of DC behind the first load."""
     lines, voltages = bench("dc 1", loads, 0, name, pins)

@@ -25,6 +25,7 @@ def gnucap(netlist, z0, f, language="spice"):
     if language == "spectre":
         # gnucap has its own spelling of this one statement.
         netlist = re.sub(r"mutual_inductor coupling=(\S+) ind1=(\S+) ind2=(\S+)", _gnucap_coupling, netlist)
+        netlist = netlist.replace(" isnoisy=no", "")  # and it knows no noise
     instance = f"x1 ({' '.join(nodes)}) dut" if language == "spectre" else f"x1 {' '.join(nodes)} dut"
 
     def voltages(driven):
@@ -50,24 +51,65 @@ def _gnucap_coupling(match):
     return f"({match[2]} {match[3]}) mutual_inductor k={match[1]}"
 
 
-def vacask(netlist, z0, f):
-    """In VACASK, which compiles Verilog-A with OpenVAF. One copy of the module is driven at each port."""
-    ports = range(len(z0))
-    lines = ["bench", 'load "dut.va"', 'load "resistor.osdi"', "model res resistor", "model source vsource"]
-    lines += ["model part dut", "vin (in 0) source dc=0 mag=1"]
-    for k in ports:
-        lines += [f"x{k} ({' '.join(f'n{k}_{i}' for i in ports)}) part"]
-        lines += [f"r{k}_{i} (n{k}_{i} {'in' if i == k else 0}) res r={z0[i]}" for i in ports]
+def from_ltspice(netlist):
+    """In the words of ngspice, which lacks the parasitics that every inductor must state to be none."""
+    assert all(line.endswith(" Rser=0") == line.startswith("L") for line in netlist.splitlines())
+    return netlist.replace(" Rser=0", "").replace(" noiseless", " noisy=0")
+
+
+def from_spectre(netlist):
+    """In the words of ngspice, for the noise analysis that gnucap lacks."""
+    text = re.sub(r"(?m)^//", "*", netlist).replace("simulator lang=spectre\n", "")
+    text = re.sub(r"(?m)^(subckt|ends) ", r".\1 ", text).replace(" isnoisy=no", " noisy=0")
+    text = re.sub(r"mutual_inductor coupling=(\S+) ind1=(\S+) ind2=(\S+)", r"\2 \3 \1", text)
+    return re.sub(r"[()]|(resistor r|inductor l|capacitor c|vccs gm)=", "", text)
+
+
+def from_ads(netlist):
+    """In the words of ngspice, from what `read_ads` finds."""
+    pins, parts = read_ads(netlist)
+    silent = set(re.findall(r"R:(\w+) .* Noise=no", netlist))
+    orders = {"VCCS": (2, 3, 0, 1, 4), "Mutual": (1, 2, 0)}
+    lines = [
+        " ".join([label, *(fields[k] for k in orders.get(kind, range(3))), "noisy=0" * (label in silent)])
+        for label, (kind, *fields) in parts.items()
+    ]
+    return "\n".join(["*", f".subckt dut {' '.join(pins)}", *lines, ".ends\n"])
+
+
+def _run_vacask(netlist, lines, analysis, f):
+    """The names of the results, and their text."""
+    head = ["bench", 'load "dut.va"', 'load "resistor.osdi"', "model res resistor", "model source vsource"]
+    head += ["model part dut", "vin (in 0) source dc=0 mag=1"]
     sweep = ",".join(f"{x:.17e}" for x in f)
-    lines += ["control", 'options rawfile="ascii"', f"analysis out ac values=[{sweep}]", "endc\n"]
+    control = ["control", 'options rawfile="ascii"', f"analysis out {analysis} values=[{sweep}]", "endc\n"]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "dut.va").write_text(netlist)
-        Path(folder, "bench.sim").write_text("\n".join(lines))
+        Path(folder, "bench.sim").write_text("\n".join(head + lines + control))
         command = [program("vacask"), "bench.sim"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
         assert Path(folder, "out.raw").exists(), done.stdout + done.stderr
-        head, body = Path(folder, "out.raw").read_text().split("Values:")
-    names = re.findall(r"(?m)^\s+\d+\s+(\S+)", head)
+        names, body = Path(folder, "out.raw").read_text().split("Values:")
+    return re.findall(r"(?m)^\s+\d+\s+(\S+)", names), body
+
+
+def vacask_noise(netlist, z0, f):
+    """The noise power that the module sends out of port 1 into matched loads, over kT at 27 °C."""
+    lines = [f"x1 ({' '.join(f'n{i}' for i in range(len(z0)))}) part"]
+    lines += [f"r{i} (n{i} {0 if i else 'in'}) res r={ohms}" for i, ohms in enumerate(z0)]
+    names, body = _run_vacask(netlist, lines, 'noise out="n0" in="vin"', f)
+    table = np.array(body.split(), float).reshape(len(f), -1)[:, 1:]
+    own = table[:, names.index("n(x1)")] if "n(x1)" in names else np.zeros(len(f))
+    return own / (1.380649e-23 * 300.15 * z0[0])
+
+
+def vacask(netlist, z0, f):
+    """In VACASK, which compiles Verilog-A with OpenVAF. One copy of the module is driven at each port."""
+    ports, lines = range(len(z0)), []
+    for k in ports:
+        lines += [f"x{k} ({' '.join(f'n{k}_{i}' for i in ports)}) part"]
+        lines += [f"r{k}_{i} (n{k}_{i} {'in' if i == k else 0}) res r={z0[i]}" for i in ports]
+    names, body = _run_vacask(netlist, lines, "ac", f)
     values = (np.array(re.findall(r"(\S+),(\S+)", body), float) @ [1, 1j]).reshape(len(f), len(names))
     return _from_voltages(lambda k: values[:, [names.index(f"n{k}_{i}") for i in ports]], z0)
 
@@ -78,6 +120,7 @@ _ADS_STATEMENTS = {
     "L": rf"(\w+) (\w+) L={_NUMBER}",
     "C": rf"(\w+) (\w+) C={_NUMBER}",
     "VCCS": rf"(\w+) (\w+) (\w+) (\w+) G={_NUMBER}",
+    "TLIN4": rf"(\w+) (\w+) (\w+) (\w+) Z={_NUMBER} F={_NUMBER} E={_NUMBER}",
     "Mutual": r"K=" + _NUMBER + r' Inductor1="(\w+)" Inductor2="(\w+)"',
 }
 
@@ -87,7 +130,7 @@ def read_ads(netlist):
     first, *body, last = (x for x in netlist.replace("\\\n", " ").splitlines() if not x.startswith(";"))
     name, pins = re.fullmatch(r"define (\w+) \( ([\w ]+) \)", first).groups()
     assert last == f"end {name}"
-    parts, known = {}, {"R", "L", "C", "Mutual"}
+    parts, known = {}, {"R", "L", "C", "Mutual", "TLIN4"}
     for line in body:
         if line == '#uselib "ckt" , "VCCS"':
             known.add("VCCS")
@@ -101,12 +144,20 @@ def read_ads(netlist):
 def ads(netlist, z0, f):
     """By a parser of the ADS language, and nodal equations with a current for each inductor."""
     pins, parts = read_ads(netlist)
-    nodes = {node for kind, *fields in parts.values() if kind != "Mutual" for node in fields[:-1]}
+    counts = {"Mutual": 0, "VCCS": 4, "TLIN4": 4}
+    nodes = {node for kind, *fields in parts.values() for node in fields[: counts.get(kind, 2)]}
     coils = [("current", label) for label, part in parts.items() if part[0] == "L"]
     index = {key: k for k, key in enumerate(["0", *pins, *sorted(nodes - {"0", *pins}), *coils])}
     unit = np.eye(len(index))
     g, c = np.zeros((2, len(index), len(index)))
+    lines = np.zeros((len(f), len(index), len(index)), complex)
     for label, (kind, *fields) in parts.items():
+        if kind == "TLIN4":
+            ends = np.array([unit[index[a]] - unit[index[b]] for a, b in (fields[:2], fields[2:4])])
+            ohms, hertz, degrees = map(float, fields[4:])
+            for y, turn in zip(lines, np.radians(degrees) * np.asarray(f) / hertz, strict=True):
+                y += ends.T @ [[np.cos(turn), -1], [-1, np.cos(turn)]] @ ends / (1j * ohms * np.sin(turn))
+            continue
         if kind == "Mutual":
             i, j = (index["current", coil] for coil in fields[1:])
             c[i, j] = c[j, i] = -float(fields[0]) * np.prod([float(parts[x][3]) for x in fields[1:]]) ** 0.5
@@ -124,5 +175,5 @@ def ads(netlist, z0, f):
             g += (1 / value if kind == "R" else value) * np.outer(carried, sensed)
     ports = np.arange(1, len(pins) + 1)
     g[ports, ports] += 1 / z0
-    inverse = np.linalg.inv((g + 2j * np.pi * np.reshape(f, (-1, 1, 1)) * c)[:, 1:, 1:])
+    inverse = np.linalg.inv((g + lines + 2j * np.pi * np.reshape(f, (-1, 1, 1)) * c)[:, 1:, 1:])
     return _from_voltages(lambda k: inverse[:, : len(pins), k] / z0[k], z0)
