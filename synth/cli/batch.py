@@ -14,9 +14,7 @@ from synth.batch import ledger
 from synth.cli.job import Job, Targets, cautions_in, run_one, status_of
 from synth.cli.output import BAD_INPUT, progress_bar, show, show_json, show_table, tell
 from synth.errors import InputError, SynthError, collected_warnings
-from synth.files import check_kind, check_outputs, kind_of, make_folder, write_files
-
-_DATA_KINDS = ("Touchstone", "a CITIfile", "a CSV table")
+from synth.files import check_kind, check_outputs, data_files, make_folder, write_files
 
 Row = dict[str, Any]  # a file's summary, with its `file`, `status` and `warnings`
 
@@ -124,17 +122,11 @@ def _is_folder(path: Path) -> bool:
 
 
 def _data_files(item: Path, fixtures: Sequence[Path]) -> list[Path]:
+    """A folder may hold the fixtures beside the data."""
     if not item.is_dir():
         return [item]
-    try:
-        inside = sorted(path for path in item.iterdir() if not path.name.startswith(".") and path.is_file())
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", item) from None
-    found = [
-        path for path in inside if kind_of(path) in _DATA_KINDS and not any(map(path.samefile, fixtures))
-    ]
-    if not found:
-        raise InputError("this folder has no .sNp, .ts, .cti or .csv file; name other files one by one", item)
+    if not (found := [path for path in data_files(item) if not any(map(path.samefile, fixtures))]):
+        raise InputError("this folder has no data but the fixtures", item)
     return found
 
 

@@ -66,7 +66,7 @@ def _on_data(data: "Network", verdict: "Passivity") -> _Report:
     fields = [("data", f"{data.nports}-port, {sweep}, {_references(z0)}")]
     fields += shaping_fields(data)
     # The option counts ports as the file does, which a shaped network may no longer do.
-    pair = None if steps_of(data) and data.port_names else pair_in(data.f, data.s)
+    pair = None if steps_of(data) and data.port_names else pair_in(data.f, data.s, z0)
     fields += [("pair", pair.advice)] if pair else []
     fields += [(finding.topic, finding.text) for finding in findings]
     keys = {"kind": "data", "ports": data.nports, "z0": z0, "samples": samples, "band": band}

@@ -27,6 +27,9 @@ def _option(flag: str, text: str) -> Any:
 Report = Annotated[Path | None, _option("--report", "Write a report: one .html file that opens offline.")]
 Plot = Annotated[Path | None, _option("--plot", "Write the main plots: .png, .svg or .pdf.")]
 Schematic = Annotated[Path | None, _option("--schematic", "Write the schematic, as .svg.")]
+BitRate = Annotated[
+    str | None, _option("--bit-rate", "Add the eye at this rate, such as 10Gb/s: its size, and its plots.")
+]
 
 
 @dataclass(frozen=True, kw_only=True)

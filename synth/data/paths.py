@@ -11,7 +11,7 @@ Path = tuple[int, int]  # two ports, from 0, the lower first
 # All are shares of power.
 _DOMINANT = 0.75  # of what leaves by other ports; a splitter's arms have half each
 _FAINT = 0.1  # a weaker path is a leak
-_ALIKE = 0.1  # the two lines of a pair differ by less: a skew of 18 degrees
+_ALIKE = 0.25  # the two lines of a pair differ by less: a skew of 29 degrees, on average
 _COUPLER = 1 / 3  # to each of two ports at once: a common-mode choke reaches 1/4, and a hybrid 1/2
 
 
@@ -36,7 +36,7 @@ class Pair(NamedTuple):
 
 def through_paths(f: Array, s: Array) -> list[Path]:
     """The paths, if each port sends most of what it passes on to one other, and that one back; else none."""
-    power = _mean_power(f, s)
+    power = mean_power(f, s)
     np.fill_diagonal(power, 0)
     partner, strongest = power.argmax(axis=0), power.max(axis=0)
     clear = (strongest > _DOMINANT * power.sum(axis=0)) & (strongest > _FAINT)
@@ -45,17 +45,17 @@ def through_paths(f: Array, s: Array) -> list[Path]:
     return [(port, other) for port, other in enumerate(partner.tolist()) if port < other]
 
 
-def pair_in(f: Array, s: Array) -> Pair | None:
+def pair_in(f: Array, s: Array, z0: Array) -> Pair | None:
     """The pair that a 4-port looks like: two paths that are alike. Their lower ports are taken as one end."""
     if s.shape[-1] != 4 or not (paths := through_paths(f, s)):
         return None
     (a, b), (c, d) = paths
-    alike = _mean_power(f, s[:, b, a] - s[:, d, c]) < _ALIKE * _mean_power(f, s[:, b, a])
+    alike = mean_power(f, s[:, b, a] - s[:, d, c]) < _ALIKE * mean_power(f, s[:, b, a])
     coupler = (abs(s[:, [b, c], a]) ** 2 > _COUPLER).all(axis=1).any()
-    return Pair((a, c), (b, d)) if alike and not coupler else None
+    return Pair((a, c), (b, d)) if alike and not coupler and (z0[[a, b]] == z0[[c, d]]).all() else None
 
 
-def _mean_power(f: Array, s: Array) -> Array:
+def mean_power(f: Array, s: Array) -> Array:
     """Each octave counts alike: at the top of an even sweep, crosstalk can outgrow a line's own signal."""
     step = 1 + s.size // 4_000_000
     f, s = f[::step], s[::step]

@@ -1,38 +1,57 @@
-"""A model beside its data: the errors, and which entries of S are worth a look."""
+"""A model beside its data: the errors, and which responses are worth a look."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
+from synth.data.paths import Pair, pair_in, through_paths
 from synth.errors import InputError
 from synth.model import Model
 from synth.report.plots.axes import is_wide, require
+from synth.responses.components import Component, component_of, definition_of
+from synth.responses.probes import (
+    Probe,
+    entry_probe,
+    longest_delay,
+    mode_probe,
+    parts_of,
+    strongest_paths,
+    sweep_of,
+)
 
 Entry = tuple[int, int]  # row and column, from 0
 
 MOST_ENTRIES = 4  # on one plot
-_POINTS = 1200
+_POINTS, _MOST_POINTS = 1200, 20_000
 
 
 class Comparison:
     """`f` and `s` are the data's; with no data, `s` is None and `f` is a sweep of the model's band."""
 
-    def __init__(self, model: Model, data: Network | None = None, entries: Sequence[Entry] | None = None):
+    def __init__(
+        self,
+        model: Model,
+        data: Network | None = None,
+        entries: Sequence[Entry] | None = None,
+        bit_rate: float | None = None,
+    ):
         require(model, Model, "a plot of a fit")
-        self.model = model
-        self.s: Array | None
-        self.f, self.s = (_sweep(model), None) if data is None else _samples(data, model)
-        self.chosen = None if entries is None else _checked(entries, model.ports)
+        self.model, self.bit_rate = model, bit_rate
+        self.data = None if data is None else _matching(data, model)
+        self.f: Array = sweep_of(model) if self.data is None else self.data.f
+        self.s: Array | None = None if self.data is None else self.data.s
+        self.chosen = [] if entries is None else self.probes(_checked(entries, model.ports))
 
     @cached_property
     def grid(self) -> Array:
         """The samples and much between them, every resonance included: a model must behave there too."""
         f, resonant = self.f, self.model.poles.imag / (2 * np.pi)
         even = np.geomspace(f[f > 0][0], f[-1], _POINTS) if is_wide(f) else np.linspace(f[0], f[-1], _POINTS)
-        return np.unique(np.concatenate([f, even, resonant[(resonant > f[0]) & (resonant < f[-1])]]))
+        echoes = np.linspace(f[0], f[-1], int(min(8 * longest_delay(self.model) * np.ptp(f), _MOST_POINTS)))
+        return np.unique(np.concatenate([f, even, echoes, resonant[(resonant > f[0]) & (resonant < f[-1])]]))
 
     @cached_property
     def errors(self) -> Array:
@@ -53,38 +72,7 @@ class Comparison:
     @cached_property
     def ranked(self) -> list[Entry]:
         """The entries, worst first; with no data, largest first. Of two that mirror each other, one."""
-        return self._by(self._strength if self.s is None else self.entry_rms)
-
-    @property
-    def entries(self) -> list[Entry]:
-        """Those to plot: the caller's, or all of a small matrix, or the first few of `ranked`."""
-        return self.chosen or sorted(self.ranked[:MOST_ENTRIES], key=lambda entry: entry[::-1])
-
-    @property
-    def reflections(self) -> list[Entry]:
-        return self.chosen or sorted([(i, j) for i, j in self.ranked if i == j][:MOST_ENTRIES])
-
-    @property
-    def transmissions(self) -> list[Entry]:
-        """The strongest paths from one port to another."""
-        return [(i, j) for i, j in self._by(self._strength) if i != j][:MOST_ENTRIES]
-
-    @property
-    def selection(self) -> str:
-        """For a title: how `entries` were chosen, if some were left out."""
-        if self.chosen or self.model.ports <= 2:
-            return ""
-        return f": the {MOST_ENTRIES} {'largest' if self.s is None else 'worst'} entries"
-
-    def name(self, entry: Entry) -> str:
-        return f"S{entry[0] + 1}{',' * (self.model.ports > 9)}{entry[1] + 1}"
-
-    @cached_property
-    def _strength(self) -> Array:
-        step = 1 + len(self.f) // 100
-        return abs(self.model.s(self.f[::step]) if self.s is None else self.s[::step]).mean(axis=0)
-
-    def _by(self, score: Array) -> list[Entry]:
+        score = abs(self.matrices).mean(axis=0) if self.s is None else self.entry_rms
         kept = np.ones(score.shape, bool)
         if self.model.reciprocal:  # an entry above the diagonal counts only if it outdoes its mirror image
             outdoes = np.triu(score > (2 if len(score) == 2 else 1.01) * score.T)
@@ -93,37 +81,62 @@ class Comparison:
         order = np.argsort(-score[rows, columns], kind="stable")
         return list(zip(rows[order].tolist(), columns[order].tolist(), strict=True))
 
+    @property
+    def entries(self) -> list[Probe]:
+        """Those to plot: the caller's, or all of a small matrix, or the first few of `ranked`."""
+        return self.chosen or self.probes(sorted(self.ranked[:MOST_ENTRIES], key=lambda entry: entry[::-1]))
 
-def responses(model: Model, f: Array, entries: Sequence[Entry]) -> Array:
-    """These entries of S at `f`, one a row."""
-    rows, columns = np.array(entries).T
-    if model.parameter == "s":  # the other ports are matched, so they need not be computed
-        ports, places = np.unique([*rows, *columns], return_inverse=True)
-        rows, columns = places.reshape(2, -1)
-        residues, d = model.residues[:, ports][:, :, ports], model.d[np.ix_(ports, ports)]
-        model = Model(poles=model.poles, residues=residues, d=d)
-    return np.concatenate([model.s(part)[:, rows, columns] for part in parts_of(model, f)]).T
+    @property
+    def selection(self) -> str:
+        """For a title: how `entries` were chosen, if some were left out."""
+        if self.chosen or self.model.ports <= 2:
+            return ""
+        return f": the {MOST_ENTRIES} {'largest' if self.s is None else 'worst'} entries"
+
+    @property
+    def reflections(self) -> list[Probe]:
+        return self.chosen or self.probes(sorted([(i, j) for i, j in self.ranked if i == j][:MOST_ENTRIES]))
+
+    @cached_property
+    def transmissions(self) -> list[Probe]:
+        """The through paths, and then the strongest others."""
+        return self.probes(strongest_paths(self.f, self.matrices)[:MOST_ENTRIES])
+
+    @cached_property
+    def goes_through(self) -> bool:
+        return bool(through_paths(self.f, self.matrices))
+
+    @cached_property
+    def pair(self) -> Pair | None:
+        return pair_in(self.f, self.matrices, self.model.z0)
+
+    @cached_property
+    def matrices(self) -> Array:
+        """S at `f`: the data's, or else the model's."""
+        return self.model.s(self.f) if self.s is None else self.s
+
+    @cached_property
+    def parts(self) -> tuple[Component, Component | None]:
+        """The model on the `grid` and the data, each as one component."""
+        definition, z0 = definition_of(self.matrices), self.model.z0
+        sampled = None if self.s is None else component_of(definition, self.f, self.s, z0)
+        return component_of(definition, self.grid, self.model.s(self.grid), z0), sampled
+
+    def probes(self, entries: Sequence[Entry]) -> list[Probe]:
+        return [entry_probe(row, column, self.model.z0) for row, column in entries]
+
+    def modes(self, *names: str) -> list[Probe]:
+        """The pair's responses with names such as "dd21"."""
+        if self.pair is None:
+            raise InputError("this view is for a 4-port that looks like a pair, and this does not")
+        return [
+            mode_probe(name[:2], int(name[2]) - 1, int(name[3]) - 1, self.pair, self.model.z0)
+            for name in names
+        ]
 
 
-def parts_of(model: Model, values: Array) -> Iterator[Array]:
-    """`values` in parts so short that the model's response to each takes little memory."""
-    size = max(1, 400_000 // (model.ports**2 + model.order))
-    return (values[start : start + size] for start in range(0, len(values), size))
-
-
-def _sweep(model: Model) -> Array:
-    """Across the band of the fit, or else around the poles."""
-    corners = abs(model.poles[model.poles != 0]) / (2 * np.pi)
-    if model.origin and model.origin.band[1] > model.origin.band[0]:
-        low, high = model.origin.band
-    else:
-        low, high = (corners.min() / 10, corners.max() * 2) if len(corners) else (1e6, 1e10)
-    start = low or min(corners.min(initial=high) / 10, high / 10)
-    wide = high > 100 * start and (corners < high / 100).any()
-    return np.geomspace(start, high, 401) if wide else np.linspace(low, high, 401)
-
-
-def _samples(data: Network, model: Model) -> tuple[Array, Array]:
+def _matching(data: Network, model: Model) -> Network:
+    """`data` at rising frequencies, and in the model's references."""
     if not isinstance(data, Network):
         raise InputError(f"the data must be a Network, such as synth.read gives, not a {type(data).__name__}")
     if data.nports != model.ports or not len(data.f):
@@ -131,8 +144,7 @@ def _samples(data: Network, model: Model) -> tuple[Array, Array]:
     if (data.z0 != model.z0).any():
         data = data.copy()
         data.renormalize(np.tile(model.z0, (len(data.f), 1)))
-    order = np.argsort(data.f, kind="stable")
-    return data.f[order], data.s[order]
+    return data if (np.diff(data.f) > 0).all() else data[np.unique(data.f, return_index=True)[1]]
 
 
 def _checked(entries: Sequence[Entry], ports: int) -> list[Entry]:

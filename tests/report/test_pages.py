@@ -149,6 +149,14 @@ def test_a_large_fit_makes_a_small_page(ports, pairs, samples, document):
     assert f"|S| there {'S100,1' if ports == 100 else 'S21'} " in page.text
 
 
+@pytest.mark.parametrize(("ohms", "heading"), [(0.01, "As a power rail"), (30, "Model and data")])
+def test_a_power_rail_leads_with_its_impedances(ohms, heading):
+    z = ohms * (1 + np.eye(3))
+    model = Model(poles=[], residues=np.zeros((0, 3, 3)), d=z, parameter="z", origin=ORIGIN)
+    page = fit_page(model.network(np.geomspace(1e6, 1e10, 30)), model, None, [], None)
+    assert next(name for name, items in page.sections if items) == heading
+
+
 def test_power(cli, tmp_path, document):
     report, table = tmp_path / "r.html", tmp_path / "t.csv"
     run = cli("power", IFA[0], "--efficiency", 0.5, "--report", report, "-o", table, "--json")

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from scipy.special import erfc
 from skrf import Network
 
 import synth
@@ -15,13 +14,13 @@ import synth.report
 from synth import Circuit, InputError, Model
 from synth.antennas import study_family, tally_power
 from synth.cascade import Series, Shunt, estimate_yield, load_design
-from synth.model import Origin
+from synth.model import Delayed, Origin
 from synth.report import plot_cascade, plot_fit, plot_power, plot_study, plot_yield
 from synth.report.comparison import Comparison
-from synth.report.component import part_of
+from synth.report.plots import part as impedances
 from synth.report.plots.axes import curve
 from synth.report.plots.fit import VIEWS
-from synth.report.step import step_response
+from synth.responses.components import kind_of
 
 F = np.linspace(1e8, 4e9, 201)
 
@@ -91,9 +90,9 @@ def test_s12_of_a_symmetric_model_is_shown_if_it_fits_far_worse_than_s21():
     model = Model(poles=[-1e9], residues=np.full((1, 2, 2), 1e8))
     data = sampled(model)
     data.s += 1e-3
-    assert Comparison(model, data).entries == [(0, 0), (1, 0), (1, 1)]
+    assert [probe.name for probe in Comparison(model, data).entries] == ["S11", "S21", "S22"]
     data.s[:, 0, 1] = 0
-    assert Comparison(model, data).entries == [(0, 0), (1, 0), (0, 1), (1, 1)]
+    assert [probe.name for probe in Comparison(model, data).entries] == ["S11", "S21", "S12", "S22"]
 
 
 def test_entries_count_from_one_as_row_and_column(ax):
@@ -141,22 +140,6 @@ def test_an_unstable_pole_is_named(ax):
 
 
 @pytest.mark.parametrize(
-    "model",
-    [
-        Model(poles=[-2e9], residues=[[[-4e9]]], d=1.0),  # reflection of 25 nH, as S
-        Model(poles=[], residues=np.zeros((0, 1, 1)), e=25e-9, parameter="z"),
-        Model(poles=[0], residues=[[[1 / 25e-9]]], parameter="y"),
-    ],
-)
-def test_the_step_response_of_an_inductor(model):
-    t, (wave,) = step_response(model, [(0, 0)], 1e-10)
-    sigma, a = 1e-10 / 2.563, 2e9
-    decay = np.exp((a * sigma) ** 2 / 2 - a * t) * erfc((a * sigma - t / sigma) / 2**0.5) / 2
-    assert wave == pytest.approx(2 * decay - erfc(-t / sigma / 2**0.5) / 2, abs=2e-4)
-    assert 2e-9 < t[-1] < 4e-9  # it ends soon after it settles
-
-
-@pytest.mark.parametrize(
     ("block", "view", "value", "kind", "definition"),
     [
         (Series(r=0.5, l=2e-9), "inductance", 2e-9, "inductor", "1/Y11"),
@@ -168,16 +151,51 @@ def test_the_step_response_of_an_inductor(model):
 def test_a_part_in_series_or_in_shunt(ax, block, view, value, kind, definition):
     data = block.network(F)
     model = synth.fit(data, order=1, passive=False)
-    part = part_of(Comparison(model, data))
-    assert (part.kind, part.definition) == (kind, definition)
+    part, _ = Comparison(model, data).parts
+    assert (kind_of(part), part.definition) == (kind, definition)
     for line in plot_fit(model, data, view=view, ax=ax).lines:
         assert line.get_ydata() == pytest.approx(value, rel=1e-4)
     f, q = plot_fit(model, view="q", ax=Figure().add_subplot()).lines[0].get_data()
     assert q == pytest.approx((2 * np.pi * f * value) ** (1 if kind == "inductor" else -1) / 0.5, rel=1e-3)
 
 
+def test_a_pair_in_frequency_and_in_time():
+    """Two ideal lines with a skew of 10 ps, each behind a step to 60 ohm."""
+    f, none = np.arange(1, 401) * 5e7, np.zeros((0, 4, 4))
+    lines = [np.kron(np.diag(which), [[0, 0.9], [0.9, 0]]) for which in ([1, 0], [0, 1])]
+    terms = [
+        Delayed(delay=delay, residues=none, d=d) for delay, d in zip((2e-9, 2.01e-9), lines, strict=True)
+    ]
+    model = Model(poles=[], residues=none, d=np.eye(4) / 11, delayed=terms)
+
+    def drawn(view):
+        return plot_fit(model, sampled(model, f), view=view, bit_rate="5Gb/s", ax=Figure().add_subplot())
+
+    for view, name, form in (("differential", "Sdd21", np.cos), ("conversion", "Scd21", np.sin)):
+        hertz, decibels = labelled(drawn(view), name)
+        assert 10 ** (decibels / 20) == pytest.approx(0.9 * form(np.pi * hertz * 1e-11))
+    step, tdr = drawn("step"), drawn("tdr")
+    assert legend(step) == ["Sdd21", "Sdd11", "Scd21", "data", "model"]
+    for line in step.lines[:2]:  # the data's, and the model's
+        assert np.interp([1.8e-9, 2.005e-9, 2.3e-9], *line.get_data()) == pytest.approx(
+            [0, 0.45, 0.9], abs=5e-3
+        )
+    assert [np.interp(1e-9, *line.get_data()) for line in tdr.lines] == pytest.approx([120] * 4, abs=0.2)
+    assert labelled(drawn("pulse"), "a bit apart")[1] == pytest.approx(0.9 * (np.arange(19) == 4), abs=1e-3)
+    assert legend(drawn("eye")) == [f"{whose}: height 0.9, width 200 ps" for whose in ("data", "model")]
+
+
+def test_each_port_of_a_power_rail(ax):
+    z = np.diag([1e-3, 2e-3, 3e-3]) + 5e-3
+    model = Model(poles=[], residues=np.zeros((0, 3, 3)), d=z, e=np.eye(3) * 1e-10, parameter="z")
+    f, ohms = labelled(plot_fit(model, sampled(model), view="impedance", ax=ax), "port 3")
+    assert ohms == pytest.approx(abs(8e-3 + 2j * np.pi * f * 1e-10))
+    impedances.ports(shorted := Figure().add_subplot(), Comparison(replace(model, e=0)), shorted=True)
+    assert labelled(shorted, "port 1")[1] == pytest.approx(1e-3 + 1 / (1 / 2e-3 + 1 / 3e-3 + 1 / 5e-3))
+
+
 def test_a_resistor_is_no_inductor_or_capacitor():
-    assert part_of(Comparison(Circuit.from_branches([{"r": 20}]).model())).kind is None
+    assert kind_of(Comparison(Circuit.from_branches([{"r": 20}]).model()).parts[0]) is None
 
 
 @pytest.mark.filterwarnings("error")
@@ -193,8 +211,8 @@ def test_a_resistor_is_no_inductor_or_capacitor():
 )
 def test_every_view_of_a_degenerate_model_is_drawn_without_a_warning(model, f):
     data = sampled(model, f)
-    for view in VIEWS:
-        ax = plot_fit(model, data, view=view, ax=Figure().add_subplot())
+    for view in VIEWS.keys() - {"differential", "conversion"}:
+        ax = plot_fit(model, data, view=view, bit_rate=1e9, ax=Figure().add_subplot())
         assert np.isfinite([*ax.get_xlim(), *ax.get_ylim()]).all(), view
         assert np.isfinite(ax.get_tightbbox().bounds).all(), view
 
@@ -203,6 +221,8 @@ def test_every_view_of_a_degenerate_model_is_drawn_without_a_warning(model, f):
     ("call", "cause"),
     [
         (lambda ax: plot_fit(resonator(), view="bode", ax=ax), "choose from magnitude"),
+        (lambda ax: plot_fit(resonator(), view="eye", ax=ax), "needs a bit_rate"),
+        (lambda ax: plot_fit(resonator(), view="conversion", ax=ax), "looks like a pair"),
         (lambda ax: plot_fit(resonator(), view="error", ax=ax), "give the data"),
         (lambda ax: plot_fit(resonator(), entries=[(0, 1)], ax=ax), "from 1 to 1"),
         (lambda ax: plot_fit(resonator(), entries=(1, 1), ax=ax), "pairs of ports"),

@@ -12,7 +12,7 @@ from synth.cli.job import Targets, netlist_target
 from synth.cli.netlist_options import Dialect, Name, Pins, Topology, netlist_options
 from synth.cli.output import JsonFlag
 from synth.cli.read_options import Reading, Shaping, with_flags
-from synth.cli.report_options import Plot, Report, Schematic, check_schematic
+from synth.cli.report_options import BitRate, Plot, Report, Schematic, check_schematic
 
 _COLUMNS = {
     "ports": lambda row: str(row["ports"]),
@@ -78,6 +78,7 @@ def command(
     report: Report = None,
     plot: Plot = None,
     schematic: Schematic = None,
+    bit_rate: BitRate = None,
     reading: Reading,
     shaping: Shaping,
     jobs: Jobs = None,
@@ -89,6 +90,7 @@ def command(
     from synth.data.shaping.request import requested
     from synth.fitting.dc import check_dc
     from synth.fitting.request import check_options
+    from synth.responses.eyes import parse_bit_rate
 
     parameter = parameter.lower()
     check_options(parameter, tol, order, max_order, iterations)
@@ -107,6 +109,7 @@ def command(
             "starting_poles": None if starting_poles is None else parse_poles(starting_poles),
             "iterations": iterations,
         },
+        bit_rate=None if bit_rate is None else parse_bit_rate(bit_rate),
         weights=tuple(parse_weight(text) for text in weight or ()),
         netlist=netlist_options(topology, dialect, name, pins),
     )

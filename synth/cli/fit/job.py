@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from synth.cli.fit import eye
 from synth.cli.fit.options import Weight, weight_arguments
 from synth.cli.job import Outcome, Targets
 from synth.cli.netlist_options import netlist_fields
@@ -30,6 +31,7 @@ class FitJob:
     fitting: Mapping[str, Any]
     weights: tuple[Weight, ...]
     netlist: "NetlistOptions"
+    bit_rate: float | None
 
     def run(self, path: Path, targets: Targets, progress: Callable[[str], None]) -> Outcome:
         """Read, fit and export the file at `path`."""
@@ -44,6 +46,7 @@ class FitJob:
         with collected_warnings(pass_on=True) as told:
             data = read_shaped(path, self.reading, self.shaping)
             try:
+                path_of_bits = None if self.bit_rate is None else eye.checked_path(data, self.bit_rate)
                 model = self._fitted(data, progress)
                 progress("netlist")
                 netlist = self.netlist.netlist(model, targets.netlist) if targets.netlist else None
@@ -57,12 +60,15 @@ class FitJob:
         summary.setdefault("cautions", [asdict(caution) for caution in model.origin.cautions])
         summary |= shaping_keys(data)
         fields[1:1] = shaping_fields(data)
+        if path_of_bits and self.bit_rate:
+            summary["eye"], line = eye.summarised(data, model, path_of_bits, self.bit_rate)
+            fields.append(("eye", line))
 
         def page() -> "Page":
             from synth.report.pages.fit import fit_page
 
             progress("pictures")
-            return fit_page(data, model, circuit, fields + advice, self.fitting["tol"])
+            return fit_page(data, model, circuit, fields + advice, self.fitting["tol"], self.bit_rate)
 
         files = pictures.pages(page, [text.removeprefix(f"{path}: ") for text in told])
         files |= pictures.drawing(circuit)

@@ -30,12 +30,16 @@ def interpolated(f: Array, s: Array, wanted: Array) -> Array:
     """A cubic spline through each entry less its mean delay, which leaves it far smoother."""
     from scipy.interpolate import CubicSpline
 
-    shape = (-1, *[1] * (s.ndim - 1))
-    products, steps = s[1:] * s[:-1].conj(), np.diff(f).reshape(shape)
-    weights = abs(products)
-    slope = (weights * np.angle(products)).sum(axis=0) / np.maximum((weights * steps).sum(axis=0), 1e-300)
-    spline = CubicSpline(f, s * np.exp(-1j * slope * f.reshape(shape)))
-    return spline(wanted) * np.exp(1j * slope * wanted.reshape(shape))
+    shape, delay = (-1, *[1] * (s.ndim - 1)), mean_delay(f, s)
+    spline = CubicSpline(f, s * np.exp(2j * np.pi * delay * f.reshape(shape)))
+    return spline(wanted) * np.exp(-2j * np.pi * delay * wanted.reshape(shape))
+
+
+def mean_delay(f: Array, s: Array) -> Array:
+    """The group delay of each entry, where it is strong."""
+    products = s[1:] * s[:-1].conj()
+    turned = -(abs(products) * np.angle(products)).sum(axis=0) / (2 * np.pi)
+    return np.asarray(turned / np.maximum(np.tensordot(np.diff(f), abs(products), 1), 1e-300))
 
 
 def _likely_error(f: Array, s: Array, wanted: Array) -> float:

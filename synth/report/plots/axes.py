@@ -161,7 +161,9 @@ def decibels(values: Array) -> Array:
 
 def decibel_range(ax: Axes, curves: Sequence[Array], lowest: float = np.inf) -> None:
     """Limits that a deep null does not stretch, and that reach down to `lowest`."""
-    audible = [values[values > -250] for values in curves if (values > -250).any()] or [np.array([-300.0])]
+    audible = [values[values > -250] for values in curves if (values > -250).any()] or [
+        np.array([-200.0, 0.0])
+    ]
     top = max(values.max() for values in audible)
     usual = min(np.percentile(values, 5) for values in audible)
     bottom = min(lowest, max(min(values.min() for values in audible), usual - 35))

@@ -1,4 +1,4 @@
-"""What a model does where there is no data: its gain beyond the band, its poles, and its step response."""
+"""What a model does where there is no data: its gain beyond the band, and its poles."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -6,13 +6,11 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
 from synth.arrays import Array
 from synth.passivity.gain import gain as largest_gain
-from synth.report.comparison import Comparison, parts_of
+from synth.report.comparison import Comparison
 from synth.report.plots import axes
 from synth.report.plots.axes import BAD, COLOURS, LIMIT, MODEL, SHADE, curve, finish, frequency_axis
-from synth.report.plots.response import colours
-from synth.report.step import step_response
 from synth.report.text import counted
-from synth.units import format_quantity
+from synth.responses.probes import parts_of
 
 _BEYOND = 100  # times the top of the band
 _LEAST_DAMPING = 1e-9  # where a lossless pole is drawn
@@ -61,19 +59,6 @@ def poles(ax: Axes, fit: Comparison) -> None:
     state = "NOT all stable" if unstable.any() else "none in the right half plane"
     title = f"{counted(fit.model.order, 'pole')} of {fit.model.parameter.upper()}: {state}"
     finish(ax, title, "damping, |Re p| / |p|")
-
-
-def step(ax: Axes, fit: Comparison) -> None:
-    entries = fit.entries
-    if fit.selection:
-        entries = [*fit.transmissions[:2], *fit.reflections[:2]]
-    rise = 1 / (fit.f[-1] or 1)
-    t, waves = step_response(fit.model, entries, rise)
-    for entry, wave, colour in zip(entries, waves, colours(fit, entries), strict=True):
-        curve(ax, t, wave, color=colour, label=fit.name(entry), **MODEL)
-    ax.set(xlim=(t[0], t[-1]), xlabel="time")
-    axes.quantity_ticks(ax.xaxis, "s")
-    finish(ax, f"Response to a step that rises in {format_quantity(rise, 's', 2)}", "outgoing wave")
 
 
 def _shade_band(ax: Axes, fit: Comparison) -> None:

@@ -10,9 +10,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from synth.arrays import Array
-from synth.report.comparison import Comparison, Entry, responses
+from synth.report.comparison import Comparison
 from synth.report.plots import axes
 from synth.report.plots.axes import COLOURS, LIMIT, MODEL, curve, finish, frequency_axis, key
+from synth.responses.probes import Probe, probed
 from synth.units import format_quantity
 
 _MOST_TURNS = 5  # of phase; more would be drawn as a solid block
@@ -26,6 +27,14 @@ def magnitude(ax: Axes, fit: Comparison) -> None:
 
 def transmission(ax: Axes, fit: Comparison) -> None:
     _decibels(ax, fit, fit.transmissions, "Magnitude: the strongest paths")
+
+
+def differential(ax: Axes, fit: Comparison) -> None:
+    _decibels(ax, fit, fit.modes("dd21", "dd11", "dd22"), f"Differential mode of the pair {fit.pair}")
+
+
+def conversion(ax: Axes, fit: Comparison) -> None:
+    _decibels(ax, fit, fit.modes("cd21", "cd11"), "Mode conversion")
 
 
 def phase(ax: Axes, fit: Comparison) -> None:
@@ -48,7 +57,7 @@ def phase(ax: Axes, fit: Comparison) -> None:
 def smith(ax: Axes, fit: Comparison) -> None:
     traces = list(_traces(fit, fit.reflections))
     if not fit.chosen and sum(abs(np.diff(trace[2])).sum() for trace in traces) > _MOST_INK:
-        traces = list(_traces(fit, [next((i, j) for i, j in fit.ranked if i == j)]))
+        traces = list(_traces(fit, fit.probes([next((i, j) for i, j in fit.ranked if i == j)])))
     axes.smith_chart(ax)
     for name, colour, modelled, sampled in traces:
         if sampled is not None:
@@ -67,8 +76,8 @@ def smith(ax: Axes, fit: Comparison) -> None:
 def error(ax: Axes, fit: Comparison) -> None:
     frequency_axis(ax, fit.f)
     if fit.chosen or fit.model.ports == 1:
-        for (i, j), colour in zip(fit.entries, cycle(COLOURS)):
-            curve(ax, fit.f, fit.errors[:, i, j], color=colour, label=fit.name((i, j)), **MODEL)
+        for probe, colour in zip(fit.entries, cycle(COLOURS)):
+            curve(ax, fit.f, probe.of(fit.errors), color=colour, label=probe.name, **MODEL)
     else:
         curve(ax, fit.f, fit.errors.max(axis=(1, 2)), color=COLOURS[1], label="worst entry", **MODEL)
         overall = np.sqrt((fit.errors**2).mean(axis=(1, 2)))
@@ -95,7 +104,7 @@ def error_map(ax: Axes, fit: Comparison) -> None:
     ax.grid(False)
 
 
-def colours(fit: Comparison, entries: Sequence[Entry]) -> list[str]:
+def colours(fit: Comparison, entries: Sequence[Probe]) -> list[str]:
     """One for each entry: that which it has in the plot of magnitudes, or else one that is spare."""
     own = dict(zip(fit.entries, cycle(COLOURS)))
     taken = {own.get(entry) for entry in entries}
@@ -115,11 +124,11 @@ def data_keys(fit: Comparison) -> list[Line2D]:
 Trace = tuple[str, str, Array, Array | None]  # a name, a colour, the model on the grid, and the data
 
 
-def _traces(fit: Comparison, entries: Sequence[Entry]) -> Iterator[Trace]:
-    for (i, j), colour, modelled in zip(
-        entries, colours(fit, entries), responses(fit.model, fit.grid, entries), strict=True
+def _traces(fit: Comparison, entries: Sequence[Probe]) -> Iterator[Trace]:
+    for probe, colour, modelled in zip(
+        entries, colours(fit, entries), probed(fit.model, entries, fit.grid), strict=True
     ):
-        yield fit.name((i, j)), colour, modelled, None if fit.s is None else fit.s[:, i, j]
+        yield probe.name, colour, modelled, None if fit.s is None else probe.of(fit.s)
 
 
 def _pair(
@@ -131,13 +140,14 @@ def _pair(
     curve(ax, fit.grid, figure(fit.grid, modelled), wraps_at=wraps_at, color=colour, label=name, **MODEL)
 
 
-def _decibels(ax: Axes, fit: Comparison, entries: Sequence[Entry], title: str) -> None:
+def _decibels(ax: Axes, fit: Comparison, entries: Sequence[Probe], title: str) -> None:
     frequency_axis(ax, fit.f)
     traces = list(_traces(fit, entries))
     for trace in traces:
         _pair(ax, fit, trace, lambda f, s: axes.decibels(s))
     axes.decibel_range(ax, [np.asarray(line.get_ydata()) for line in ax.lines])
-    finish(ax, title, "dB", data_keys(fit))
+    silent = all(np.max(line.get_ydata()) < ax.get_ylim()[0] for line in ax.lines)
+    finish(ax, title + ": none" * silent, "dB", data_keys(fit))
 
 
 def _delay(f: Array, s: Array) -> float:

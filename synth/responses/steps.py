@@ -1,0 +1,213 @@
+"""The response to a step between matched ports, and the impedance that a reflectometer reads from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.fft import irfft
+from numpy.typing import ArrayLike
+from skrf import Network
+
+from synth.arrays import Array, frozen
+from synth.data.shaping.grids import interpolated, mean_delay
+from synth.data.shaping.request import Pairs
+from synth.errors import InputError
+from synth.model import Model
+from synth.responses.probes import Probe, Subject, longest_delay, probe_for, probed, sweep_of
+from synth.units import format_quantity
+
+# Times are in rise times, and frequencies in their reciprocal.
+_SIGMA = 1 / 2.563  # of a Gaussian edge that rises from 10% to 90%
+_LEAD = 3.0  # a waveform starts this long before the middle of the edge
+_BANDWIDTH = 2.3  # beyond this the spectrum of the edge is below 1e-6
+_POINTS = 16
+_USUAL, _LONGEST = 1000.0, 100_000.0
+_SHORTEST_PERIOD = 40.0
+_NEAR_DC = 1 / 20  # with a higher first sample, the data says nothing beyond the first few rise times
+_DAMPING = 10.0  # over one period of a model's transform; e⁻¹⁰ of the response wraps round
+_SETTLED = 0.01
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Waveform:
+    """`values` at the times `t`, in seconds from the middle of the incident edge."""
+
+    name: str
+    t: Array
+    values: Array
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "t", frozen(self.t, float))
+        object.__setattr__(self, "values", frozen(self.values, float))
+
+    def at(self, t: ArrayLike) -> Array:
+        """The values at other times. Beyond either end, they stay as they are there."""
+        return np.asarray(np.interp(np.asarray(t, float), self.t, self.values))
+
+    def __repr__(self) -> str:
+        return f"<{self.name}, to {format_quantity(self.t[-1], 's', 3)}, where it is {self.values[-1]:.4g}>"
+
+
+def step_response(
+    subject: Subject,
+    entry: str | None = None,
+    *,
+    pairs: Pairs | None = None,
+    rise: float | None = None,
+    duration: float | None = None,
+) -> Waveform:
+    """The outgoing wave for a unit step, with all ports matched.
+
+    entry: such as "S21", "Sdd21" or "Scd21". By default it is the main path: Sdd21 of a pair.
+    pairs: for a mode, as "1,3:2,4". By default they are those that `synth check` names.
+    rise: of the Gaussian edge, from 10% to 90%, in seconds. By default it is 1 / (the top of the band).
+    duration: by default, until it has settled. Data in even steps ends at 1 / step at the latest.
+
+    >>> low_pass = Model(poles=[-1e9], residues=[[[1e9]]])
+    >>> round(float(step_response(low_pass, rise=1e-11, duration=2e-9).at(1e-9)), 3)  # 1 − 1/e
+    0.632
+    """
+    return _step(subject, probe_for(subject, entry, pairs), rise, duration)
+
+
+def tdr(
+    subject: Subject,
+    entry: str = "S11",
+    *,
+    pairs: Pairs | None = None,
+    rise: float | None = None,
+    duration: float | None = None,
+) -> Waveform:
+    """The impedance in ohms against the time of the round trip, from a reflection such as "S11" or "Sdd11".
+
+    The other arguments are those of `step_response`.
+    """
+    probe = probe_for(subject, entry, pairs)
+    if not probe.reflects or sum(probe.weights[:1] + probe.weights[3:]) == 0:
+        raise InputError(f"a TDR needs a reflection, such as S11 or Sdd11, and {entry} is none")
+    return in_ohms(_step(subject, probe, rise, duration), probe.z0)
+
+
+def in_ohms(step: Waveform, z0: float) -> Waveform:
+    """It is infinite where all of the step comes back, or more."""
+    with np.errstate(divide="ignore"):
+        return Waveform(step.name, step.t, z0 * (1 + step.values) / np.maximum(1 - step.values, 0))
+
+
+def steps(
+    subject: Subject, probes: Sequence[Probe], rise: float, duration: float | None = None
+) -> list[Waveform]:
+    """The step response of each probe, for `duration` or else for long enough to hold its echoes."""
+    span = None if duration is None else duration / rise + _LEAD
+    if span is not None and span > _LONGEST:
+        raise InputError(f"the duration has a limit of {_LONGEST:,.0f} rise times; give a slower rise")
+    t, waves = (_of_model if isinstance(subject, Model) else _of_data)(subject, probes, rise, span)
+    kept = slice(None if span is None else np.searchsorted(t, span) + 1)
+    times = (t[kept] - _LEAD) * rise
+    return [Waveform(probe.name, times, wave[kept]) for probe, wave in zip(probes, waves, strict=True)]
+
+
+def settling_time(waves: Sequence[Waveform]) -> float:
+    """A time that shows all of `waves` coming to rest, within 1% of the largest swing."""
+    swing, ends = max(1e-6, *(np.ptp(wave.values) for wave in waves)), []
+    for wave in waves:
+        moving = abs(wave.values - wave.values[-1]) > _SETTLED * swing
+        ends.append(min(max(1.3 * wave.t[moving].max(initial=0), -3 * wave.t[0]), wave.t[-1]))
+    return float(max(ends))
+
+
+def until(wave: Waveform, end: float) -> Waveform:
+    return Waveform(wave.name, wave.t[wave.t <= end], wave.values[wave.t <= end])
+
+
+def fastest_rise(subject: Subject) -> float:
+    """The edge whose spectrum has fallen to 5% at the top of the band."""
+    return 1 / float((sweep_of(subject) if isinstance(subject, Model) else subject.f)[-1] or 1)
+
+
+def reaches_dc(f: Array, rise: float) -> bool:
+    """Whether a sweep starts low enough to give the response to this edge."""
+    return len(f) > 2 and f[0] * rise <= _NEAR_DC * (1 + 1e-9) and f[0] <= _NEAR_DC * f[-1] * (1 + 1e-9)
+
+
+def check_time(name: str, value: float | None) -> None:
+    if value is not None and not (isinstance(value, Real) and 0 < value < np.inf):
+        raise InputError(f"{name} must be a positive number of seconds, not {value!r}")
+
+
+def _step(subject: Subject, probe: Probe, rise: float | None, duration: float | None) -> Waveform:
+    check_time("rise", rise)
+    check_time("duration", duration)
+    (wave,) = steps(subject, [probe], rise or fastest_rise(subject), duration)
+    return wave if duration else until(wave, settling_time([wave]))
+
+
+def _edge(s: Array) -> Array:
+    """The transform of the edge's slope."""
+    return np.exp((s * _SIGMA) ** 2 / 2 - s * _LEAD)
+
+
+def _of_model(model: Model, probes: Sequence[Probe], rise: float, span: float | None) -> tuple[Array, Array]:
+    """An inverse Laplace transform by FFT along Re s > 0, which serves Y, Z and delays as well as S."""
+    # Poles can stand in for a delay of about one period of the top frequency each.
+    delay = max(longest_delay(model), model.order * fastest_rise(model)) / rise
+    growth = max(float(model.poles.real.max(initial=0)) * rise, 0)
+    usual = max(4 / growth, 2 * _LEAD) if growth > 4 / _USUAL else min(max(_USUAL, 3.5 * delay), _LONGEST)
+    points = _quick_size(2.1 * max(span or usual, 2 * _LEAD) * _POINTS)
+    period = points / _POINTS
+    sigma, f = _DAMPING / period + min(growth, 1), np.arange(int(_BANDWIDTH * period) + 1) / period
+    s, t = sigma + 2j * np.pi * f, np.arange(points // 2) / _POINTS
+    waves = irfft(probed(model, probes, f / rise, sigma / rise) * _edge(s) / s, points)[:, : len(t)]
+    return t, waves * np.exp(sigma * t) * _POINTS
+
+
+def _of_data(data: Network, probes: Sequence[Probe], rise: float, span: float | None) -> tuple[Array, Array]:
+    """A Fourier series over one period of the sweep's step."""
+    if not reaches_dc(data.f, rise):
+        raise InputError(
+            f"the data starts at {format_quantity(data.f[0], 'Hz')}, too far from DC for a response in time"
+        )
+    own, values = data.f * rise, np.array([probe.of(data.s) for probe in probes]).T
+    step = _even_step(own)
+    period = float(np.clip(1 / step, _SHORTEST_PERIOD, 2 * _LONGEST)) if step else 16 * max(span or 0, _USUAL)
+    period = min(period, 2 * _LONGEST)
+    f = np.arange(1, int(_BANDWIDTH * period) + 1) / period
+    spectra = _completed(own, values, f).T
+    s, points = 2j * np.pi * f, _quick_size(period * _POINTS)
+    waves = irfft(np.pad(spectra * _edge(s) / s, ((0, 0), (1, 0))), points) * points / period
+    t = np.arange(points) * period / points
+    # The series lacks its term at 0 Hz, a ramp. S(0) would be the wrong one where the response goes on beyond
+    # the period, as behind a coupling capacitor. The right one leaves the end, before the next edge, flat.
+    size = points // 32
+    blocks = waves[:, -10 * size :].reshape(len(probes), 10, size).mean(axis=2)
+    slopes = np.median(np.diff(blocks), axis=1, keepdims=True) / t[size]
+    waves -= slopes * t
+    waves -= waves[:, :_POINTS].mean(axis=1, keepdims=True)
+    # The last of a period holds whatever comes before its cause, as after too much de-embedding.
+    kept = t < (7 / 8 * period if step else max(span or 0, _USUAL) + 1)
+    return t[kept], waves[:, kept]
+
+
+def _completed(f: Array, values: Array, wanted: Array) -> Array:
+    """`values` at other frequencies, which may lie below the sweep or above it."""
+    f, values, top = f[f > 0], values[f > 0], slice(-2 - len(f) // 50, None)
+    # S(−f) is the conjugate of S(f), which fills the gap below the first sample.
+    inside = interpolated(
+        np.r_[-f[::-1], f], np.concatenate([values[::-1].conj(), values]), wanted.clip(max=f[-1])
+    )
+    # An abrupt end would ring, so the last sample goes on with its delay while the edge's spectrum fades.
+    return inside * np.exp(-2j * np.pi * np.outer((wanted - f[-1]).clip(0), mean_delay(f[top], values[top])))
+
+
+def _quick_size(least: float) -> int:
+    from scipy.fft import next_fast_len
+
+    return int(next_fast_len(int(least), real=True))
+
+
+def _even_step(f: Array) -> float | None:
+    """The step of a sweep that has the same one across nearly all of its band."""
+    gaps = np.diff(f)
+    alike = gaps[abs(gaps / np.median(gaps[len(gaps) // 2 :]) - 1) < 0.01]
+    return float(alike.mean()) if alike.sum() > 0.8 * gaps.sum() else None
