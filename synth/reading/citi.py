@@ -21,7 +21,6 @@ from synth.reading.numbers import (
 )
 from synth.reading.sweep import Sweep
 
-_START = re.compile(r"^[ \t]*CITIFILE\b", re.I | re.M)
 _ENTRY = re.compile(r"([SYZ])(?:\[(\d{1,9}),(\d{1,9})\]|(\d)(\d)|\[1\])?")
 _PORT_IMPEDANCE = re.compile(r"PORTZ\[(\d{1,9})\]")
 _FORMS = {"RI": "ri", "MAGANGLE": "ma", "MA": "ma", "DBANGLE": "db", "DB": "db"}
@@ -34,11 +33,6 @@ class _Package:
     lists: list[tuple[str, Numbers]] = field(default_factory=list)  # of each variable: its keyword and rows
     arrays: list[tuple[str, str, int]] = field(default_factory=list)  # name, form, line
     blocks: list[Numbers] = field(default_factory=list)  # of each array
-
-
-def is_citi(head: str) -> bool:
-    """Whether a file that starts with `head` is a CITIfile."""
-    return bool(_START.search(head[:20_000]))
 
 
 def read_citi(text: str, frequency_unit: str | None, assume_symmetry: bool, notes: list[str]) -> Sweep:

@@ -17,16 +17,14 @@ from synth.errors import InputError, warn
 from synth.files import FilePath
 from synth.limits import MAX_LINE_BYTES, MAX_PREAMBLE_BYTES, MAX_TABLE_BYTES
 from synth.model import Model, load_model
-from synth.reading.citi import is_citi, read_citi
-from synth.reading.mdif import is_mdif, read_mdif
 from synth.reading.numbers import FREQUENCY_UNITS
 from synth.reading.sweep import Sweep, to_network, with_symmetry
-from synth.reading.tables import read_table
-from synth.reading.tables.layout import check_start
 from synth.reading.touchstone import is_touchstone, read_touchstone
 from synth.reading.waves import WAVES
 from synth.units import parse_quantity
 
+_CITI = re.compile(r"^[ \t]*CITIFILE\b", re.I | re.M)
+_MDIF = re.compile(r"^[ \t]*BEGIN[ \t]+(?:ACDATA\b|\S.*\n(?:[ \t]*(?:[!#].*)?\n){0,9}+[ \t]*%)", re.I | re.M)
 _NETLIST = re.compile(r"^\.subckt[ \t]", re.M | re.I)
 _ROW = re.compile(r"^[ \t]*+[-+.]?\d", re.M)
 
@@ -118,13 +116,21 @@ def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: boo
         raise InputError("this is a netlist, where network data is needed; see synth verify NETLIST DATA")
     if head.startswith("version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the data itself; fetch it with git lfs pull")
-    if is_citi(head):
+    # Only the reader that is needed is loaded, which keeps the command's start quick.
+    if _CITI.search(head[:20_000]):
+        from synth.reading.citi import read_citi
+
         return read_citi(_whole(head, rest), unit, symmetric, notes)
-    if is_mdif(head):
+    if _MDIF.search(head[:20_000]):
+        from synth.reading.mdif import read_mdif
+
         return read_mdif(_whole(head, rest), unit, symmetric, notes)
     if is_touchstone(head, name, trust_extension=columns is None):
         notes += ["--columns was ignored, because this is Touchstone"] if columns is not None else []
         return read_touchstone(chain([head], rest), name, unit, notes)
+    from synth.reading.tables import read_table
+    from synth.reading.tables.layout import check_start
+
     check_start(head, columns)
     return read_table(_whole(head, rest), columns, unit, symmetric, notes)
 

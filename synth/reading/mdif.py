@@ -14,7 +14,6 @@ from synth.reading.sweep import Sweep
 from synth.reading.touchstone.header import OptionLine, parse_option_line
 from synth.reading.touchstone.records import split_records
 
-_START = re.compile(r"^[ \t]*BEGIN[ \t]+(?:ACDATA\b|\S.*\n(?:[ \t]*(?:[!#].*)?\n){0,9}+[ \t]*%)", re.I | re.M)
 _INDEX = r"(?:\[(\d{1,9}),(\d{1,9})\]|(\d{1,9})_(\d{1,9})|(\d)(\d))"
 _NAMED = re.compile(rf"([syz]){_INDEX}(?:\((?:complex|3)\))?")
 _UNNAMED = re.compile(rf"(n){_INDEX}x")  # the option line says which parameter this is
@@ -31,11 +30,6 @@ class _Block:
     options: OptionLine | None = None
     columns: list[str] = field(default_factory=list)
     rows: list[str] = field(default_factory=list)  # one for each line after BEGIN
-
-
-def is_mdif(head: str) -> bool:
-    """Whether a file that starts with `head` is MDIF."""
-    return bool(_START.search(head[:20_000]))
 
 
 def read_mdif(text: str, frequency_unit: str | None, assume_symmetry: bool, notes: list[str]) -> Sweep:
