@@ -8,9 +8,22 @@ from typing import Annotated, Any
 
 import typer
 
+from synth.cli.board_options import (
+    PANEL,
+    Conductivity,
+    Er,
+    Height,
+    Roughness,
+    Tand,
+    Thickness,
+    flag,
+    option,
+    parsed,
+    substrate,
+)
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.errors import InputError, warn
-from synth.units import format_band, format_quantity, is_angle, parse_quantity
+from synth.units import format_band, format_quantity, is_angle
 
 
 class Kind(StrEnum):
@@ -47,44 +60,32 @@ _OVER_APERTURE = (Kind.aperture, Kind.broadside)
 _FIELD_ONLY = (Kind.cpw, Kind.stripline)
 
 
-def _option(text: str, panel: str) -> Any:
-    return typer.Option(help=text, rich_help_panel=panel, show_default=False)
-
-
-_SHAPE, _BOARD, _WANTED = "Dimensions", "Substrate", "Working backwards"
+_SHAPE, _WANTED = "Dimensions", "Working backwards"
 
 
 def command(
     kind: Annotated[Kind, typer.Argument(help="The kind of line.", show_default=False)],
-    height: Annotated[
-        str,
-        _option(
-            "Its thickness, such as 0.78mm; for stripline, from plane to plane; for broadside, each layer's.",
-            _BOARD,
-        ),
-    ],
-    er: Annotated[float, _option("Relative permittivity.", _BOARD)],
-    tand: Annotated[float, _option("Loss tangent; 0 unless given.", _BOARD)] = 0.0,
-    conductivity: Annotated[
-        float, _option("Of the metal, in S/m, or inf; copper unless given.", _BOARD)
-    ] = 5.8e7,
-    thickness: Annotated[str, _option("Of the metal, such as 35um or 1oz; thin unless given.", _BOARD)] = "0",
-    roughness: Annotated[str, _option("RMS roughness of the metal.", _BOARD)] = "0",
+    height: Height,
+    er: Er,
+    tand: Tand = 0.0,
+    conductivity: Conductivity = 5.8e7,
+    thickness: Thickness = "0",
+    roughness: Roughness = "0",
     causal: Annotated[
         bool,
         typer.Option(
-            "--causal", help="Use the causal loss model, with DC resistance.", rich_help_panel=_BOARD
+            "--causal", help="Use the causal loss model, with DC resistance.", rich_help_panel=PANEL
         ),
     ] = False,
     er_freq: Annotated[
-        str | None, _option("With --causal, where er and tand hold; 1GHz unless given.", _BOARD)
+        str | None, option("With --causal, where er and tand hold; 1GHz unless given.")
     ] = None,
     width: Annotated[
-        str | None, _option("Of a strip; in a guide, from the via centres to the far side.", _SHAPE)
+        str | None, option("Of a strip; in a guide, from the via centres to the far side.", _SHAPE)
     ] = None,
-    aperture: Annotated[str | None, _option("Width of the slot in the ground.", _SHAPE)] = None,
+    aperture: Annotated[str | None, option("Width of the slot in the ground.", _SHAPE)] = None,
     gap: Annotated[
-        str | None, _option("Between coupled strips, or from a cpw's strip to each ground.", _SHAPE)
+        str | None, option("Between coupled strips, or from a cpw's strip to each ground.", _SHAPE)
     ] = None,
     grounded: Annotated[
         bool,
@@ -92,16 +93,16 @@ def command(
             "--grounded", help="For cpw: a ground plane lies under the substrate.", rich_help_panel=_SHAPE
         ),
     ] = False,
-    via_diameter: Annotated[str | None, _option("Of a guide's vias.", _SHAPE)] = None,
-    via_pitch: Annotated[str | None, _option("From one via's centre to the next.", _SHAPE)] = None,
+    via_diameter: Annotated[str | None, option("Of a guide's vias.", _SHAPE)] = None,
+    via_pitch: Annotated[str | None, option("From one via's centre to the next.", _SHAPE)] = None,
     length: Annotated[
         str | None,
-        _option("With --freq, adds the phase and loss of this length, such as 20mm or 90deg.", _SHAPE),
+        option("With --freq, adds the phase and loss of this length, such as 20mm or 90deg.", _SHAPE),
     ] = None,
-    z0: Annotated[str | None, _option("Find the width, gap or aperture for this impedance.", _WANTED)] = None,
-    z_even: Annotated[str | None, _option("With --z-odd, find a pair's two dimensions.", _WANTED)] = None,
-    z_odd: Annotated[str | None, _option("See --z-even.", _WANTED)] = None,
-    cutoff: Annotated[str | None, _option("Find a guide's width for this cutoff.", _WANTED)] = None,
+    z0: Annotated[str | None, option("Find the width, gap or aperture for this impedance.", _WANTED)] = None,
+    z_even: Annotated[str | None, option("With --z-odd, find a pair's two dimensions.", _WANTED)] = None,
+    z_odd: Annotated[str | None, option("See --z-even.", _WANTED)] = None,
+    cutoff: Annotated[str | None, option("Find a guide's width for this cutoff.", _WANTED)] = None,
     method: Annotated[
         Method | None,
         typer.Option(
@@ -118,7 +119,6 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Impedance, phase and loss of a line or guide; or the dimensions for an impedance or a cutoff."""
-    from synth.lines import Substrate
     from synth.lines.summary import summary
 
     texts = {
@@ -130,24 +130,16 @@ def command(
     }
     texts |= {"z0": z0, "z_even": z_even, "z_odd": z_odd, "cutoff": cutoff}
     given = {
-        name: _parsed(name, text, _UNITS.get(name, "m")) for name, text in texts.items() if text is not None
+        name: parsed(name, text, _UNITS.get(name, "m")) for name, text in texts.items() if text is not None
     }
-    f = None if freq is None else _parsed("freq", freq, "Hz")
+    f = None if freq is None else parsed("freq", freq, "Hz")
     _check_options(kind, given, method, f, length=length is not None, compare=compare, profile=profile)
     if grounded and kind != Kind.cpw:
         raise InputError("--grounded is for cpw")
     if er_freq is not None and not causal:
         raise InputError("--er-freq needs --causal; without it, er and tand hold at every frequency")
-    board = Substrate(
-        _parsed("height", height, "m"),
-        er,
-        tand=tand,
-        conductivity=conductivity,
-        thickness=_parsed("thickness", thickness, "m"),
-        roughness=_parsed("roughness", roughness, "m"),
-        causal=causal,
-        er_frequency=Substrate.er_frequency if er_freq is None else _parsed("er_freq", er_freq, "Hz"),
-    )
+    stated = {} if er_freq is None else {"er_frequency": parsed("er_freq", er_freq, "Hz")}
+    board = substrate(height, er, tand, conductivity, thickness, roughness, causal=causal, **stated)
     if f is not None and 0 < f < 1e3:
         warn(f"the frequency is {format_quantity(f, 'Hz')}: a bare number is in hertz")
     options: dict[str, Any] = {"grounded": True} if grounded else {}
@@ -176,35 +168,22 @@ def command(
         _show(result, columns)
 
 
-def _parsed(name: str, text: str, unit: str) -> float:
-    try:
-        return parse_quantity(text, unit)
-    except InputError as error:
-        raise InputError(f"{_flag(name)}: {error}") from error
-
-
 def _length(line: Any, text: str, f: float) -> float:
     from synth.lines.inverse import length_for
 
     return (
-        length_for(line, _parsed("length", text, "deg"), f)
-        if is_angle(text)
-        else _parsed("length", text, "m")
+        length_for(line, parsed("length", text, "deg"), f) if is_angle(text) else parsed("length", text, "m")
     )
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _check_options(
     kind: Kind, given: dict[str, float], method: Method | None, f: float | None, **extras: bool
 ) -> None:
     if set(given) not in map(set, _FORMS[kind]):
-        forms = ", or ".join(" ".join(map(_flag, form)) for form in _FORMS[kind])
+        forms = ", or ".join(" ".join(map(flag, form)) for form in _FORMS[kind])
         fitting = [other for other in Kind if set(given) in map(set, _FORMS[other])]
         hint = f", which is for {' or '.join(fitting)}" if fitting else ""
-        gave = " ".join(map(_flag, given)) or "none of these"
+        gave = " ".join(map(flag, given)) or "none of these"
         raise InputError(f"{kind} takes {forms}; you gave {gave}{hint}")
     if kind in _GUIDES and method == Method.field:
         raise InputError("the field solver is quasi-static, so it cannot solve a guide; leave out --method")
@@ -214,9 +193,9 @@ def _check_options(
         raise InputError("--freq must be above 0")
     for name in (name for name, wanted in extras.items() if wanted):
         if name != "length" and kind not in _GUIDES:
-            raise InputError(f"{_flag(name)} is for siw and hmsiw")
+            raise InputError(f"{flag(name)} is for siw and hmsiw")
         if f is None:
-            raise InputError(f"{_flag(name)} needs --freq")
+            raise InputError(f"{flag(name)} needs --freq")
 
 
 def _build(kind: Kind, given: dict[str, float], f: float | None, **options: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from synth.cli.output import JsonFlag, show, show_json, show_table
-from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.read_options import Reading, with_flags
 from synth.errors import InputError, warn
 from synth.files import check_kind, check_outputs, write_files
 from synth.units import format_quantity, parse_quantity
@@ -23,6 +23,7 @@ _HEADINGS = {
 }
 
 
+@with_flags
 def command(
     files: Annotated[
         list[Path], typer.Argument(help="Two-ports of one line in two or more lengths.", show_default=False)
@@ -35,7 +36,7 @@ def command(
         typer.Option(help="A rough value at the lowest frequency, for a narrow or coarse sweep."),
     ] = None,
     band: Annotated[
-        str | None, typer.Option(help="Fit the split of the loss here only, such as 1GHz,20GHz.")
+        str | None, typer.Option(help="Fit the split of the loss here only, such as 1GHz:20GHz.")
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write every frequency as CSV.")
@@ -50,11 +51,8 @@ def command(
         list[Path] | None,
         typer.Option(help="The same lines with perfect metal; once for each.", rich_help_panel=_RUNS),
     ] = None,
-    columns: Columns = None,
-    frequency_unit: FrequencyUnit = None,
-    reference: Reference = None,
-    assume_symmetry: AssumeSymmetry = False,
-    conjugate: Conjugate = False,
+    *,
+    reading: Reading,
     as_json: JsonFlag = False,
 ) -> None:
     """Alpha, beta and eps_eff of a line from samples of different length, whatever their connectors."""
@@ -72,11 +70,9 @@ def command(
     if max(sizes) > 2 and lengths.strip()[-1].isdigit():
         warn(f"the longest line is {format_quantity(max(sizes), 'm')}: a bare number is in metres")
     limits = None if band is None else _band(band)
-    options: dict[str, Any] = {"columns": columns, "frequency_unit": frequency_unit, "reference": reference}
-    options |= {"assume_symmetry": assume_symmetry, "conjugate": conjugate}
 
     def extract(paths: list[Path]) -> Propagation:
-        return multiline([read(path, **options) for path in paths], sizes, eps_eff=eps_eff)
+        return multiline([read(path, **reading) for path in paths], sizes, eps_eff=eps_eff)
 
     result = extract(files)
     if result.eps_eff.max() < 0.1:
@@ -102,9 +98,9 @@ def command(
 
 
 def _band(text: str) -> tuple[float, float]:
-    limits = [parse_quantity(part, "Hz") for part in text.split(",")]
+    limits = [parse_quantity(part, "Hz") for part in text.replace(":", ",").split(",")]
     if len(limits) != 2 or limits[0] >= limits[1]:
-        raise InputError("--band takes two frequencies, the lower first, such as 1GHz,20GHz")
+        raise InputError("--band takes two frequencies, the lower first, such as 1GHz:20GHz")
     return limits[0], limits[1]
 
 
