@@ -8,8 +8,8 @@ from synth.arrays import Array
 
 Path = tuple[int, int]  # two ports, from 0, the lower first
 
-# All are shares of power.
-_DOMINANT = 0.75  # of what leaves by other ports; a splitter's arms have half each
+# All are ratios of power.
+_DOMINANT = 3.0  # over the next path from the same port
 _FAINT = 0.1  # a weaker path is a leak
 _ALIKE = 0.25  # the two lines of a pair differ by less: a skew of 29 degrees, on average
 _COUPLER = 1 / 3  # to each of two ports at once: a common-mode choke reaches 1/4, and a hybrid 1/2
@@ -35,11 +35,11 @@ class Pair(NamedTuple):
 
 
 def through_paths(f: Array, s: Array) -> list[Path]:
-    """The paths, if each port sends most of what it passes on to one other, and that one back; else none."""
+    """The paths, if each port passes far more to one other than to the rest, and that one back; else none."""
     power = mean_power(f, s)
     np.fill_diagonal(power, 0)
     partner, strongest = power.argmax(axis=0), power.max(axis=0)
-    clear = (strongest > _DOMINANT * power.sum(axis=0)) & (strongest > _FAINT)
+    clear = (strongest > _DOMINANT * np.sort(power, axis=0)[-2:][0]) & (strongest > _FAINT)
     if not clear.all() or (partner[partner] != np.arange(len(partner))).any():
         return []
     return [(port, other) for port, other in enumerate(partner.tolist()) if port < other]

@@ -5,7 +5,7 @@ import pytest
 
 import synth
 from synth import InputError, SynthWarning
-from synth.data.paths import pair_in
+from synth.data.paths import pair_in, through_paths
 from synth.data.shaping import shape, steps_of
 
 from support import corpus
@@ -241,3 +241,8 @@ def test_a_bad_request(options, cause):
 def test_which_real_files_are_pairs(name, option):
     data = synth.read(corpus(name))
     assert str(pair_in(data.f, data.s, data.z0[0])) == option
+
+
+def test_through_paths_among_much_crosstalk():
+    data = synth.read(corpus("line/four_lines_10mm.s8p"))
+    assert through_paths(data.f, data.s) == [(0, 4), (1, 5), (2, 6), (3, 7)]
