@@ -24,7 +24,7 @@ _Report = tuple[list[tuple[str, str]], dict[str, Any]]  # the lines to print, an
 
 @with_flags
 def command(
-    file: Annotated[Path, typer.Argument(help="Touchstone, CITIfile, a table, or a saved model.")],
+    file: Annotated[Path, typer.Argument(help="Touchstone, CITIfile, MDIF, a table, or a saved model.")],
     *,
     reading: Reading,
     shaping: Shaping,

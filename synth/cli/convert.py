@@ -15,7 +15,7 @@ from synth.units import format_band
 
 @with_flags
 def command(
-    file: Annotated[Path, typer.Argument(help="Touchstone, CITIfile, or a CSV or text table.")],
+    file: Annotated[Path, typer.Argument(help="Touchstone, CITIfile, MDIF, or a CSV or text table.")],
     output: Annotated[
         Path,
         typer.Option(

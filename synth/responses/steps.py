@@ -131,6 +131,11 @@ def reaches_dc(f: Array, rise: float) -> bool:
     return len(f) > 2 and f[0] * rise <= _NEAR_DC * (1 + 1e-9) and f[0] <= _NEAR_DC * f[-1] * (1 + 1e-9)
 
 
+def beyond_band(data: Network, probe: Probe, rise: float) -> bool:
+    """Whether more of this edge gets through at the top of the band than the 5% of `fastest_rise`."""
+    return bool(abs(probe.of(data.s[-1]) * _edge(2j * np.pi * data.f[-1] * rise)) > abs(_edge(2j * np.pi)))
+
+
 def check_time(name: str, value: float | None) -> None:
     if value is not None and not (isinstance(value, Real) and 0 < value < np.inf):
         raise InputError(f"{name} must be a positive number of seconds, not {value!r}")
@@ -143,7 +148,7 @@ def _step(subject: Subject, probe: Probe, rise: float | None, duration: float | 
     return wave if duration else until(wave, settling_time([wave]))
 
 
-def _edge(s: Array) -> Array:
+def _edge(s: Array | complex) -> Array:
     """The transform of the edge's slope."""
     return np.exp((s * _SIGMA) ** 2 / 2 - s * _LEAD)
 

@@ -71,6 +71,12 @@ def test_the_summary_shows_dc(cli, saved, fixture, options, line):
     assert line in cli("fit", saved(fixture(F, 1.1 + 2j * np.pi * F * 5e-10)), *options).out
 
 
+def test_no_noise_reaches_the_netlist(cli, saved, tmp_path):
+    path = saved(one_port(F, 1.1 + 2j * np.pi * F * 5e-10))
+    runs = [cli("fit", path, "-o", tmp_path / "a.cir", "--json", *flag).json for flag in ([], ["--no-noise"])]
+    assert [run["noise"].startswith("thermal") for run in runs] == [True, False]
+
+
 def test_weights(cli, saved, tmp_path):
     data = lossy_line(F, 3e-9)
     weights = ["--weight", "0:300MHz=100", "--weight", "S21=2"]

@@ -110,11 +110,12 @@ def test_strict_makes_a_caution_status_1_and_it_is_shown_once(cli, monkeypatch, 
 def test_a_bit_rate_adds_the_eye_and_a_pair_leads_its_report(cli, tmp_path):
     run = cli("fit", "pair.s4p", "--bit-rate", "500Mb/s", "--report", "r.html", "--json")
     found, page = run.json["eye"], (tmp_path / "r.html").read_text()
-    assert (found["path"], found["bit_rate"]) == ("Sdd21", 5e8)
+    assert (found["path"], found["bit_rate"], found["beyond_band"]) == ("Sdd21", 5e8, True)
     assert (found["height"], found["width"]) == pytest.approx(
         (found["data_height"], found["data_width"]), 0.01
     )
     assert 0.95 < found["height"] < abs(ODD.s[0, 1, 0])
     titles = ["Differential mode", "Mode conversion", "TDR", "one bit at 500 Mb/s", "Eye of Sdd21", "Smith"]
     assert sorted(titles, key=page.index) == titles
+    assert not cli("fit", "pair.s4p", "--bit-rate", "200Mb/s", "--json").json["eye"]["beyond_band"]
     assert len(page) < 600_000

@@ -133,7 +133,7 @@ def test_fixtures_of_a_pair_say_how_it_is_numbered():
     whole = renumbered(chained(*(renumbered(item, order) for item in (left, part, right))), order)
     assert shape(whole, left=left, right=right).s == close(part.s)
     with pytest.warns(SynthWarning, match="numbered differently"):
-        shape(whole, left=renumbered(left, order))
+        shape(whole, left=network(F, np.tile(np.kron(WIRE, np.eye(2)), (len(F), 1, 1))))
 
 
 def test_a_fixture_without_an_inverse_around_a_part_without_a_path():
@@ -149,10 +149,10 @@ def test_a_fixture_of_another_reference_and_grid():
     fixture.renormalize([75, 40])
     assert shape(chained(launch(f), part), left=fixture).s == close(part.s, 1e-4)
     with pytest.warns(SynthWarning, match="too coarse"):
-        shape(part, left=launch(np.linspace(5e7, 1e10, 20)))
+        shape(chained(launch(f), part), left=launch(np.linspace(5e7, 1e10, 20)))
     with pytest.raises(InputError, match=r"covers .* --band"):
         shape(part, left=fixture[:150])
-    assert len(shape(part, left=fixture[:150], band=":7GHz").f) == 232
+    assert len(shape(launch(f), left=fixture[:150], band=":7GHz").f) == 232
 
 
 @pytest.mark.parametrize(
@@ -170,6 +170,17 @@ def test_a_2x_thru_recovers_the_part_up_to_the_top_of_the_band(f, fixture, size)
     right = renumbered(left, [1, 0])
     thru = with_noise(chained(left, right), size)
     assert shape(chained(left, part, right), thru=thru).s == close(part.s, 0.01)
+
+
+def test_each_half_of_a_2x_thru_stays_on_its_own_side():
+    f = np.arange(1, 301) * 5e7
+    thru = chained(launch(f), renumbered(launch(f, farads=2e-14), [1, 0]))
+    assert shape(thru, thru=thru).s == close(np.tile(WIRE, (len(f), 1, 1)))
+
+
+def test_a_fixture_that_leaves_gain_is_doubted():
+    with pytest.warns(SynthWarning, match="gain is up to 1.5, and above 1.05 first at 100 MHz"):
+        shape(in_series(F, 10.0), left=in_series(F, 30.0))
 
 
 def test_the_2x_thru_of_a_pair():

@@ -9,7 +9,7 @@ from synth.cli.batch import Batch, Force, Jobs, Row, Scheduler, run_files
 from synth.cli.fit.job import FitJob
 from synth.cli.fit.options import parse_poles, parse_weight
 from synth.cli.job import Targets, netlist_target
-from synth.cli.netlist_options import Dialect, Name, Pins, Topology, netlist_options
+from synth.cli.netlist_options import Dialect, Name, NoNoise, Pins, Topology, netlist_options
 from synth.cli.output import JsonFlag
 from synth.cli.read_options import Reading, Shaping, with_flags
 from synth.cli.report_options import BitRate, Plot, Report, Schematic, check_schematic
@@ -29,7 +29,9 @@ def _option(flag: str, panel: str, text: str, **more: Any) -> Any:
 
 @with_flags
 def command(
-    data: Annotated[list[Path], typer.Argument(help="Touchstone, CITIfile or table; or many; or a folder.")],
+    data: Annotated[
+        list[Path], typer.Argument(help="Touchstone, CITIfile, MDIF or table; or many; or a folder.")
+    ],
     *,
     output: Annotated[
         str | None,
@@ -75,6 +77,7 @@ def command(
     dialect: Dialect = None,
     name: Name = None,
     pins: Pins = "ground",
+    no_noise: NoNoise = False,
     report: Report = None,
     plot: Plot = None,
     schematic: Schematic = None,
@@ -111,7 +114,7 @@ def command(
         },
         bit_rate=None if bit_rate is None else parse_bit_rate(bit_rate),
         weights=tuple(parse_weight(text) for text in weight or ()),
-        netlist=netlist_options(topology, dialect, name, pins),
+        netlist=netlist_options(topology, dialect, name, pins, noise=not no_noise),
     )
     check_schematic(schematic, job.netlist.topology)
     targets = Targets(

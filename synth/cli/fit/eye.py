@@ -27,9 +27,14 @@ def summarised(
     data: "Network", model: "Model", probe: "Probe", bit_rate: float
 ) -> tuple[dict[str, Any], str]:
     """The keys for --json, and a line for people."""
-    from synth.responses.eyes import eye_of_pulse, pulse
+    from synth.responses.eyes import RISE, eye_of_pulse, pulse
+    from synth.responses.steps import beyond_band
 
     modelled, sampled = (eye_of_pulse(pulse(subject, probe, bit_rate), bit_rate) for subject in (model, data))
     keys = {"bit_rate": bit_rate, "path": probe.name, "height": modelled.height, "width": modelled.width}
     keys |= {"data_height": sampled.height, "data_width": sampled.width}
-    return keys, f"{probe.name} at {format_quantity(bit_rate, 'b/s')}: {modelled}; from the data, {sampled}"
+    keys["beyond_band"] = beyond_band(data, probe, RISE / bit_rate)
+    line = f"{probe.name} at {format_quantity(bit_rate, 'b/s')}: {modelled}; from the data, {sampled}"
+    if keys["beyond_band"]:
+        line += f". The edges reach beyond {format_quantity(data.f[-1], 'Hz')}, where both are a guess"
+    return keys, line

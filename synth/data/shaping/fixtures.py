@@ -10,6 +10,7 @@ from synth.data.shaping.grids import resampled
 from synth.data.shaping.request import Shaping
 from synth.data.shaping.thru import halves
 from synth.errors import InputError, warn
+from synth.limits import POOR_RMS
 from synth.units import format_quantity
 
 Sides = tuple[list[int], list[int]]  # the left ports from 0, and the right port that each goes through to
@@ -31,13 +32,26 @@ def without_fixtures(f: Array, s: Array, z0: Array, shaping: Shaping) -> tuple[A
         facing.append((_reordered(shaping.right, far + near), far))
     if shaping.thru is not None:
         facing += zip(halves(shaping.thru, near, far), [near, far][: s.shape[-1]], strict=False)
-    steps = []
+    steps, whole = [], s
     for fixture, ports in facing:
         s = _behind(fixture, ports, f, s, z0)
         what = f"{'half of ' * ('--thru' in given)}{fixture.name or 'a fixture'}"
         where = f"port{'s' * (len(ports) > 1)} {', '.join(str(port + 1) for port in ports)}"
         steps.append(f"{what} is removed at {where}")
+    _check_gain(f, whole, s)
     return s, steps
+
+
+def _check_gain(f: Array, whole: Array, part: Array) -> None:
+    """Passive data has a passive part, so gain shows where the fixtures are wrong, or drown it."""
+    before, after = (np.linalg.norm(s, 2, axis=(1, 2)) for s in (whole, part))
+    active = after > 1 + POOR_RMS
+    if active.any() and before.max() < 1 + POOR_RMS:
+        warn(
+            f"without the fixtures the gain is up to {after.max():.3g}, and above {1 + POOR_RMS:g} first at "
+            f"{format_quantity(f[active][0], 'Hz')}. Unless the part amplifies, they are not right there; "
+            "--band keeps a part of the data"
+        )
 
 
 def _sides(given: dict[str, Network], f: Array, s: Array) -> Sides:
