@@ -128,7 +128,7 @@ def _is_true_dc(sweep: Sweep, zeros: Array) -> bool:
     if zeros.sum() > 1 or not ((steps >= 0).all() or (steps <= 0).all()):
         return False
     if sweep.parameter == "s" or len(sweep.f) < 3:
-        return True
+        return sweep.parameter == "s"
     lowest = np.argsort(sweep.f, kind="stable")[1:3]
     (f1, f2), (size1, size2) = sweep.f[lowest], abs(sweep.matrices[lowest]).max(axis=(1, 2))
     return bool(size1 < size2 * (f1 / f2) ** 0.25)

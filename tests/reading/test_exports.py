@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import skrf
 from numpy.testing import assert_allclose
+from skrf.networkSet import NetworkSet
 
-from synth import InputError
+from synth import InputError, read
 
 F = np.array([1e3, 1e4, 1e5])
 OMEGA = 2 * np.pi * F
@@ -101,6 +103,7 @@ def test_stand_ins_are_told_as_what_they_are(load, refusal):
         "Frequency (Hz),Trace th (°),Trace |Z| (Ohm),Trace Ls (H)\n1e6,53.1301,50,\n",
         "        f (GHz),   |S[1][1]| (dB),  arg(S[1][1]) (deg.)\n +1.0e-03,  -6.0206e+00,  +9.0e+01\n",
         '#"Frequency / MHz"\t"S1,1 (Mesh Pass=2) [Re]"\t"S1,1 (Mesh Pass=2) [Im]"\n#---\n1\t0\t.5\n',
+        '#"Frequency / MHz"\t"S1(1),1(1) [Re]"\t"S1(1),1(1) [Im]"\n#---\n1\t0\t.5\n',
         '#"Frequency / MHz"\t"S1,1 (12) [Re]"\t"S1,1 (12) [Im]"\n#---\n1\t0\t.5\n',
         "  Frequency / MHz    S1,1 (w=-2.5, h=1/3)/abs,dB\n---\n 1  -6.0206\n\n"
         "  Frequency / MHz    S1,1 (w=-2.5, h=1/3)/arg,degrees\n---\n 1  90\n",
@@ -150,14 +153,14 @@ def test_refusals_give_the_true_cause(refusal, text, cause):
         "Ls (uH),Q",
         "LS,D",
         "Trace Cs (F),Trace Rs (Ohm)",
-        "Cs/nF,D",
+        "Cs/nF,tan delta",
         '"Cs[pF]","Q"',
         "Cs (F),R (Ohm)",
         "CP (PF),D",
         "Cp(F)-data, Q()-data",
         "Cp_nF,Rp_kOhm",
         "Cp (F),G (S)",
-        "Lp (mH),Q",
+        "Lp (mH),Q (X)",
         "Trace 1: Impedance: Lp (H),Trace 2: Impedance: Rp (Ω)",
     ],
 )
@@ -227,6 +230,16 @@ def test_mdif(load, text):
     assert (network.f.tolist(), network.z0[0].tolist()) == ([1e6], [75, 75])
     assert_allclose(network.s[0], TWO_PORT, atol=1e-15)
     assert ("noise" in told) if "NDATA" in text else not told
+
+
+@pytest.mark.parametrize("ports", [1, 2, 3, 5])
+def test_mdif_as_scikit_rf_writes_it(tmp_path, ports):
+    s = np.random.default_rng(ports).normal(size=(3, ports, ports, 2)) @ [0.1, 0.1j]
+    network = skrf.Network(f=F, f_unit="Hz", s=s, z0=75, name="part")
+    NetworkSet([network]).write_mdif(str(tmp_path / "a.mdf"))
+    found = read(tmp_path / "a.mdf")
+    assert_allclose([found.f, found.z0[:, -1]], [F, [75] * 3])
+    assert_allclose(found.s, s)
 
 
 def test_mdif_impedances(load):

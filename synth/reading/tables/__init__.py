@@ -205,7 +205,9 @@ def _doubt_pair(name: str, first: Array, second: Array, form: str, lines: Array,
 def _doubt_gamma(f: Array, gamma: Array, line: int) -> None:
     """Refuse a "gamma" that may be α + jβ: too large for a reflection, or with a β that grows."""
     beta = gamma.imag[f.argsort()]
-    grows = (beta >= 0).all() and beta[-1] > beta[0] and (gamma.real >= -0.05 * beta[-1]).all()
+    grows = (
+        (beta >= 0).all() and (len(f) == 1 or beta[-1] > beta[0]) and (gamma.real >= -0.05 * beta[-1]).all()
+    )
     if grows or np.median(abs(gamma)) > _LARGEST_REFLECTION or (abs(gamma) > 2 * _LARGEST_REFLECTION).any():
         cause = "gamma may be a propagation constant, which is no network; if it is a reflection, name it S11"
         raise InputError(f"{cause}, like {COLUMNS_EXAMPLE}", line=line)

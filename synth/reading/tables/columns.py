@@ -83,7 +83,7 @@ _VARIATION = re.compile(r" - \w+='.*")  # HFSS adds the values of its variables 
 _NAMED_PORTS = re.compile(r"\b([SYZ])t?\(((?!\d+,)[\w:.]+),([\w:.]+)\)")
 _RUN = re.compile(r"(?<=\d,\d)(\d*)[ _]?\((?!z_?0|zref)(\d+|[^()=]+=[^()]*)\)", re.I)  # CST's, after S1,1
 RECEIVER = re.compile(r'(?<![\w(\[,])(?:[A-DRa-b]\d?, ?\d"?|R\d) ?\((?:REAL|IMAG|DB|MAG|DEG)\)')  # of a PNA
-_EQUIVALENT_NAMES = {name.lower(): name for name in UNITS} | {"df": "D", "tand": "D"}
+_EQUIVALENT_NAMES = {name.lower(): name for name in UNITS} | {"df": "D"}
 _WORD = re.compile(r"[^\W\d_]+|[°%]")
 
 
@@ -121,6 +121,7 @@ def without_fallbacks(columns: list[Column | None]) -> list[Column | None]:
 def _plain_name(cell: str) -> str:
     name = _VARIATION.sub("", cell.translate(PLAIN)).strip(' \t"#!%')
     name = name.replace("][", ",")  # Palace writes S[2][1]
+    name = re.sub(r"\b([SYZ]\d+)\(1\)(,\d+)\(1\)", r"\1\2", name)  # and CST the first mode as S2(1),1(1)
     name = re.sub(r"\((?:\*|\ufffd|Â°|º)\)", "(°)", name)  # what becomes of a degree sign
     return name.strip("'") if name.startswith("'") else name  # the prime of Z' is no quote
 
@@ -149,6 +150,7 @@ def _column(text: str) -> Column | None:
 
 def _equivalent_column(text: str) -> Column | None:
     """Such as `Cp (pF)`, `Trace Ls (H)` or `Q()-data`."""
+    text = re.sub(r"(?i)tan[\W_]*(?:δ|delta|d\b)", "D", text).replace(" (X)", "")  # X for "times"
     words = [word for word in _WORD.findall(text) if word.lower() not in _FILLERS | {"impedance", "factor"}]
     name = _EQUIVALENT_NAMES.get(words[0].lower()) if 1 <= len(words) <= 2 else None
     if not name or _ARITHMETIC.search(text) or _MULTIPLIER.search(text) or text.startswith(("-", "|")):

@@ -28,8 +28,8 @@ def equivalent_entry(f: Array, parts: Mapping[tuple[Entry, str], Array], line: i
         if (real := _loss(entry, imaginary, size, parts)) is not None:
             return {entry: np.where((f == 0) & (size == 0), 0, real + 1j * imaginary)}
     if stores:
-        partner = "Rs" if _STORES[stores[0]] == Z else "Rp or G"
-        cause = f"{stores[0]} gives only the reactance; the loss needs a column named D, Q or {partner}"
+        partner = "Q or Rs" if _STORES[stores[0]] == Z else "Q, Rp or G"
+        cause = f"{stores[0]} gives only the reactance; the loss needs a column named D, {partner}"
         raise InputError(f"{cause}. If there is one, name it in --columns", line=line)
     return {}
 
