@@ -13,7 +13,7 @@ from synth.responses.probes import Subject, overview
 from synth.units import format_band
 
 _MOST_RESONANCES = 4
-_RAIL = 5.0  # ohms: a tenth of what a signal's line has
+RAIL_OHMS = 5.0  # a tenth of what a signal's line has
 _STEADY = 1.3  # an L or C that varies by less than this factor over the lowest octave is a lumped one
 
 
@@ -98,7 +98,7 @@ def is_rail(s: Array, z0: Array) -> bool:
     if len(z0) == 1:
         return False
     ohms = port_impedances(s[:: 1 + len(s) // 50], z0)
-    return bool(np.mean(np.mean(ohms < _RAIL, axis=0) > 1 / 4) > 1 / 2)
+    return bool(np.mean(np.mean(ohms < RAIL_OHMS, axis=0) > 1 / 4) > 1 / 2)
 
 
 def kind_of(part: Component) -> Literal["inductor", "capacitor"] | None:

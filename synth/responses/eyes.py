@@ -12,11 +12,12 @@ from synth.arrays import Array, frozen
 from synth.data.shaping.request import Pairs
 from synth.errors import InputError
 from synth.model import Model
-from synth.responses.probes import Probe, Subject, probe_for
-from synth.responses.steps import Waveform, check_time, reaches_dc, settling_time, steps, until
+from synth.responses.probes import Probe, Subject, longest_delay, probe_for
+from synth.responses.steps import LONGEST, Waveform, check_time, reaches_dc, settling_time, steps, until
 from synth.units import format_band, format_quantity, parse_quantity
 
 RISE = 0.3  # of a bit: the usual edge, from 10% to 90%
+_PATTERN = 2**10 - 1  # bits
 _PHASES = 64  # samples in a bit
 
 
@@ -99,9 +100,12 @@ def check_bit_rate(f: Array, bit_rate: float) -> None:
 def pulse(subject: Subject, probe: Probe, bit_rate: float, rise: float | None = None) -> Waveform:
     """The whole response to one bit."""
     check_time("rise", rise)
-    if not isinstance(subject, Model):
+    rise, duration = rise or RISE / bit_rate, None
+    if isinstance(subject, Model):  # a slow tail, as behind a coupling capacitor, moves the whole pattern
+        duration = min(longest_delay(subject) + 2 * _PATTERN / bit_rate, LONGEST / 2 * rise)
+    else:
         check_bit_rate(subject.f, bit_rate)
-    (step,) = steps(subject, [probe], rise or RISE / bit_rate)
+    (step,) = steps(subject, [probe], rise, duration)
     t = np.r_[step.t, step.t[-1] + np.linspace(0, 1 / bit_rate, _PHASES + 1)[1:]]
     return Waveform(step.name, t, step.at(t) - np.interp(t - 1 / bit_rate, step.t, step.values, left=0))
 
@@ -147,6 +151,6 @@ def measured_eye(
 def prbs() -> Array:
     """One period of the sequence of x¹⁰ + x⁷ + 1, as zeros and ones."""
     bits = [1] * 10
-    while len(bits) < 2**10 - 1:
+    while len(bits) < _PATTERN:
         bits.append(bits[-10] ^ bits[-7])
     return np.array(bits)

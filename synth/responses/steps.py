@@ -22,7 +22,7 @@ _SIGMA = 1 / 2.563  # of a Gaussian edge that rises from 10% to 90%
 _LEAD = 3.0  # a waveform starts this long before the middle of the edge
 _BANDWIDTH = 2.3  # beyond this the spectrum of the edge is below 1e-6
 _POINTS = 16
-_USUAL, _LONGEST = 1000.0, 100_000.0
+_USUAL, LONGEST = 1000.0, 100_000.0
 _SHORTEST_PERIOD = 40.0
 _NEAR_DC = 1 / 20  # with a higher first sample, the data says nothing beyond the first few rise times
 _DAMPING = 10.0  # over one period of a model's transform; e⁻¹⁰ of the response wraps round
@@ -100,8 +100,8 @@ def steps(
 ) -> list[Waveform]:
     """The step response of each probe, for `duration` or else for long enough to hold its echoes."""
     span = None if duration is None else duration / rise + _LEAD
-    if span is not None and span > _LONGEST:
-        raise InputError(f"the duration has a limit of {_LONGEST:,.0f} rise times; give a slower rise")
+    if span is not None and span > LONGEST:
+        raise InputError(f"the duration has a limit of {LONGEST:,.0f} rise times; give a slower rise")
     t, waves = (_of_model if isinstance(subject, Model) else _of_data)(subject, probes, rise, span)
     kept = slice(None if span is None else np.searchsorted(t, span) + 1)
     times = (t[kept] - _LEAD) * rise
@@ -158,7 +158,7 @@ def _of_model(model: Model, probes: Sequence[Probe], rise: float, span: float | 
     # Poles can stand in for a delay of about one period of the top frequency each.
     delay = max(longest_delay(model), model.order * fastest_rise(model)) / rise
     growth = max(float(model.poles.real.max(initial=0)) * rise, 0)
-    usual = max(4 / growth, 2 * _LEAD) if growth > 4 / _USUAL else min(max(_USUAL, 3.5 * delay), _LONGEST)
+    usual = max(4 / growth, 2 * _LEAD) if growth > 4 / _USUAL else min(max(_USUAL, 3.5 * delay), LONGEST)
     points = _quick_size(2.1 * max(span or usual, 2 * _LEAD) * _POINTS)
     period = points / _POINTS
     sigma, f = _DAMPING / period + min(growth, 1), np.arange(int(_BANDWIDTH * period) + 1) / period
@@ -175,8 +175,8 @@ def _of_data(data: Network, probes: Sequence[Probe], rise: float, span: float | 
         )
     own, values = data.f * rise, np.array([probe.of(data.s) for probe in probes]).T
     step = _even_step(own)
-    period = float(np.clip(1 / step, _SHORTEST_PERIOD, 2 * _LONGEST)) if step else 16 * max(span or 0, _USUAL)
-    period = min(period, 2 * _LONGEST)
+    period = float(np.clip(1 / step, _SHORTEST_PERIOD, 2 * LONGEST)) if step else 16 * max(span or 0, _USUAL)
+    period = min(period, 2 * LONGEST)
     f = np.arange(1, int(_BANDWIDTH * period) + 1) / period
     spectra = _completed(own, values, f).T
     s, points = 2j * np.pi * f, _quick_size(period * _POINTS)

@@ -109,6 +109,17 @@ def test_the_eye_equals_that_of_a_signal_made_bit_by_bit():
     assert len({tuple(np.roll(bits, k)[:10]) for k in range(len(bits))}) == 1023
 
 
+def test_the_eye_behind_a_coupling_capacitor_is_its_steady_state():
+    """With ideal edges, the capacitor's voltage follows a recurrence from bit to bit."""
+    kept, held, worst = np.exp(-1 / 400), 0.0, {0: -1.0, 1: 1.0}
+    for k, bit in enumerate(np.tile(prbs(), 6)):
+        if k >= 5 * 1023:
+            worst[bit] = (min if bit else max)(worst[bit], bit - 0.5 - held)
+        held = kept * held + (1 - kept) * (bit - 0.5)
+    high_pass = Model(poles=[-2.5e6], residues=[[[-2.5e6]]], d=1.0)
+    assert eye(high_pass, 1e9).height == pytest.approx(worst[1] - worst[0], abs=2e-3)
+
+
 def test_a_closed_eye():
     opening = eye(delayed_low_pass(1e9), "10Gbps")
     assert (opening.height < 0, opening.width, str(opening).split()[0]) == (True, 0, "closed")

@@ -130,7 +130,7 @@ def _in_band(f: Array, band: tuple[float, float] | None) -> tuple[Array, list[st
         raise InputError(
             f"--band: no sample lies from {format_band(band)}; the data has {len(f)} from {whole}"
         )
-    return kept, [f"{kept.sum()} of the {len(f)} samples from {whole} are kept"]
+    return kept, [f"the band keeps {kept.sum()} of the {len(f)} samples from {whole}"]
 
 
 def _reflection(load: Element | Network, f: Array, z0: float) -> Array:

@@ -16,7 +16,7 @@ from synth.report.drawing import has_schematic
 from synth.report.pages.page import Fields, Figure, Item, Page, Schematic, Table, Verdict
 from synth.report.plots import behaviour, part, response, time
 from synth.report.text import counted
-from synth.responses.components import is_rail, kind_of
+from synth.responses.components import RAIL_OHMS, is_rail, kind_of
 from synth.responses.eyes import RISE
 from synth.units import format_quantity
 
@@ -40,8 +40,9 @@ def fit_page(
         _figure(fit, view) for view in (response.magnitude, response.error, response.phase, response.smith)
     )
     gain = _figure(fit, behaviour.gain, _gain_caption(origin))
-    lumped = _component(fit)
-    rail = _rail(fit) if not lumped and is_rail(fit.matrices, model.z0) else []
+    lumped, rail = _component(fit), _rail(fit)
+    if lumped and rail:  # a capacitor in shunt looks like both, but is measured in 50 ohms
+        lumped, rail = (lumped, []) if model.z0.max() > RAIL_OHMS else ([], rail)
     is_line = fit.goes_through and time.shows_data(fit) and not (lumped or rail)
     channel = _channel(fit) if is_line or bit_rate else []
     compared = [magnitude, error, phase, smith]
@@ -116,6 +117,8 @@ def _channel(fit: Comparison) -> list[Figure]:
 
 
 def _rail(fit: Comparison) -> list[Figure]:
+    if not is_rail(fit.matrices, fit.model.z0):
+        return []
     caption = "A regulator is nearly a short. --terminate N=short gives the rail with port N alone shorted."
     return [_figure(fit, part.ports), _figure(fit, partial(part.ports, shorted=True), caption)]
 

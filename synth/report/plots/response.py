@@ -26,7 +26,10 @@ def magnitude(ax: Axes, fit: Comparison) -> None:
 
 
 def transmission(ax: Axes, fit: Comparison) -> None:
-    _decibels(ax, fit, fit.transmissions, "Magnitude: the strongest paths")
+    if fit.model.ports > 2:
+        _decibels(ax, fit, fit.transmissions, "Magnitude: the strongest paths")
+    else:
+        _decibels(ax, fit, [*fit.transmissions, *fit.reflections], "Transmission and reflection")
 
 
 def differential(ax: Axes, fit: Comparison) -> None:
