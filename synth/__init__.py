@@ -43,7 +43,12 @@ _HOMES = {
 }
 
 
+_PACKAGES = ("antennas", "cascade", "circuit", "lines", "reading", "report")
+
+
 def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"synth.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'synth' has no attribute {name!r}")
     return getattr(import_module(f"synth.{_HOMES[name]}"), name)

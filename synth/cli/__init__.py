@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from synth.cli.output import BAD_INPUT, show, tell
+from synth.cli.patterns import expand_patterns
 from synth.errors import SynthError, SynthWarning
 
 COMMANDS = ("fit", "check", "export", "verify", "convert", "power", "study", "line", "multiline", "cascade")
@@ -16,7 +17,7 @@ COMMANDS = ("fit", "check", "export", "verify", "convert", "power", "study", "li
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    arguments = expand_patterns(sys.argv[1:] if arguments is None else arguments)
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_top_level)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:

@@ -1,7 +1,7 @@
 """Whether sampled data responds before it is driven.
 
 A band of samples can always be matched by some causal function, if that may be huge outside the band.
-So both tests here lean on S being bounded, and both stay silent where the samples cannot tell.
+So the tests here lean on S being bounded, and all stay silent where the samples cannot tell.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from synth.arrays import Array
 
 _MOST_SAMPLES = 1200
 _MOST_POLES = 40
+_BLUR = 4  # over the bandwidth: how far the window spreads a pulse in time
+_FAINT_PULSE = 0.01
 _RIDGE = 1e-3  # an error of this size in band costs as much as a response of 1 outside it
 
 
@@ -40,6 +42,36 @@ def split_in_time(f: Array, responses: Array) -> TimeSplit:
     where = f[np.linalg.norm(forward - both, axis=1).argmax()]
     early, late, unresolved = np.sqrt(np.maximum([early, late, unresolved], 0)).tolist()
     return TimeSplit(early, late, unresolved, float(where))
+
+
+@dataclass(frozen=True)
+class Precursor:
+    """A pulse of this `size` in the impulse response of one `column`, at a negative `time`."""
+
+    column: int
+    size: float
+    time: float
+
+
+def precursor(f: Array, responses: Array) -> Precursor | None:
+    """The largest pulse that comes shortly before its cause, if the sweep has even steps and shows one.
+
+    Such a sweep cannot tell an early pulse from an echo that comes one period late. So a pulse counts only if
+    it stands well above everything from a quarter of that period on.
+    """
+    steps, count = np.diff(f), len(f)
+    if count < 16 * _BLUR or np.ptp(steps) > 0.1 * steps.mean():
+        return None
+    window = np.blackman(count)[:, None]
+    pulses = abs(np.fft.ifft(responses * window, 2 * count, axis=0)) * 2 * count / window.sum()
+    first = 2 * count - count // 4
+    early, late = pulses[first : -2 * _BLUR], pulses[count // 2 : first]
+    sizes = np.where(early.max(axis=0) > 3 * late.max(axis=0), early.max(axis=0), 0)
+    column = int(sizes.argmax())
+    if sizes[column] < _FAINT_PULSE * max(1, abs(responses[:, column]).max()):
+        return None
+    time = (first + early[:, column].argmax() - 2 * count) / (2 * count * steps.mean())
+    return Precursor(column, float(sizes[column]), float(time))
 
 
 def phase_lead(response: Array) -> float:

@@ -1,21 +1,21 @@
 """What is odd about a network's data, in plain words and with frequencies."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
-from synth.data.causality import phase_lead, split_in_time
-from synth.data.noise import FEWEST_SAMPLES, noise_level
+from synth.data.causality import phase_lead, precursor, split_in_time
+from synth.data.dc_words import dc_of_data
+from synth.data.noise import FEWEST_SAMPLES
+from synth.data.survey import Survey, surveyed
+from synth.passivity import Passivity, amplifies, check_passivity
 from synth.reading.entries import entry_name
 from synth.reading.sweep import unmeasured_note
 from synth.units import format_band, format_quantity
 
-if TYPE_CHECKING:  # it loads SciPy, which reading a file does not need
-    from synth.passivity import Passivity
-
+_MOST_NAMED = 8
 _MOST_ENTRIES = 16  # the strongest entries of a large matrix stand for all
 _FEWEST_FOR_PHASE = 6
 _NOISY = 0.01
@@ -34,7 +34,8 @@ class Finding:
     S that this alone forces on a stable, passive model. `bands` says where, in hertz.
     """
 
-    topic: str  # "ports", "passivity", "reciprocity", "causality", "noise" or "sampling"
+    # "ports", "passivity", "reciprocity", "wild samples", "causality", "noise", "sampling" or "DC"
+    topic: str
     text: str
     fault: bool = False
     error: float = 0.0
@@ -44,36 +45,56 @@ class Finding:
         return f"{self.topic}: {self.text}"
 
 
-def diagnose(network: Network, passivity: "Passivity | None" = None) -> list[Finding]:
+def diagnose(network: Network, passivity: Passivity | None = None) -> list[Finding]:
     """A finding on each topic. `passivity` saves working that verdict out again."""
-    from synth.passivity import check_passivity
-
-    f, s = network.f, network.s
-    passivity = passivity or check_passivity(network)
-    flat = s.reshape(len(f), -1)
-    strongest = flat[:, np.argsort(-np.linalg.norm(flat, axis=0), kind="stable")[:_MOST_ENTRIES]]
-    # Sizes are judged on the strongest entries, and errors are stated over all.
-    dilution = _rms(flat) / _rms(strongest) if _rms(strongest) else 1.0
-    sampling, unmeasured = _sampling(f, strongest, dilution), unmeasured_note(s)
+    survey, unmeasured = surveyed(network.f, network.s, network.z0[0].real), unmeasured_note(network.s)
     return [
         *([Finding("ports", unmeasured, fault=True)] if unmeasured else []),
-        _passivity(network, passivity),
-        *([_reciprocity(f, s)] if network.nports > 1 and not unmeasured else []),
-        _causality(f, strongest, dilution, sampling.fault),
-        _noise(f, flat[:, :: 1 + flat.shape[1] // (4 * _MOST_ENTRIES)], sampling.fault),
+        _passivity(network, passivity or check_passivity(network)),
+        *([_reciprocity(network.f, network.s)] if network.nports > 1 and not unmeasured else []),
+        *sweep_findings(survey),
+        Finding("DC", dc_of_data(survey)),
+    ]
+
+
+def sweep_findings(survey: Survey) -> list[Finding]:
+    """The findings on wild samples, causality, noise and sampling."""
+    f, flat = survey.f, survey.s.reshape(len(survey.f), survey.ports**2)
+    columns = np.argsort(-np.linalg.norm(flat, axis=0), kind="stable")[:_MOST_ENTRIES]
+    strongest = flat[:, columns]
+    # Sizes are judged on the strongest entries, and errors are stated over all.
+    dilution = _rms(flat) / _rms(strongest) if _rms(strongest) else 1.0
+    sampling = _sampling(f, strongest, dilution)
+    names = [entry_name(("s", k // survey.ports + 1, k % survey.ports + 1)) for k in columns.tolist()]
+    return [
+        *filter(None, [wild_finding(survey)]),
+        _causality(f, strongest, names, dilution, sampling.fault),
+        _noise(survey, sampling.fault),
         sampling,
     ]
 
 
-def explain_poor_fit(network: Network, rms: float) -> list[Finding]:
+def wild_finding(survey: Survey) -> Finding | None:
+    """The samples that the survey left out, if any."""
+    wild = survey.wild
+    if not wild:
+        return None
+    places = ", ".join(format_quantity(f, "Hz", 6) for f in wild[:_MOST_NAMED])
+    places += f" and {len(wild) - _MOST_NAMED} more" * (len(wild) > _MOST_NAMED)
+    subject = f"the sample at {places} jumps" if len(wild) == 1 else f"the samples at {places} jump"
+    text = (
+        f"{subject} off the curve, with none of the skirts of a resonance; a fit leaves such samples out"
+    )
+    return Finding("wild samples", text, True, bands=tuple((f, f) for f in wild))
+
+
+def explain_poor_fit(survey: Survey, rms: float) -> list[Finding]:
     """The findings that account for a good part of a fit's `rms` error, the largest first."""
-    causes = [finding for finding in diagnose(network) if finding.error > rms / 3]
+    causes = [finding for finding in sweep_findings(survey) if finding.error > rms / 3]
     return sorted(causes, key=lambda finding: -finding.error)
 
 
-def _passivity(network: Network, verdict: "Passivity") -> Finding:
-    from synth.passivity import amplifies
-
+def _passivity(network: Network, verdict: Passivity) -> Finding:
     peak = f"{verdict.worst:.7g} at {_hertz(verdict.worst_frequency)}"
     if verdict.passive:
         return Finding("passivity", f"passive at every sample; the largest gain is {peak}")
@@ -111,7 +132,7 @@ def _reciprocity(f: Array, s: Array) -> Finding:
     return Finding("reciprocity", text, bands=_bands(f, apart))
 
 
-def _causality(f: Array, responses: Array, dilution: float, coarse: bool) -> Finding:
+def _causality(f: Array, responses: Array, names: list[str], dilution: float, coarse: bool) -> Finding:
     if len(f) < _FEWEST_FOR_PHASE or coarse:
         reason = "far apart" if coarse else "few"
         return Finding("causality", f"not judged, because the samples are too {reason}")
@@ -138,22 +159,30 @@ def _causality(f: Array, responses: Array, dilution: float, coarse: bool) -> Fin
         text += "; a sweep far too coarse for the delay looks the same" if lead > 2 * np.pi else ""
         error = max(split.early, split.unresolved * (lead > np.pi))
         return Finding("causality", text, True, error * dilution, ((split.frequency, split.frequency),))
+    if pulse := precursor(f, responses):
+        text = (
+            f"NOT causal: {names[pulse.column]} has a pulse of {20 * np.log10(pulse.size):.0f} dB at "
+            f"{format_quantity(pulse.time, 's', 2)}, before its cause, which no model can follow. Look for a "
+            "reference plane that was moved too far, or for time gating"
+        )
+        return Finding("causality", text, True, pulse.size / np.sqrt(len(names)) * dilution)
     return Finding("causality", "no sign of a response before its cause")
 
 
-def _noise(f: Array, responses: Array, coarse: bool) -> Finding:
+def _noise(survey: Survey, coarse: bool) -> Finding:
+    f = survey.f
     if len(f) < FEWEST_SAMPLES:
         return Finding("noise", "not judged, because the samples are too few")
-    level = noise_level(f, responses)
+    level = _rms(np.median(survey.noise, axis=0))
     if level < 1e-7:
         return Finding("noise", "below 1e-07 RMS, as in computed data")
     size = f"{level:.2g} RMS ({20 * np.log10(level):.0f} dB)"
-    if level < _NOISY * max(1, _rms(responses)):
+    if level < _NOISY * max(1, _rms(survey.s)):
         return Finding("noise", f"about {size}; no fit can be much closer than that", error=level)
     if coarse:
         return Finding("noise", "not judged, because the samples are too far apart")
     parts = np.array_split(np.arange(len(f)), min(5, len(f) // FEWEST_SAMPLES))
-    part = max(parts, key=lambda part: noise_level(f[part], responses[part]))
+    part = max(parts, key=lambda part: _rms(survey.noise[part]))
     band = (float(f[part[0]]), float(f[part[-1]]))
     text = (
         f"HIGH, about {size}, and highest from {format_band(band)}; no fit can be much closer than that. "
@@ -206,4 +235,4 @@ def _hertz(f: float) -> str:
 
 
 def _rms(values: Array) -> float:
-    return float(np.linalg.norm(values.ravel()) / np.sqrt(values.size))
+    return float(np.linalg.norm(values.ravel()) / np.sqrt(max(values.size, 1)))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synth.arrays import Array, convert, transposed
+from synth.arrays import Array, convert, transposed, undriven_port
 from synth.errors import InputError
 from synth.model import Model
 from synth.passivity import hamiltonian
@@ -72,7 +72,7 @@ def amplifies(network: "Network") -> bool:
         return False
     gains = gain(s)
     # A one-path analyser writes zeros for what port 2 would drive, and that is no sign of one-way gain.
-    one_path = s.shape[-1] == 2 and s[:, 0, 0].any() and not s[:, :, 1].any()
+    one_path = undriven_port(s) is not None
     one_way = (gain(s - transposed(s)) > gains / 2) & (gains > _ONE_WAY_GAIN) & (not one_path)
     # A stray sample is a glitch.
     return bool(np.count_nonzero(one_way | (gains > _LARGE_GAIN)) >= min(3, 1 + len(s) // 10))

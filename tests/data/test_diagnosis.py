@@ -6,6 +6,7 @@ import skrf
 
 import synth
 from synth.data.diagnosis import diagnose, explain_poor_fit
+from synth.data.survey import surveyed
 
 from support import corpus
 
@@ -30,6 +31,10 @@ def noisy(s, level):
     return s + np.random.default_rng(0).normal(0, level / np.sqrt(2), (*s.shape, 2)).view(complex)[..., 0]
 
 
+def survey_of(s):
+    return surveyed(F, s, np.full(s.shape[-1], 50.0))
+
+
 def findings(s):
     return {finding.topic: finding for finding in diagnose(network(s))}
 
@@ -44,7 +49,7 @@ def test_the_corpus_is_sound_until_its_phase_is_reversed():
     for name in (name for name in names if not name.startswith("plane:")):
         data = synth.read(corpus(name))
         found = {finding.topic: finding for finding in diagnose(data)}
-        assert {topic for topic in found if found[topic].fault} <= {"passivity"}, name
+        assert {topic for topic in found if found[topic].fault} <= {"passivity", "wild samples"}, name
         assert bool(found["passivity"].bands) == (np.linalg.svd(data.s)[1].max() > 1 + 1e-9), name
         data.s = data.s.conj()
         assert any("wrong sign" in finding.text for finding in diagnose(data)), name
@@ -112,8 +117,8 @@ def test_a_one_path_measurement_is_not_called_non_reciprocal():
     ],
 )
 def test_a_poor_fit_is_explained_by_its_cause(s, rms, topic):
-    assert explain_poor_fit(network(s), rms)[0].topic == topic
+    assert explain_poor_fit(survey_of(s), rms)[0].topic == topic
 
 
 def test_slight_noise_does_not_explain_a_poor_fit():
-    assert explain_poor_fit(network(noisy(resonator(), 1e-3)), 0.2) == []
+    assert explain_poor_fit(survey_of(noisy(resonator(), 1e-3)), 0.2) == []

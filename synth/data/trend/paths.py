@@ -1,0 +1,58 @@
+"""The way to DC of each entry by itself, for lines, amplifiers and whatever else is not lumped."""
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.data.trend.guess import Guess, vanishing
+
+_SAMPLES = 10  # for the four constants of a path
+_SPAN = 4  # or up to this many times the first frequency
+_STRONG = 0.3
+_FOLLOWS = 0.03  # nepers, within which the formula of a path must meet its samples
+_KNEE = 0.1  # skin loss levels off somewhere below the first sample; here that leaves about half of it at DC
+_TOO_FAR = 0.3  # a doubt in S at which nothing is known
+_GAP = np.array([0, 0.03, 0.1, 0.25, 0.5, 0.75])
+
+
+def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
+    """The guess for `s`, whose first samples may be off by `noise`; None if a large entry leaves it open."""
+    last = max(_SAMPLES - 1, int(np.searchsorted(f, _SPAN * f[0])))
+    if last >= len(f):
+        return None
+    x, s, gap = f[: last + 1] / f[0], s[: last + 1], _GAP[:, None, None]
+    later = int(np.searchsorted(x, 1.5))
+    reach = abs(s[0].imag) + abs(s[later] - s[0]) / (x[later] - 1)
+    dc = np.where(vanishing(s[0], s[later], x[later], noise), 0, s[0].real)
+    values = dc + (s[0].real - dc) * gap**2 + 1j * s[0].imag * gap
+    doubt = np.minimum(reach, abs(s).max(axis=0)) + noise + 0 * gap
+    strong = np.nonzero(abs(s).min(axis=0) > _STRONG)
+    for i, j in zip(*strong, strict=True):
+        if path := _path(x, s[:, i, j]):
+            values[:, i, j], doubt[:, i, j] = path
+    if (doubt[0] * (dc != 0) > _TOO_FAR * np.maximum(1, abs(s[0]))).any():
+        return None
+    return Guess(_GAP, values, doubt)
+
+
+def _path(x: Array, response: Array) -> tuple[Array, float] | None:
+    """A delay with skin and dielectric loss, log S = a·√s + b·s + c·s·log s, and a constant if need be."""
+    phase = np.unwrap(np.angle(response))
+    half_turns = np.round(np.polynomial.polynomial.polyfit(x, phase, 1)[0] / np.pi)
+    logs = np.log(abs(response)) + 1j * (phase - np.pi * half_turns)
+
+    def terms(x: Array) -> Array:
+        s = 1j * x + _KNEE
+        return np.stack([np.sqrt(s), 1j * x, 1j * x * np.log(s), 1 + 0 * s], axis=1)
+
+    def fitted(count: int) -> tuple[Array, float]:
+        basis = terms(x)[:, :count]
+        constants = np.linalg.lstsq(np.vstack([basis.real, basis.imag]), np.r_[logs.real, logs.imag])[0]
+        return terms(_GAP)[:, :count] @ constants, float(abs(basis @ constants - logs).max())
+
+    (wire, wire_miss), (padded, miss) = fitted(3), fitted(4)
+    if wire_miss < 3 * miss or abs(wire[0] - padded[0]) < _FOLLOWS / 3:
+        padded, miss = wire, wire_miss
+    if miss > _FOLLOWS:
+        return None
+    values = np.exp(padded) * (-1) ** half_turns
+    return values, abs(values[0]) * (miss + abs(padded[0].real - logs[0].real) / 3)
