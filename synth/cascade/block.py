@@ -1,9 +1,8 @@
 """What every block is, and the chain of them."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import reduce
 
@@ -12,9 +11,10 @@ from numpy.typing import ArrayLike
 from skrf import Frequency, Network
 
 from synth.arrays import Array
-from synth.cascade.checks import frequencies, references
+from synth.cascade.checks import references
 from synth.cascade.scattering import Scattering, in_shunt, join, renormalized
-from synth.errors import InputError, SynthWarning
+from synth.errors import InputError, collected_warnings
+from synth.lines.checks import sweep
 from synth.units import format_quantity
 
 
@@ -23,7 +23,7 @@ class Block(ABC):
 
     def s(self, f: ArrayLike, *, z0: float | tuple[float, float] = 50.0) -> Array:
         """The S matrices, between ports of `z0` ohms: one value, or one for each port."""
-        hertz, ports = frequencies(f), references(z0)
+        hertz, ports = sweep(f), references(z0)
 
         def matrices(at: Array) -> Array:
             with np.errstate(all="ignore"):
@@ -130,7 +130,7 @@ class Reversed(Block):
 
 def as_network(f: ArrayLike, s: Array, z0: Iterable[float], name: str) -> Network:
     """S matrices as a scikit-rf network, with one reference impedance for each port."""
-    hertz = frequencies(f)
+    hertz = sweep(f)
     if (np.diff(hertz) <= 0).any():
         raise InputError("the frequencies of a network must rise")
     ports = np.tile(list(z0), (len(hertz), 1))
@@ -146,6 +146,6 @@ def within(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
-def quietly() -> warnings.catch_warnings:
+def quietly() -> AbstractContextManager[list[str]]:
     """A context for evaluating again, or by way of trial, what gives its warnings elsewhere."""
-    return warnings.catch_warnings(action="ignore", category=SynthWarning)
+    return collected_warnings()

@@ -9,9 +9,9 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.cascade.block import as_network
-from synth.cascade.checks import frequencies, given
+from synth.cascade.checks import given
 from synth.errors import InputError
-from synth.lines.checks import require_positive
+from synth.lines.checks import require_positive, sweep
 from synth.units import format_quantity
 
 EQUAL_SPLIT = 10 * math.log10(2)
@@ -41,7 +41,7 @@ class BranchLine:
 
     def s(self, f: ArrayLike) -> Array:
         """The S matrices at `f` (Hz), as an array (len(f), 4, 4)."""
-        hertz = frequencies(f)
+        hertz = sweep(f)
         half = np.radians(self.degrees) / 2 * hertz / self.frequency
         sin, cos = np.sin(half), np.cos(half)
         main, branch = self.z0 / self.z_main, self.z0 / self.z_branch

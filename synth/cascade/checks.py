@@ -1,22 +1,9 @@
-"""Checks of the sweep and the ports that a block is evaluated for."""
+"""Checks of the ports and values that a block is evaluated for."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from synth.arrays import Array
 from synth.errors import InputError
 from synth.lines.checks import require_positive
-
-
-def frequencies(f: ArrayLike) -> Array:
-    """`f` as a flat array of hertz."""
-    try:
-        hertz = np.asarray(f, float).reshape(-1)
-    except (TypeError, ValueError) as error:
-        raise InputError("frequencies must be numbers, in hertz") from error
-    if not (len(hertz) and hertz.min() >= 0 and hertz.max() <= 1e15):
-        raise InputError("there must be one or more frequencies, each from 0 to 1e15 Hz")
-    return hertz
 
 
 def references(z0: float | tuple[float, float]) -> tuple[float, float]:

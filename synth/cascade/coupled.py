@@ -1,7 +1,6 @@
 """Two coupled strips as a two-port, with loads on their other two ends."""
 
 from dataclasses import KW_ONLY, dataclass
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -11,16 +10,15 @@ from synth.cascade.block import Block, Load, within
 from synth.cascade.media import IdealPair
 from synth.cascade.scattering import Scattering, terminate, travel
 from synth.errors import InputError
-from synth.lines import BroadsidePair, FieldSolution, Pair, solve_field
+from synth.lines import Pair
 from synth.lines.checks import require_at_least, require_choice
-from synth.lines.substrate import C0
+from synth.lines.modes import pair_modes
 
 End = Literal["coupled", "through", "isolated"]
 Termination = Load | Literal["open", "short"]
 
 ENDS: tuple[End, ...] = ("coupled", "through", "isolated")  # after the input, in the order of the four-port
 _REFLECTIONS = {"open": 1.0, "short": -1.0}
-_EVEN_AND_ODD = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
 
 
 @dataclass(frozen=True)
@@ -55,8 +53,14 @@ class Coupled(Block):
                 raise InputError(f'{end} must be "open", "short", a stub, a shunt part or one-port data')
 
     def _scattering(self, f: Array, z0: float) -> Scattering:
-        shapes, impedances, gammas = self._modes(f)
-        s = _four_port(shapes, impedances / z0, travel(gammas, self.length))
+        return self._loaded(self._four_port(f, z0), f, z0)
+
+    def _four_port(self, f: Array, z0: float) -> Array:
+        shapes, impedances, gammas = pair_modes(self.pair, f)
+        return _four_port(shapes, impedances / z0, travel(gammas, self.length))
+
+    def _loaded(self, s: Array, f: Array, z0: float) -> Scattering:
+        """The two-port that is left of the four-port `s` when the spare ends have their loads."""
         for port, end in reversed(list(enumerate(ENDS, 1))):
             if end != self.output:
                 load = getattr(self, end) or "open"
@@ -64,27 +68,6 @@ class Coupled(Block):
                     reflection = load._reflection(f, z0) if isinstance(load, Load) else _REFLECTIONS[load]
                 s = terminate(s, port, reflection)
         return Scattering(*s.reshape(4, -1))
-
-    def _modes(self, f: Array) -> tuple[Array, Array, Array]:
-        """The strips' voltages in each mode (columns), and each mode's impedance and γ (rows)."""
-        even, odd = self.pair.even, self.pair.odd
-        impedances, gammas = np.stack([even.z0(f), odd.z0(f)]), np.stack([even.gamma(f), odd.gamma(f)])
-        if not (isinstance(self.pair, BroadsidePair) and self.pair.method == "field"):
-            return _EVEN_AND_ODD, impedances, gammas
-        field = _field_of(self.pair)  # one strip is buried, so even and odd are not the modes
-        modes = field.modes
-        shapes = np.column_stack([mode.voltages for mode in modes])
-        slowness = np.sqrt([[mode.eps_eff] for mode in modes]) / C0
-        capacitances = np.diag(shapes.T @ field.capacitance @ shapes)[:, None]
-        # Loss is known for even and for odd currents. A true mode has each in the share of its power.
-        power = (_EVEN_AND_ODD @ np.linalg.inv(shapes).T)[..., None] ** 2 * impedances[:, None]
-        alpha = (power * gammas.real[:, None]).sum(axis=0) / power.sum(axis=0)
-        return shapes, slowness / capacitances, alpha + 2j * np.pi * f * slowness
-
-
-@lru_cache(maxsize=64)
-def _field_of(pair: BroadsidePair) -> FieldSolution:
-    return solve_field(pair.cross_section)
 
 
 def _four_port(shapes: Array, z: Array, wave: Array) -> Array:

@@ -57,6 +57,8 @@ class Data(Block, Load):
     def _matrices(self, f: Array, ports: int) -> Array:
         if len(self._chosen) != ports:
             found = f"{self.label} gives a {len(self._chosen)}-port, where a {ports}-port is needed"
+            if self._is_one_port and len(self._references) == 1:
+                raise InputError(f"{found}; a one-port can only be the last block of a design")
             example = list(range(1, ports + 1))
             raise InputError(
                 f"{found}; choose with ports = {example}" if len(self._references) > ports else found
@@ -101,6 +103,10 @@ class Data(Block, Load):
     @property
     def _references(self) -> Array:
         return self.source.z0 if isinstance(self.source, Model) else self.source.z0[0].real
+
+    @property
+    def _is_one_port(self) -> bool:
+        return len(self._chosen) == 1
 
     @property
     def label(self) -> str:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,13 @@ import tomlkit
 from skrf import Network
 
 from synth.arrays import Array, frozen
-from synth.cascade.block import Cascade
+from synth.cascade.block import Block, Cascade
+from synth.cascade.board.cautions import cautions
+from synth.cascade.board.network import cascade_of
+from synth.cascade.board.parasitics import parasitics_of
+from synth.cascade.board.plan import plan_of
 from synth.cascade.data import Data
+from synth.cascade.ending import Ending
 from synth.cascade.figures import Analysis, analyze
 from synth.cascade.files.building import Builder, goals_of, tables_of
 from synth.cascade.files.checking import check_design, fault, item_at
@@ -24,6 +30,8 @@ from synth.files import FilePath, write_files
 from synth.model import load_model
 from synth.reading import read
 from synth.units import format_band
+
+Values = Mapping[str, float]
 
 _PERMITTIVITIES = {"z0": ("eps_eff",), "z_even": ("eps_even", "eps_odd")}
 
@@ -51,7 +59,14 @@ class Design:
         for index, table in enumerate(self._table.block):
             with self._blaming(("block", index)):
                 blocks.append(builder.block(table))
-        self.cascade = Cascade(blocks)
+        self._ends_in_load = isinstance(blocks[-1], Ending)
+        if self._ends_in_load and self.z0[0] != self.z0[1]:
+            raise fault("this chain ends in a one-port, so give one impedance", ("z0",), text, path)
+        with self._blaming(()):
+            self._plan = plan = plan_of(blocks, self.z0) if self._table.version > 1 else None
+        self.cascade = cascade_of(plan, parasitics_of(plan)) if plan else Cascade(blocks)
+        for caution in cautions(plan, self._top) if plan else ():
+            warn(f"{self.path}: {caution}")
         self._warn_of_air()
 
     @property
@@ -71,18 +86,16 @@ class Design:
         return self.path, *(self.path.parent / table.file for table in self._files.values())
 
     def network(self) -> Network:
-        """The response over the sweep, which `synth.fit` takes."""
+        """The response over the sweep, which `synth.fit` takes. A chain that ends in a one-port is one."""
         with self._blaming(()):
             network = self.cascade.network(self.f, z0=self.z0)
-        network.name = self.path.name
-        return network
+        return self._as_seen(network)
 
     def analyze(self) -> Analysis:
         """The response over the sweep, with its band edges, losses, group delay and zeros."""
         with self._blaming(()):
             analysis = analyze(self.cascade, self.f, z0=self.z0)
-        analysis.network.name = self.path.name
-        return analysis
+        return replace(analysis, network=self._as_seen(analysis.network))
 
     def check(self) -> tuple[Outcome, ...]:
         """How the design does on each of its goals."""
@@ -117,12 +130,37 @@ class Design:
             raise InputError("the design has no [[goal]], so nothing says what is good", self.path)
         return Judge(self.goals, self.f, self.z0)
 
-    def _varied(self, values: Mapping[str, float], errors: Mapping[str, float] | None = None) -> Cascade:
-        """The blocks with other values of the variables, on a board with these errors."""
-        builder = Builder(self._table, self._data, values, errors or {})
-        return Cascade(map(builder.block, self._table.block))
+    @property
+    def _top(self) -> float:
+        """The highest frequency of the sweep and the goals."""
+        return float(max(f.max() for f in (self.f, *(goal.frequencies(self.f) for goal in self.goals))))
 
-    def _with_values(self, values: Mapping[str, float]) -> "Design":
+    def _as_seen(self, network: Network) -> Network:
+        seen = network.subnetwork([0]) if self._ends_in_load else network
+        seen.name = self.path.name
+        return seen
+
+    def _varied(
+        self, values: Values, errors: Values | None = None, parasitics: Array | None = None
+    ) -> Cascade:
+        """The blocks with other values of the variables, on a board with these errors.
+
+        The junctions are solved, unless their `parasitics` are given.
+        """
+        blocks = self._blocks(values, errors)
+        if self._plan is None:
+            return Cascade(blocks)
+        plan = plan_of(blocks, self.z0)
+        return cascade_of(plan, parasitics_of(plan) if parasitics is None else parasitics)
+
+    def _parasitics(self, values: Values, errors: Values | None = None) -> Array:
+        """What the junctions of that board add. Version 1 has none."""
+        return parasitics_of(plan_of(self._blocks(values, errors), self.z0)) if self._plan else np.zeros(0)
+
+    def _blocks(self, values: Values, errors: Values | None) -> list[Block]:
+        return [*map(Builder(self._table, self._data, values, errors or {}).block, self._table.block)]
+
+    def _with_values(self, values: Values) -> "Design":
         document = tomlkit.parse(self._text)
         for name, value in values.items():
             variable = self._variables[name]

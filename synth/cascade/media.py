@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.lines import ApertureLine, CrossSection, Layer, Strip
+from synth.lines import ApertureLine, CrossSection
 from synth.lines.checks import require_at_least, require_positive
 from synth.lines.field import ground_plane
+from synth.lines.printed import centred
 from synth.lines.substrate import C0
 
 _NEPERS_A_DECIBEL = np.log(10) / 20
@@ -73,8 +74,7 @@ class BuriedLine(ApertureLine):
 
     @property
     def cross_section(self) -> CrossSection:
-        layers = [Layer(self.substrate.height, self.substrate.er)] * 2
-        return CrossSection(layers, [Strip(-self.width / 2, self.width / 2, 1)], ground_plane(self.aperture))
+        return self._section([self.substrate.height] * 2, [centred(self.width)], ground_plane(self.aperture))
 
 
 def require_medium(line: object) -> None:

@@ -51,6 +51,32 @@ def terminate(s: Array, port: int, reflection: Array | float) -> Array:
     return s[np.ix_(rest, rest)] + (returned * s[rest, port])[:, None] * s[port, rest]
 
 
+def with_series(s: Array, matrix: Array, factor: Array) -> Array:
+    """S-parameters (ports, ports, frequencies) behind impedances: a real, symmetric `matrix` times `factor`.
+
+    Each of the matrix's eigenvectors is one impedance, whose effect needs no inverse.
+    """
+    values, vectors = np.linalg.eigh(matrix)
+    for value, vector in zip(values, vectors.T, strict=True):
+        if abs(value) > 1e-9 * abs(values).max():
+            out, back = (vector[:, None] - np.einsum(path, s, vector) for path in ("ijf,j->if", "jif,j->if"))
+            half = factor * (value / 2)
+            s = s + (out * (half / (1 + half * (vector @ out))))[:, None] * back
+    return s
+
+
+def with_shunt(s: Array, matrix: Array, factor: Array) -> Array:
+    """The same, for admittances across the ports."""
+    return -with_series(-s, matrix, factor)
+
+
+def behind(s: Array, z: Array) -> Array:
+    """`s` behind any impedance matrices `z`; both are (ports, ports, frequencies)."""
+    unit = np.eye(len(s))
+    drawn = (unit - s.transpose(2, 0, 1)) / 2  # the admittance of the network with its sources in series
+    return (unit - 2 * np.linalg.solve(unit + drawn @ z.transpose(2, 0, 1), drawn)).transpose(1, 2, 0)
+
+
 def step(z_left: float, z_right: float, count: int) -> Scattering:
     """A bare connection between ports of two reference impedances, at `count` frequencies."""
     reflection = np.full(count, (z_right - z_left) / (z_right + z_left))

@@ -9,6 +9,7 @@ from synth.cascade.scattering import Scattering, travel, uniform_line
 from synth.errors import InputError
 from synth.lines import Microstrip
 from synth.lines.checks import require_at_least
+from synth.lines.line import wave
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Section(_Length, Block):
     """`length` metres of `line`, which is an `IdealLine` or any line or guide of `synth.lines`."""
 
     def _scattering(self, f: Array, z0: float) -> Scattering:
-        return uniform_line(self.line.z0(f) / z0, travel(self.line.gamma(f), self.length))
+        z, gamma = wave(self.line, f)
+        return uniform_line(z / z0, travel(gamma, self.length))
 
 
 @dataclass(frozen=True)
@@ -44,16 +46,18 @@ class OpenStub(_Length, Grounded):
 
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
         extension = _open_end(self.line) if self.fringing and isinstance(self.line, Microstrip) else 0
-        echo = travel(self.line.gamma(f), 2 * (self.length + extension))
-        return self.line.z0(f) / z0 * (1 + echo), 1 - echo
+        z, gamma = wave(self.line, f)
+        echo = travel(gamma, 2 * (self.length + extension))
+        return z / z0 * (1 + echo), 1 - echo
 
 
 class ShortStub(_Length, Grounded):
     """A line in shunt, with its far end grounded."""
 
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
-        echo = travel(self.line.gamma(f), 2 * self.length)
-        return self.line.z0(f) / z0 * (1 - echo), 1 + echo
+        z, gamma = wave(self.line, f)
+        echo = travel(gamma, 2 * self.length)
+        return z / z0 * (1 - echo), 1 + echo
 
 
 def _open_end(line: Microstrip) -> float:

@@ -14,6 +14,7 @@ from synth.cascade.media import Medium, require_medium
 from synth.cascade.scattering import Scattering, join
 from synth.errors import InputError
 from synth.lines.checks import require_at_least, require_choice
+from synth.lines.line import wave
 
 Profile = Literal["linear", "exponential"]
 
@@ -63,8 +64,8 @@ class Taper(Block):
         """
         series, shunt = [], []
         for point in _GAUSS:
-            line = self._line_at((index + point) / count)
-            z, angle = line.z0(f) / z0, line.gamma(f) * (self.length / count)
+            z, gamma = wave(self._line_at((index + point) / count), f)
+            z, angle = z / z0, gamma * (self.length / count)
             series.append(angle * z)
             shunt.append(angle / z)
         b, c = (series[0] + series[1]) / 2, (shunt[0] + shunt[1]) / 2

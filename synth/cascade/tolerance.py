@@ -11,7 +11,7 @@ from synth.cascade.design import Design
 from synth.cascade.files.building import BOARD_TOLERANCES, tables_of
 from synth.cascade.files.tables import Strips, ToleranceTable
 from synth.cascade.files.values import Spread, Variable
-from synth.cascade.tuning import random_numbers
+from synth.cascade.tuning import linearised, random_numbers
 from synth.errors import InputError, warn
 from synth.printing import PrintsInNotebook
 
@@ -101,12 +101,18 @@ def estimate_yield(
         random.normal(0, 1 / 3, shape) if table.distribution == "normal" else random.uniform(-1, 1, shape)
     )
     margins, faults = np.full((trials, len(goals)), -np.inf), []
+
+    def built(draws: Array) -> tuple[dict[str, float], dict[str, float]]:
+        own = zip(parts, draws[len(board) :].tolist(), strict=True)
+        values = {part.name: spread.applied(part.value, draw) for (part, spread), draw in own}
+        return values, dict(zip(board, draws.tolist(), strict=False))
+
     with quietly():
-        for trial, draws in enumerate(errors.tolist()):
-            own = zip(parts, draws[len(board) :], strict=True)
-            values = {part.name: spread.applied(part.value, draw) for (part, spread), draw in own}
+        nominal = np.zeros(shape[1])
+        parasitics = linearised(lambda draws: design._parasitics(*built(draws)), nominal, nominal + 1)
+        for trial, draws in enumerate(errors):
             try:
-                cascade = design._varied(values, dict(zip(board, draws, strict=False)))
+                cascade = design._varied(*built(draws), parasitics(draws))
                 margins[trial] = [margin.min() for margin in judge.margins(cascade)]
             except InputError as error:
                 faults.append(error)

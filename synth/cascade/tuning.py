@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
 
 import numpy as np
 
 from synth.arrays import Array
-from synth.cascade.block import quietly
-from synth.cascade.design import Design
+from synth.cascade.block import Block, quietly
+from synth.cascade.design import Design, Values
 from synth.errors import InputError, warn
 from synth.units import format_quantity
 
@@ -16,9 +15,15 @@ _STRETCHES = 40  # a goal's band is judged by the worst point of each of so many
 _STEP = 1e-5  # of a value's range, for slopes
 _RESTARTS, _SAMPLES_A_VALUE = 8, 24
 _PATIENCE, _GAIN = 10, 2e-3  # a local search ends when so many steps add less than this to the margin
+_HELD_ROUNDS, _SLOPED_ROUNDS = 2, 6
+_RADIUS, _JUNCTION_STEP = (
+    0.1,
+    0.02,
+)  # of a value's range; large, since a junction's grid has noise
 _IMPOSSIBLE = -1e3  # the margin of dimensions that make no line
 
 Margins = Callable[[Array], Array]
+Model = Callable[[Values, None, Array], Block]  # as `Design._varied`
 
 
 def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | None = None) -> Design:
@@ -28,51 +33,99 @@ def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | N
     seeded random points within the bounds. `check` on the result says whether the goals are met; `progress`
     is called with the best margin so far.
     """
-    from scipy.stats import qmc
+    check_tunable(design)
+    tuned = search(design, design._varied, random_numbers(seed), progress)
+    warn_of_bounds(tuned)
+    return tuned
 
-    names = list(design.free)
-    if not names:
+
+def check_tunable(design: Design) -> None:
+    """Refuse a design that cannot be tuned. A fault in it as given is an error, and not a bad margin."""
+    if not design.free:
         example = '{ value = "8mm", min = "5mm", max = "12mm" }'
         raise InputError(f"nothing is free to tune; write a value like {example}", design.path)
-    judge, scale, random = design._judge(), _Scale(design), random_numbers(seed)
+    design._judge()
     with quietly():
-        design.check()  # a fault in the design as given is an error, and not a bad margin
-    given = scale.position(np.array(list(design.free.values())))
-    count = len(_by_stretch(judge.margins(design.cascade)))
-    best, best_margin = given, -np.inf
+        design.check()
 
-    @lru_cache(maxsize=64)
-    def evaluate(position: tuple[float, ...]) -> Array:
-        nonlocal best, best_margin
-        values = dict(zip(names, scale.values(np.array(position)).tolist(), strict=True))
-        try:
-            margins = _by_stretch(judge.margins(design._varied(values)))
-        except InputError:
-            return np.full(count, _IMPOSSIBLE)
-        if margins.min() > best_margin:
-            best, best_margin = np.array(position), margins.min()
-        if progress:
-            progress(float(best_margin))
-        return margins
 
-    def margins(position: Array) -> Array:
-        return evaluate(tuple(np.clip(position, 0, 1).tolist()))
+def search(
+    design: Design,
+    model: Model,
+    random: np.random.Generator | None,
+    progress: Callable[[float], None] | None = None,
+    reach: float = 1.0,
+) -> Design:
+    """`design` with the best values for `model`, which stands in for its blocks.
+
+    Without `random` there is no fresh start. No value moves by more than `reach`, as a share of its range.
+    Junctions are slow to solve, so they are first held as they are. Then they follow their slopes, within a
+    region that shrinks whenever a new solution belies them.
+    """
+    judge, scale = design._judge(), Scale(design)
+
+    def solved(position: Array) -> Array:
+        return design._parasitics(scale.values(position))
+
+    def judged_with(parasitics: Callable[[Array], Array]) -> _Trials:
+        return _Trials(lambda at: judge.margins(model(scale.values(at), None, parasitics(at))), progress)
+
+    def near(position: Array, radius: float) -> Array:
+        return np.clip(position + radius * np.array([[-1], [1]]), *bounds)
 
     with quietly():
-        _raise_worst(margins, given)
-        if best_margin < 0:
-            samples = qmc.LatinHypercube(len(names), rng=random).random(_SAMPLES_A_VALUE * len(names))
-            for start in sorted(samples, key=lambda at: np.square(_shortfall(margins(at))).sum())[:_RESTARTS]:
-                _raise_worst(margins, _approach(margins, start))
-                if best_margin >= 0:
+        given = scale.position(design.free)
+        bounds = np.clip(given + reach * np.array([[-1], [1]]), 0, 1)
+        exact = judged_with(solved)
+        exact(given)
+        for _ in range(_HELD_ROUNDS):
+            held = solved(exact.best)
+            before, trials = exact.margin, judged_with(lambda _, held=held: held)  # type: ignore[misc]
+            _raise_worst(trials, exact.best, bounds)
+            if trials.margin < 0 and random:
+                _restart(trials, random)
+            exact(trials.best)
+            radius, start = _RADIUS, trials.best
+            for _ in range(_SLOPED_ROUNDS if held.any() else 0):
+                reached = exact(start).min()
+                trials = judged_with(
+                    linearised(solved, start, np.where(start < 0.5, _JUNCTION_STEP, -_JUNCTION_STEP))
+                )
+                _raise_worst(trials, start, near(start, radius))
+                if exact(trials.best).min() > reached:
+                    start = trials.best
+                else:
+                    radius /= 3
+                if trials.margin - reached < 5 * _GAIN:
                     break
-    values = dict(zip(names, scale.values(best).tolist(), strict=True))
-    for name, position in zip(names, best, strict=True):
-        if best_margin < 0 and not 1e-4 < position < 1 - 1e-4:
-            unit = design._variables[name].unit
-            value = format_quantity(values[name], unit) if unit else f"{values[name]:.4g}"
-            warn(f"{name} stopped at its bound of {value}; a wider one may meet the goals")
-    return design._with_values(values)
+            if exact.margin >= 0 or not held.any() or exact.margin - before < _GAIN:
+                break
+    return design._with_values(scale.values(exact.best))
+
+
+def on_bounds(design: Design) -> dict[str, str]:
+    """The free values that lie on a bound, each with "min" or "max"."""
+    positions = zip(design.free, Scale(design).position(design.free) if design.free else (), strict=True)
+    return {name: "min" if at < 0.5 else "max" for name, at in positions if not 1e-3 < at < 1 - 1e-3}
+
+
+def warn_of_bounds(design: Design) -> None:
+    with quietly():
+        gain = "add margin" if all(outcome.met for outcome in design.check()) else "meet the goals"
+    for name in on_bounds(design):
+        unit, value = design._variables[name].unit, design.free[name]
+        written = format_quantity(value, unit) if unit else f"{value:.4g}"
+        warn(f"{name} stopped at its bound of {written}; a wider one may {gain}")
+
+
+def linearised(function: Callable[[Array], Array], at: Array, steps: Array) -> Callable[[Array], Array]:
+    """The tangent of `function`. It is level in a direction where a step makes no board."""
+    here = function(at)
+    slopes = np.zeros((*here.shape, len(at)))
+    for index, step in enumerate(np.diag(steps)):
+        with suppress(InputError):
+            slopes[..., index] = (function(at + step) - here) / steps[index]
+    return lambda position: here + slopes @ (position - at)
 
 
 def random_numbers(seed: int) -> np.random.Generator:
@@ -82,21 +135,58 @@ def random_numbers(seed: int) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-class _Scale:
+class Scale:
     """Each free value as a position from 0 to 1 between its bounds: by ratio, unless the lower one is 0."""
 
     def __init__(self, design: Design) -> None:
+        self.names = list(design.free)
         self.low, self.high = np.transpose([v.bounds for v in design._variables.values() if v.bounds])
         self.offset = np.where(self.low > 0, 0, self.high)
         self.span = np.log((self.high + self.offset) / (self.low + self.offset))
 
-    def position(self, values: Array) -> Array:
-        return np.log((values + self.offset) / (self.low + self.offset)) / self.span
+    def position(self, values: Values) -> Array:
+        return np.log((np.array([*values.values()]) + self.offset) / (self.low + self.offset)) / self.span
 
-    def values(self, position: Array) -> Array:
-        return np.clip(
-            (self.low + self.offset) * np.exp(position * self.span) - self.offset, self.low, self.high
-        )
+    def values(self, position: Array) -> dict[str, float]:
+        values = (self.low + self.offset) * np.exp(position * self.span) - self.offset
+        return dict(zip(self.names, np.clip(values, self.low, self.high).tolist(), strict=True))
+
+
+class _Trials:
+    """The margins at any position, with a record of the `best` position so far and its worst `margin`."""
+
+    def __init__(
+        self, margins: Callable[[Array], list[Array]], progress: Callable[[float], None] | None
+    ) -> None:
+        self._margins, self._progress = margins, progress
+        self._known: dict[bytes, Array] = {}
+        self.best, self.margin, self._count = np.zeros(0), -np.inf, 1
+
+    def __call__(self, position: Array) -> Array:
+        position = np.clip(position, 0, 1)
+        if (key := position.tobytes()) not in self._known:
+            try:
+                self._known[key] = _by_stretch(self._margins(position))
+                self._count = len(self._known[key])
+            except InputError:
+                self._known[key] = np.full(self._count, _IMPOSSIBLE)
+            if self._known[key].min() > self.margin:
+                self.best, self.margin = position, float(self._known[key].min())
+            if self._progress:
+                self._progress(self.margin)
+        return self._known[key]
+
+
+def _restart(trials: _Trials, random: np.random.Generator) -> None:
+    """Search from the best of many points within the bounds, until the goals are met."""
+    from scipy.stats import qmc
+
+    count = len(trials.best)
+    samples = qmc.LatinHypercube(count, rng=random).random(_SAMPLES_A_VALUE * count)
+    for start in sorted(samples, key=lambda at: np.square(_shortfall(trials(at))).sum())[:_RESTARTS]:
+        _raise_worst(trials, _approach(trials, start), np.repeat([[0.0], [1.0]], count, axis=1))
+        if trials.margin >= 0:
+            break
 
 
 def _by_stretch(margins: list[Array]) -> Array:
@@ -128,7 +218,7 @@ def _approach(margins: Margins, start: Array) -> Array:
     ).x
 
 
-def _raise_worst(margins: Margins, start: Array) -> None:
+def _raise_worst(margins: Margins, start: Array, bounds: Array) -> None:
     """Maximise a floor that every margin must stay above, by sequential quadratic programming."""
     from scipy.optimize import minimize
 
@@ -151,7 +241,7 @@ def _raise_worst(margins: Margins, start: Array) -> None:
             np.append(start, margins(start).min()),
             jac=lambda _: gradient,
             method="SLSQP",
-            bounds=[(0, 1)] * len(start) + [(None, None)],
+            bounds=[*bounds.T, (None, None)],
             constraints={"type": "ineq", "fun": lambda x: margins(x[:-1]) - x[-1], "jac": room_slopes},
             options={"maxiter": 80, "ftol": 1e-6},
             callback=stop_if_stalled,

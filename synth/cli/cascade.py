@@ -16,8 +16,8 @@ from synth.cli.netlist_options import (
     show_branches,
 )
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
-from synth.cli.report_options import Pictures, Plot, Report, Schematic, noted_warnings
-from synth.errors import InputError, warn
+from synth.cli.report_options import Pictures, Plot, Report, Schematic
+from synth.errors import InputError, collected_warnings, warn
 from synth.files import check_kind, check_outputs, write_files
 from synth.limits import DEFAULT_TOL, falls_short
 
@@ -74,7 +74,7 @@ def command(
     if not fits and (tol is not None or options != type(options)()):
         raise InputError("--tol, --topology, --dialect, --name and --pins are for a netlist; add -o OUT.cir")
     pictures = Pictures(report=report, plot=plot, schematic=schematic)
-    with noted_warnings() as told:
+    with collected_warnings(pass_on=True) as told:
         design = load_design(path)
         inputs = design.inputs
         check_outputs([output, tuned_path, *pictures.paths], inputs)

@@ -183,7 +183,7 @@ def test_saving_elsewhere_keeps_comments_and_finds_the_files(load, tmp_path):
     [
         ("length", "lenght", "line 11: block 2: unknown key 'lenght'; did you mean 'length'?"),
         ("10mm", "10GHz", "line 11: block 2, length: '10GHz' is not a quantity in m"),
-        ('"line"', '"Line"', "line 8: block 2: unknown type 'Line'; did you mean 'line'?"),
+        ('"line"', '"lime"', "line 8: block 2: unknown type 'lime'; did you mean 'line'?"),
         ('type = "line"\n', "", "block 2: the key 'type' is missing"),
         ("z0 = 70\n", "", "block 2: the key 'z0' is missing"),
         ("70", "-70", "block 2: z0 must be a number above 0"),
@@ -221,7 +221,7 @@ def test_a_fault_is_named_with_its_block_and_line(load, old, new, message):
         (SWEEP, r"there is no \[\[block\]\]"),
         (LINE + SWEEP, "'sweep' is missing; above the first table"),
         (SWEEP + LINE.replace("[[block]]", "[block]"), "two brackets"),
-        ("version = 2\nnew = 1\n" + SWEEP + LINE, "format version 2.*upgrade"),
+        ("version = 3\nnew = 1\n" + SWEEP + LINE, "format version 3.*upgrade"),
         (SWEEP.replace("23", "10_000_000_000") + LINE, "points: must be less"),
         (SWEEP.replace("12GHz", "12MHz") + LINE, "stop must be above start"),
         ("a = " + "[" * 5000, "broken TOML"),

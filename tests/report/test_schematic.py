@@ -127,7 +127,7 @@ def test_a_block_diagram_follows_reversed_and_nested_blocks():
     name = "</text><b>$x$ &\x01天"
     data = Data(Network(f=[1e9], f_unit="Hz", s=np.zeros((1, 2, 2)), name=name))
     shown = texts(schematic(Cascade([Series(l=1e-9), inner.reversed(), pair, Shunt(c=2e-12), data])))
-    titles = [text.split("  ")[1] for text in shown if "  " in text]
+    titles = [text.split(": ")[1] for text in shown if text.startswith("block ")]
     assert titles == ["series", "taper, reversed", "line, reversed", "coupled lines", "shunt", "data"]
     values = {
         "L 1 nH",

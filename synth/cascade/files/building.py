@@ -1,13 +1,15 @@
 """From the checked tables of a design to its blocks and goals."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
 from synth.cascade.block import Block, within
+from synth.cascade.board.shapes import SIDES, PrintedOpenStub, PrintedShortStub
 from synth.cascade.coupled import ENDS, Coupled
 from synth.cascade.data import Data
+from synth.cascade.ending import Ending
 from synth.cascade.files.tables import (
     CoupledTable,
     DesignTable,
@@ -16,36 +18,47 @@ from synth.cascade.files.tables import (
     LineTable,
     LumpedTable,
     OpenStubTable,
+    ShortStubTable,
     Strips,
     Table,
     TaperTable,
 )
-from synth.cascade.files.values import Address, Variable
+from synth.cascade.files.values import Address, Degrees, Variable
 from synth.cascade.goals import Edge, Goal, Limit
 from synth.cascade.lumped import Series, Shunt
 from synth.cascade.media import BuriedLine, IdealLine, IdealPair
-from synth.cascade.sections import OpenStub, Section, ShortStub
+from synth.cascade.sections import Section
 from synth.cascade.taper import Taper
 from synth.errors import InputError
 from synth.lines import (
     SIW,
     ApertureLine,
     BroadsidePair,
+    CoplanarWaveguide,
     CoupledMicrostrip,
+    CoupledStripline,
     HalfModeSIW,
     Microstrip,
+    Stripline,
     Substrate,
 )
+from synth.lines.inverse import length_for
+from synth.lines.substrate import Version1Substrate
 
 BOARD_TOLERANCES = ("etch", "er", "height")
 
 # Each kind's class, and what its width gains when the copper is etched wide: a row of vias is drilled.
-_PHYSICAL: dict[str, tuple[Any, float]] = {
+_LINES: dict[str, tuple[Any, float]] = {
     "microstrip": (Microstrip, 1),
     "aperture": (ApertureLine, 1),
     "buried": (BuriedLine, 1),
+    "cpw": (CoplanarWaveguide, 1),
+    "stripline": (Stripline, 1),
     "siw": (SIW, 0),
     "hmsiw": (HalfModeSIW, 0.5),
+}
+_PAIRS: dict[str, tuple[Any, float]] = {
+    "stripline": (CoupledStripline, 1),
     "coupled": (CoupledMicrostrip, 1),
     "broadside": (BroadsidePair, 1),
 }
@@ -67,6 +80,8 @@ class Builder:
     def block(self, table: Any) -> Block:
         """The block that one `[[block]]` or one load describes."""
         block = self._forward(table)
+        if table is self.design.block[-1] and isinstance(block, Data) and block._is_one_port:
+            return Ending(block)
         return block.reversed() if table.reverse else block
 
     def _forward(self, table: Any) -> Block:
@@ -75,14 +90,31 @@ class Builder:
         if isinstance(table, LumpedTable):
             parts = self._numbers({"r": table.r, "l": table.l, "c": table.c})
             return (Series if table.type == "series" else Shunt)(**parts, parallel=table.parallel)
-        line, length = self._line(table), self._number(table.length)
+        line, length = self._line(table), self._length(table)
+        if self.design.version == 1 and (keys := table.model_fields_set & {"side", "via"}):
+            raise InputError(
+                f"the key {min(keys)!r} describes a board; write version = 2 above the first table"
+            )
         if isinstance(table, CoupledTable):
             return Coupled(line, length, output=table.output, **{end: self._load(table, end) for end in ENDS})
         if isinstance(table, TaperTable):
             return Taper(line, self._line(table, **table.end.given()), length, profile=table.profile)
         if isinstance(table, OpenStubTable):
-            return OpenStub(line, length, fringing=table.fringing)
-        return (Section if table.type == "line" else ShortStub)(line, length)
+            return PrintedOpenStub(line, length, fringing=table.fringing, side=SIDES[table.side])
+        if isinstance(table, ShortStubTable):
+            return PrintedShortStub(line, length, via=self._number(table.via), side=SIDES[table.side])
+        return Section(line, length)
+
+    def _length(self, table: Strips) -> float:
+        """In metres. An angle is that of the board as drawn, whatever its errors."""
+        length, frequency = table.length, table.frequency or self.design.frequency
+        if not (isinstance(length, Degrees) or (isinstance(length, Variable) and length.unit == "deg")):
+            return self._number(length)
+        if frequency is None:
+            raise InputError(
+                'a length in degrees needs frequency = "2.4GHz", in its block or above the first table'
+            )
+        return length_for(replace(self, errors={})._line(table), self._number(length), frequency)
 
     def _load(self, table: CoupledTable, end: str) -> Any:
         load = getattr(table, end)
@@ -96,7 +128,7 @@ class Builder:
                 return IdealLine(values.pop("z0"), **values)
             modes = [(values.pop(f"z_{mode}"), values.pop(f"eps_{mode}", 1.0)) for mode in ("even", "odd")]
             return IdealPair(*(IdealLine(*mode, **values) for mode in modes))
-        kind, widening = _PHYSICAL[table.line_kind]
+        kind, widening = (_LINES if isinstance(table, LineTable) else _PAIRS)[table.line_kind]
         etch = self._with_error("etch", 0.0)
         values["width"] += widening * etch
         if kind is BuriedLine:
@@ -115,7 +147,10 @@ class Builder:
                     f"the kind {table.line_kind!r} needs a substrate with {key}; give it in [substrate]"
                 )
         er = max(self._with_error("er", values["er"]), min(values["er"], 1))  # no error takes foam below air
-        return Substrate(**values | {"er": er, "height": self._with_error("height", values["height"])})
+        values |= {"er": er, "height": self._with_error("height", values["height"])}
+        if self.design.version > 1:
+            return Substrate(**{"causal": True} | values)
+        return (Substrate if table.line_kind in ("cpw", "stripline") else Version1Substrate)(**values)
 
     def _with_error(self, name: str, value: float) -> float:
         if name not in self.errors:

@@ -14,6 +14,11 @@ from synth.cascade.files.values import Address, Scope, Variable, located, not_on
 from synth.errors import InputError, warn
 from synth.files import FilePath
 
+_DEEPEST = 32
+_STRING_OR_COMMENT = re.compile(
+    r"""#[^\n]*|"{3}(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|'{3}.*?(?:'{3,5}|\Z)|"(?:\\[^\n]|[^"\\\n])*+"?|'[^'\n]*'?""",
+    re.DOTALL,
+)
 _SLIPS = {
     "[“”„‘’]": 'use straight quotes, like "10mm"',
     r"[^\S \t]|[\u200b\ufeff]": "it holds a no-break or invisible space; type a plain one",
@@ -27,11 +32,12 @@ _SLIPS = {
 
 def check_design(text: str, path: FilePath) -> tuple[DesignTable, dict[str, Variable]]:
     """The tables of a design, and its variables by name."""
+    _refuse_deep_keys(text, path)
     try:
         raw = located(tomllib.loads(text))
     except (ValueError, RecursionError) as error:
         raise _broken(str(error), text, path) from error
-    version = raw.get("version", FORMAT_VERSION)
+    version = raw.get("version", 1)
     if type(version) is not int or version < 1:
         raise fault(f"must be a whole number from 1 up, not {version!r}", ("version",), text, path)
     if version > FORMAT_VERSION:
@@ -61,6 +67,15 @@ def item_at(document: Any, address: Address) -> Any:
     for part in address:
         document = document[part]
     return document
+
+
+def _refuse_deep_keys(text: str, path: FilePath) -> None:
+    """The TOML parser's memory grows as the square of a dotted key's length, so it must see no long one."""
+    bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    for key in re.finditer(r"[^=,\[\]{}\n]+", bare):
+        if (dots := key[0].count(".")) >= _DEEPEST:
+            line = bare.count("\n", 0, key.start()) + 1
+            raise InputError(f"a key has {dots + 1:,} dotted levels, and a design has only a few", path, line)
 
 
 def _addresses(value: Any, address: Address = ()) -> Iterator[Address]:
@@ -121,6 +136,6 @@ def _line_of(address: Address, text: str) -> int | None:
         while isinstance(item := item_at(document, address), dict | list):
             address = (*address, next(iter(item)) if isinstance(item, dict) else 0)
         item_at(document, address[:-1])[address[-1]] = marker
-    except (LookupError, StopIteration, ValueError):
+    except (LookupError, RecursionError, StopIteration, ValueError):
         return None
     return document.as_string().partition(marker)[0].count("\n") + 1

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from synth.cascade.coupled import End
+from synth.cascade.coupled import ENDS, End
 from synth.cascade.files.values import (
     Band,
     Conductivity,
@@ -22,6 +22,7 @@ from synth.cascade.files.values import (
     Farads,
     Henries,
     Hertz,
+    Length,
     LengthSpread,
     Metres,
     Number,
@@ -33,7 +34,7 @@ from synth.cascade.files.values import (
 )
 from synth.cascade.taper import Profile
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest; a file that gives none is of version 1
 
 
 class BadKey(ValueError):
@@ -58,6 +59,8 @@ LINE_KINDS = {
     "microstrip": Kind(("width",), _PRINTED),
     "aperture": Kind(("width", "aperture"), _PRINTED),
     "buried": Kind(("width",), ("aperture", "substrate")),
+    "cpw": Kind(("width", "gap"), ("substrate", "grounded")),
+    "stripline": Kind(("width",), ("substrate",)),
     "siw": _GUIDE,
     "hmsiw": _GUIDE,
 }
@@ -65,7 +68,21 @@ PAIR_KINDS = {
     "ideal": Kind(("z_even", "z_odd"), ("eps_even", "eps_odd", "loss", "tand")),
     "coupled": Kind(("width", "gap"), _PRINTED),
     "broadside": Kind(("width", "aperture"), _PRINTED),
+    "stripline": Kind(("width", "gap"), ("substrate",)),
 }
+# The keys whose value is one of a few words, in any case.
+_WORDS = (
+    "type",
+    "kind",
+    "method",
+    "impedance",
+    "profile",
+    "side",
+    "output",
+    "spacing",
+    "distribution",
+    *ENDS,
+)
 
 
 class Table(BaseModel):
@@ -79,7 +96,10 @@ class Table(BaseModel):
         for key in raw:
             if key not in cls.model_fields:
                 raise BadKey(not_one_of("key", key, cls.model_fields), key)
-        return raw
+        return {
+            key: word.lower() if key in _WORDS and isinstance(word, str) else word
+            for key, word in raw.items()
+        }
 
     def given(self) -> dict[str, Any]:
         """The keys that the file gives, and their values."""
@@ -88,11 +108,9 @@ class Table(BaseModel):
 
 def _by_type(raw: Any) -> str | None:
     word = raw.get("type") if isinstance(raw, dict) else raw
-    return (
-        f"<{word}>"
-        if isinstance(word, str) and (isinstance(raw, dict) != (word in ("open", "short")))
-        else None
-    )
+    if not isinstance(word, str) or isinstance(raw, dict) == (word.lower() in ("open", "short")):
+        return None
+    return f"<{word.lower()}>"
 
 
 class SubstrateTable(Table):
@@ -102,6 +120,8 @@ class SubstrateTable(Table):
     conductivity: Conductivity | None = None
     thickness: Metres | None = None
     roughness: Metres | None = None
+    causal: bool | None = None
+    er_frequency: Hertz | None = None
 
 
 class LineSizes(Table):
@@ -111,6 +131,7 @@ class LineSizes(Table):
     eps_eff: Number | None = None
     width: Metres | None = None
     aperture: Metres | None = None
+    gap: Metres | None = None
 
 
 class Strips(Table):
@@ -119,8 +140,10 @@ class Strips(Table):
     KINDS: ClassVar[dict[str, Kind]]
 
     kind: str | None = None
-    length: Metres
+    length: Length
+    frequency: Hertz | None = None
     width: Metres | None = None
+    gap: Metres | None = None
     aperture: Metres | None = None
     substrate: SubstrateTable | None = None
     method: Literal["formula", "field"] | None = None
@@ -166,11 +189,20 @@ class LineTable(Strips):
     eps_eff: Number | None = None
     via_diameter: Metres | None = None
     via_pitch: Metres | None = None
+    grounded: bool = False
     impedance: Literal["wave", "power-voltage"] | None = None
 
 
-class OpenStubTable(LineTable):
+class StubTable(LineTable):
+    side: Literal["left", "right"] | None = None
+
+
+class OpenStubTable(StubTable):
     fringing: bool = False
+
+
+class ShortStubTable(StubTable):
+    via: Metres | None = None
 
 
 class TaperTable(LineTable):
@@ -201,7 +233,7 @@ class FileTable(Table):
 
 _Grounded = (
     Annotated[OpenStubTable, Tag("<open_stub>")]
-    | Annotated[LineTable, Tag("<short_stub>")]
+    | Annotated[ShortStubTable, Tag("<short_stub>")]
     | Annotated[LumpedTable, Tag("<shunt>")]
     | Annotated[FileTable, Tag("<touchstone>")]
     | Annotated[FileTable, Tag("<model>")]
@@ -219,7 +251,6 @@ class CoupledTable(Strips):
     z_odd: Ohms | None = None
     eps_even: Number | None = None
     eps_odd: Number | None = None
-    gap: Metres | None = None
     output: End = "isolated"
     through: LoadTable | None = None
     coupled: LoadTable | None = None
@@ -330,9 +361,10 @@ def _references(raw: Any) -> tuple[float, float]:
 
 
 class DesignTable(Table):
-    version: int = FORMAT_VERSION
+    version: int = 1
     z0: Annotated[tuple[float, float], PlainValidator(_references)] = (50.0, 50.0)
     sweep: SweepTable
+    frequency: Hertz | None = None
     substrate: SubstrateTable | None = None
     variables: dict[str, Any] = Field(default_factory=dict)
     block: Annotated[list[BlockTable], Field(min_length=1)]

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import PlainValidator, ValidationInfo
 
 from synth.errors import InputError, warn
-from synth.units import parse_quantity
+from synth.units import is_angle, parse_quantity
 
 Address = tuple[str | int, ...]  # the keys and indexes that lead to a value
 
@@ -186,12 +186,26 @@ def _variable(name: str, address: Address, raw: Any, unit: str) -> Variable:
     return Variable(name, address, unit, value, bounds, tolerance)
 
 
+class Degrees(float):
+    """A length that is written as an angle."""
+
+
+def _length(raw: Any, info: ValidationInfo) -> float | Variable:
+    assert isinstance(info.context, Scope)
+    written = info.context.declared.get(raw[1:]) if isinstance(raw, str) and raw.startswith("$") else raw
+    if not is_angle(written.get("value") if isinstance(written, dict) else written):
+        return _value("m", raw, info)
+    angle = _value("deg", raw, info)
+    return angle if isinstance(angle, Variable) else Degrees(angle)
+
+
 def _tunable(unit: str) -> PlainValidator:
     return PlainValidator(lambda raw, info: _value(unit, raw, info))
 
 
 Value = float | Variable
 Metres = Annotated[Value, _tunable("m")]
+Length = Annotated[Value, PlainValidator(_length)]
 Ohms = Annotated[Value, _tunable("Ω")]
 Henries = Annotated[Value, _tunable("H")]
 Farads = Annotated[Value, _tunable("F")]

@@ -7,7 +7,9 @@ from typing import Any
 
 from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Series, ShortStub, Shunt, Taper
 from synth.cascade.block import Reversed
+from synth.cascade.board.network import Placed
 from synth.cascade.coupled import ENDS
+from synth.cascade.ending import Ending
 from synth.report.drawing.sheet import LINE, WIDTH, Point, Sheet, note
 from synth.report.plots.axes import INK, SHADE
 from synth.report.text import counted, shortened
@@ -21,6 +23,11 @@ _KINDS = {
     "Section": "line",
     "OpenStub": "open stub",
     "ShortStub": "short stub",
+    "PrintedOpenStub": "open stub",
+    "PrintedShortStub": "short stub",
+    "Ending": "load",
+    "CoplanarWaveguide": "coplanar waveguide",
+    "CoupledStripline": "edge-coupled stripline",
     "Coupled": "coupled lines",
     "ApertureLine": "over an aperture",
     "BuriedLine": "buried strip",
@@ -29,7 +36,7 @@ _KINDS = {
     "HalfModeSIW": "half-mode SIW",
     "SIW": "SIW",
 }
-_LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch")
+_LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch", "via")
 _UNITS = {"impedance": "Ω", "r": "Ω", "l": "H", "c": "F"} | dict.fromkeys(_LENGTHS, "m")
 _SYMBOLS = {"impedance": "Z0", "r": "R", "l": "L", "c": "C", "eps_eff": "εeff"}
 
@@ -44,15 +51,17 @@ def block_sheets(cascade: Block, most: int) -> list[Sheet]:
         for k, (block, turned) in enumerate(row):
             left = _MARGIN + k * _CELL
             _symbol(sheet, block, turned, (left, y))
-            title = f"{first + k + 1}  {_kind(block)}{', reversed' * turned}"
+            title = f"block {first + k + 1}: {_kind(block)}{', reversed' * turned}"
             lines = [part for line in _described(block) for part in wrap(line, _LETTERS)]
-            for n, line in enumerate([title, *lines]):
+            heading = wrap(title, _LETTERS)
+            for n, line in enumerate([*heading, *lines]):
                 at = left + _CELL / 2, y + (3.5 if hangs else 1.5) + n * LINE
-                sheet.text(at, line, bold=not n or " end: " in line)
+                sheet.text(at, line, bold=n < len(heading) or " end: " in line)
         done = first + len(row)
         sheet.terminal(f"from {first}" if first else "port 1", (_MARGIN, y), -1)
         end = "port 2" if done == len(blocks) else f"to {done + 1}"
-        sheet.terminal(end, (_MARGIN + len(row) * _CELL, y), 1)
+        if not isinstance(row[-1][0], Ending):
+            sheet.terminal(end, (_MARGIN + len(row) * _CELL, y), 1)
         sheets.append(sheet)
     if len(blocks) > most:
         sheets.append(note(f"NOT COMPLETE: {len(blocks) - most:,} more blocks are not drawn.", bold=True))
@@ -63,6 +72,8 @@ def _flattened(block: Block, turned: bool) -> Iterator[tuple[Block, bool]]:
     """The blocks from port 1, each with whether it is turned round."""
     if isinstance(block, Reversed):
         yield from _flattened(block.block, not turned)
+    elif isinstance(block, Placed):
+        yield from _flattened(block.block, turned)
     elif isinstance(block, Cascade):
         for inner in block.blocks[:: -1 if turned else 1]:
             yield from _flattened(inner, turned)
@@ -75,7 +86,9 @@ def _kind(thing: object) -> str:
 
 
 def _described(block: Any) -> Iterator[str]:
-    if isinstance(block, Data):
+    if isinstance(block, Ending):
+        yield from _described(block.load)
+    elif isinstance(block, Data):
         yield shortened(block.label, 2 * _LETTERS)
         yield from [f"ports {', '.join(map(str, block.ports))}"] if block.ports else []
     elif isinstance(block, Taper):
@@ -126,7 +139,7 @@ def _symbol(sheet: Sheet, block: Block, turned: bool, at: Point) -> None:
     elif isinstance(block, Coupled):
         _coupled(sheet, block, -1 if turned else 1, (middle, y))
     else:
-        sheet.wire(at, (right, y))
+        sheet.wire(at, (middle if isinstance(block, Ending) else right, y))
     if isinstance(block, Section):
         _box(sheet, (middle, y), reach, 0.22)
     elif isinstance(block, Taper):

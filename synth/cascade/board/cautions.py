@@ -1,0 +1,45 @@
+"""Where the model of a board's junctions does not hold."""
+
+import math
+from collections.abc import Iterator
+
+from synth.cascade.board.modes import guide_width
+from synth.cascade.board.parasitics import is_between_steps
+from synth.cascade.board.plan import Joint, Plan, medium_of
+from synth.lines.substrate import C0
+from synth.units import format_quantity
+
+_OF_CUTOFF = 0.7  # of a transverse mode: above this, the field's spread beyond a strip's edges is not static
+_THICKEST = 0.1  # in wavelengths in the dielectric: a thicker board radiates from its junctions
+
+
+def cautions(plan: Plan, top: float) -> Iterator[str]:
+    """What the user should know of the junctions of `plan`, when it is used up to `top` hertz."""
+    for misfit in plan.misfits:
+        yield f"{misfit}. The junction is taken as ideal"
+    for index, body in zip(plan.path, plan.bodies, strict=True):
+        if body is None and hasattr(medium_of(plan.blocks[index]), "substrate"):
+            yield f"block {index + 1} has ideal junctions: {NO_COPPER}"
+    limits = [(_limit(joint), n) for n, joint in enumerate(plan.joints) if joint and not joint.is_seamless]
+    if limits and min(limits)[0] < top:
+        limit, n = min(limits)
+        above = f"is too large for its model above {format_quantity(limit, 'Hz', 2)}"
+        yield f"the junction {plan.place(n)} {above}; check it with --full-wave"
+    for n, body in enumerate(plan.bodies):
+        before, after = plan.joints[n : n + 2]
+        if not (body and before and after) or before.is_seamless or after.is_seamless:
+            continue
+        if body.length < before.slab.thickness and not is_between_steps(before, body, after):
+            short = f"block {plan.path[n] + 1} is shorter than the board is thick"
+            yield f"{short}, and its two junctions share a field; check it with --full-wave"
+
+
+NO_COPPER = "only microstrip, aperture, buried, coupled and broadside strips that lead onwards have a layout"
+
+
+def _limit(joint: Joint) -> float:
+    """The highest frequency of a joint's model. A step drives only even modes; a stub also the first."""
+    wavelength = joint.slab.thickness / _THICKEST
+    for width, halves in [(joint.width, 1 if joint.stubs else 2), *((stub.width, 2) for stub in joint.stubs)]:
+        wavelength = max(wavelength, 2 * guide_width(width, joint.left.height) / halves / _OF_CUTOFF)
+    return C0 / math.sqrt(joint.slab.er) / wavelength
