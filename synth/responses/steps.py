@@ -26,6 +26,7 @@ _USUAL, LONGEST = 1000.0, 100_000.0
 _SHORTEST_PERIOD = 40.0
 _NEAR_DC = 1 / 20  # with a higher first sample, the data says nothing beyond the first few rise times
 _DAMPING = 10.0  # over one period of a model's transform; e⁻¹⁰ of the response wraps round
+_GROWTH = 4.0  # an unstable model is followed until it has grown by e⁴
 _SETTLED = 0.01
 
 
@@ -157,9 +158,10 @@ def _of_model(model: Model, probes: Sequence[Probe], rise: float, span: float | 
     """An inverse Laplace transform by FFT along Re s > 0, which serves Y, Z and delays as well as S."""
     # Poles can stand in for a delay of about one period of the top frequency each.
     delay = max(longest_delay(model), model.order * fastest_rise(model)) / rise
-    growth = max(float(model.poles.real.max(initial=0)) * rise, 0)
-    usual = max(4 / growth, 2 * _LEAD) if growth > 4 / _USUAL else min(max(_USUAL, 3.5 * delay), LONGEST)
-    points = _quick_size(2.1 * max(span or usual, 2 * _LEAD) * _POINTS)
+    span = span or min(max(_USUAL, 3.5 * delay), LONGEST)
+    if growth := max(float(model.poles.real.max(initial=0)) * rise, 0):
+        span = min(span, _GROWTH / growth)
+    points = _quick_size(2.1 * max(span, 2 * _LEAD) * _POINTS)
     period = points / _POINTS
     sigma, f = _DAMPING / period + min(growth, 1), np.arange(int(_BANDWIDTH * period) + 1) / period
     s, t = sigma + 2j * np.pi * f, np.arange(points // 2) / _POINTS
