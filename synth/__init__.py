@@ -10,6 +10,7 @@ from synth.errors import InputError, SynthError, SynthWarning
 
 if TYPE_CHECKING:
     from synth.circuit import Circuit
+    from synth.data.shaping import shape
     from synth.dialects import export
     from synth.fitting import fit
     from synth.model import Model, load_model
@@ -28,6 +29,7 @@ __all__ = [
     "fit",
     "load_model",
     "read",
+    "shape",
     "synthesize",
 ]
 
@@ -39,11 +41,12 @@ _HOMES = {
     "fit": "fitting",
     "load_model": "model",
     "read": "reading",
+    "shape": "data.shaping",
     "synthesize": "synthesis",
 }
 
 
-_PACKAGES = ("antennas", "cascade", "circuit", "lines", "reading", "report")
+_PACKAGES = ("antennas", "cascade", "circuit", "lines", "reading", "report", "responses")
 
 
 def __getattr__(name: str) -> Any:

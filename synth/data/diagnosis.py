@@ -82,15 +82,13 @@ def wild_finding(survey: Survey) -> Finding | None:
     places = ", ".join(format_quantity(f, "Hz", 6) for f in wild[:_MOST_NAMED])
     places += f" and {len(wild) - _MOST_NAMED} more" * (len(wild) > _MOST_NAMED)
     subject = f"the sample at {places} jumps" if len(wild) == 1 else f"the samples at {places} jump"
-    text = (
-        f"{subject} off the curve, with none of the skirts of a resonance; a fit leaves such samples out"
-    )
+    text = f"{subject} off the curve, with none of the skirts of a resonance; a fit leaves such samples out"
     return Finding("wild samples", text, True, bands=tuple((f, f) for f in wild))
 
 
-def explain_poor_fit(survey: Survey, rms: float) -> list[Finding]:
+def explain_poor_fit(network: Network, rms: float) -> list[Finding]:
     """The findings that account for a good part of a fit's `rms` error, the largest first."""
-    causes = [finding for finding in sweep_findings(survey) if finding.error > rms / 3]
+    causes = [finding for finding in diagnose(network) if finding.error > rms / 3]
     return sorted(causes, key=lambda finding: -finding.error)
 
 

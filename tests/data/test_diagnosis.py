@@ -117,8 +117,8 @@ def test_a_one_path_measurement_is_not_called_non_reciprocal():
     ],
 )
 def test_a_poor_fit_is_explained_by_its_cause(s, rms, topic):
-    assert explain_poor_fit(survey_of(s), rms)[0].topic == topic
+    assert explain_poor_fit(network(s), rms)[0].topic == topic
 
 
 def test_slight_noise_does_not_explain_a_poor_fit():
-    assert explain_poor_fit(survey_of(noisy(resonator(), 1e-3)), 0.2) == []
+    assert explain_poor_fit(network(noisy(resonator(), 1e-3)), 0.2) == []

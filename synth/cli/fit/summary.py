@@ -7,7 +7,6 @@ import numpy as np
 from skrf import Network
 
 from synth.data.diagnosis import explain_poor_fit
-from synth.data.survey import surveyed
 from synth.limits import DEFAULT_TOL, falls_short
 from synth.model import Model, Origin
 from synth.passivity.gain import ROUNDING
@@ -27,11 +26,7 @@ def summarise(
     assert fit is not None
     missed = tol is not None and fit.rms > tol
     short = falls_short(fit.rms, tol)
-    causes = (
-        explain_poor_fit(surveyed(data.f, data.s, model.z0), fit.rms)
-        if missed or fit.rms > _WORTH_EXPLAINING
-        else []
-    )
+    causes = explain_poor_fit(data, fit.rms) if missed or fit.rms > _WORTH_EXPLAINING else []
     advice = [("cause", str(cause)) for cause in causes]
     advice += [("try", hint) for hint in _hints(model, options, bool(causes))] if short else []
     verdict = f"; MISSES the tolerance of {tol:g}" if missed else "; POOR" if short else ""
