@@ -53,6 +53,10 @@ def command(
     reciprocal: Annotated[
         bool | None, _option("--reciprocal/--no-reciprocal", "Fit", "Symmetric model. Default: as the data.")
     ] = None,
+    delays: Annotated[
+        bool | None,
+        _option("--delays/--no-delays", "Fit", "Use ideal delays. Default: where poles alone fall short."),
+    ] = None,
     dc: Annotated[
         str,
         _option(
@@ -111,7 +115,8 @@ def command(
             "dc": dc,
             "starting_poles": None if starting_poles is None else parse_poles(starting_poles),
             "iterations": iterations,
-        },
+        }
+        | ({} if delays is None else {"delays": delays}),
         bit_rate=None if bit_rate is None else parse_bit_rate(bit_rate),
         weights=tuple(parse_weight(text) for text in weight or ()),
         netlist=netlist_options(topology, dialect, name, pins, noise=not no_noise),

@@ -1,0 +1,159 @@
+"""The nearest model that meets the point at DC and is passive, with the same poles and delays.
+
+Passivity is convex in the coefficients. Each round adds cutting planes at the peaks of the gain, and takes
+the point nearest to the fit that all planes allow.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.linalg
+from scipy.optimize import nnls
+
+from synth.arrays import Array
+from synth.fitting.delays.equations import whitened
+from synth.fitting.delays.search import Stage
+from synth.model import Delayed, Model
+from synth.passivity.delayed import examine_delays
+from synth.passivity.gain import ROUNDING
+from synth.passivity.sweep import Sweep
+from synth.rational import Rational, basis, to_model
+
+_ROUNDS = 40
+_MOST_PEAKS = 200  # in a round
+_MARGIN = 0.003  # each plane lies so far inside the limit that this share of the allowed error reaches it
+_WIDEST_MARGIN = 0.003
+_IDLE_ROUNDS = 3  # after which a plane that holds nothing back is dropped
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DelayFit:
+    """A model, which has no `origin` yet, and what is known of its gain."""
+
+    model: Model
+    before: Sweep  # the gain less 1 over rad/s, before the repair
+    after: Sweep  # and of the model as it is
+    proved: bool  # bounds between the points vouch that `after` misses no gain
+
+
+@dataclass(frozen=True, eq=False)
+class _Space:
+    """Changes to a stage, in coordinates in which the squared length is the cost."""
+
+    stage: Stage
+    scale: float
+    z0: Array
+    holds_dc: bool
+
+    def normals(self, omega: Array, factors: Array) -> Array:
+        """For each of `omega`, the gradient of Re Σ factors·S: one column a frequency."""
+        rows, blocks = basis(self.stage.on.poles, omega, False), []
+        for solution, weight, dc in zip(self.stage.solutions, self.weights, self.dc_directions, strict=True):
+            factor = sum(factors[:, i, j] for i, j in solution.response.places)
+            term, row = np.nonzero(solution.free)
+            turns = np.exp(-1j * solution.response.delays[:, None] * omega) * factor
+            block = whitened(solution, (turns[term] * rows[row]).real) / weight
+            blocks.append(block - np.outer(dc, dc @ block) / (dc @ dc or 1))
+        return np.vstack(blocks)
+
+    @property
+    def weights(self) -> Array:
+        return np.sqrt(self.stage.shares / self.stage.levels)
+
+    @property
+    def dc_directions(self) -> list[Array]:
+        """For each response, the change that moves its value at DC; zero if that is not held."""
+        row = self.stage.on.rows[:, 0].real * self.holds_dc
+        return [whitened(solution, row[np.nonzero(solution.free)[1]]) for solution in self.stage.solutions]
+
+    def model(self, x: Array) -> Model:
+        """The model after the change `x`, and after the least change that meets the point at DC."""
+        solutions, ports = self.stage.solutions, len(self.z0)
+        delays = np.unique(np.concatenate([[0], *(solution.response.delays for solution in solutions)]))
+        terms = np.zeros((len(delays), len(self.stage.on.rows), ports, ports))
+        changes = np.split(x, np.cumsum([len(solution.root) for solution in solutions])[:-1])
+        for solution, change, weight, dc in zip(
+            solutions, changes, self.weights, self.dc_directions, strict=True
+        ):
+            change = change / weight + dc * (solution.miss[0].real - dc @ change / weight) / (dc @ dc or 1)
+            coefficients = solution.coefficients.copy()
+            coefficients[solution.free] += scipy.linalg.solve_triangular(
+                solution.root, change, lower=True, trans="T"
+            )
+            for i, j in solution.response.places:
+                terms[np.searchsorted(delays, solution.response.delays), :, i, j] = coefficients
+        direct, *later = (
+            to_model(Rational(self.stage.on.poles, term, "s"), self.scale, self.z0) for term in terms
+        )
+        delayed = [
+            Delayed(delay=delay / self.scale, residues=part.residues)
+            for delay, part in zip(delays[1:], later, strict=True)
+        ]
+        return replace(direct, delayed=tuple(delayed))
+
+
+def repaired(
+    stage: Stage, scale: float, z0: Array, *, holds_dc: bool, passive: bool, progress: Callable[[str], object]
+) -> DelayFit:
+    """`stage` as a model, where `scale` is the unit of frequency in rad/s."""
+    space = _Space(stage, scale, z0, holds_dc)
+    x = np.zeros(sum(len(solution.root) for solution in stage.solutions))
+    model = space.model(x)
+    before, proved = result, _ = examine_delays(model)
+    normals, limits, idle = np.zeros((len(x), 0)), np.zeros(0), np.zeros(0, int)
+    for _ in range(_ROUNDS if passive else 0):
+        if result.values.max() <= ROUNDING:
+            break
+        progress(f"order {model.order} with delays: removing a gain of {1 + result.values.max():.7g}")
+        fresh, overshoot = _cuts(space, model, result)
+        if not len(overshoot):
+            break
+        kept = idle < _IDLE_ROUNDS
+        normals = np.hstack([normals[:, kept], fresh])
+        limits = np.concatenate([limits[kept], x @ fresh - overshoot])
+        force = _forces(normals, limits)
+        x = -normals @ force
+        idle = np.where(force > 0, 0, np.concatenate([idle[kept], np.zeros(len(overshoot), int)]) + 1)
+        model = space.model(x)
+        result, proved = examine_delays(model)
+    for _ in range(3 if passive else 0):
+        if result.values.max() > ROUNDING:
+            model = _attenuated(model, 1 / (1 + 1.11 * result.values.max()))
+            result, proved = examine_delays(model)
+    return DelayFit(model=model, before=before, after=result, proved=proved)
+
+
+def _cuts(space: _Space, model: Model, result: Sweep) -> tuple[Array, Array]:
+    """The unit normal of a plane for each direction with gain at the peaks, and how far the model is beyond."""
+    peaks = result.peaks()
+    peaks = peaks[result.values[peaks] > ROUNDING]
+    # Of many ripples, the highest in each stretch stands for its neighbours.
+    stretches = np.array_split(peaks, min(len(peaks), _MOST_PEAKS))
+    omega = result.omega[[stretch[result.values[stretch].argmax()] for stretch in stretches]]
+    left, gains, right = np.linalg.svd(model.s(omega / (2 * np.pi)))
+    at, which = np.nonzero(gains > 1)
+    omega = omega[at] / space.scale
+    normals = space.normals(omega, (left[at, :, which][:, :, None] * right[at, which][:, None]).conj())
+    reach = np.linalg.norm(normals, axis=0)
+    margin = np.minimum(_MARGIN * reach, _WIDEST_MARGIN)
+    if space.holds_dc:  # from a lossless point at DC, loss can only grow as the square of the frequency
+        margin *= np.minimum(omega / space.stage.responses[0].omega[1], 1) ** 2
+    movable = reach > 1e-14
+    return normals[:, movable] / reach[movable], ((gains[at, which] - 1 + margin) / reach.clip(1e-14))[
+        movable
+    ]
+
+
+def _forces(normals: Array, limits: Array) -> Array:
+    """The multipliers of the shortest x with normalsᵀ·x ≤ limits, from the dual problem."""
+    gram = normals.T @ normals
+    gram.flat[:: len(gram) + 1] += 1e-14 * len(gram)
+    root = scipy.linalg.cholesky(gram, check_finite=False)
+    target = scipy.linalg.solve_triangular(root, -limits, trans="T", check_finite=False)
+    return nnls(root, target, maxiter=50 * len(target))[0]
+
+
+def _attenuated(model: Model, factor: float) -> Model:
+    delayed = tuple(replace(term, residues=term.residues * factor) for term in model.delayed)
+    return replace(model, residues=model.residues * factor, d=model.d * factor, delayed=delayed)
