@@ -1,0 +1,109 @@
+from math import inf
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import signal
+
+from synth import InputError, SynthWarning
+from synth.cascade import IdealLine, Section, load_design
+from synth.filters import design_filter
+from synth.filters.goals import stop_goals
+from synth.filters.prototype import Prototype
+from synth.filters.specification import Specification
+from synth.lines import Substrate
+
+pytestmark = pytest.mark.filterwarnings("error")
+BOARD = Substrate(0.508e-3, 3.66, conductivity=inf)
+FR4 = Substrate(1.6e-3, 4.4, tand=0.02, thickness=35e-6)
+
+
+def power(design, f):
+    return abs(design.cascade.s(f, z0=design.z0)[:, 1, 0]) ** 2
+
+
+def is_met(design):
+    return len(design.goals) >= 2 and all(outcome.met for outcome in design.check())
+
+
+@pytest.mark.parametrize(
+    ("kind", "band", "order", "form", "ripples"),
+    [
+        ("bandpass", (2.28e9, 2.52e9), 5, "coupled", 4),
+        ("bandpass", (5e9, 5.3e9), 2, "coupled", 1),
+        ("lowpass", (0, 2.4e9), 5, "steps", 2),
+        ("lowpass", (0, 4e9), 7, "stubs", 3),
+        ("bandpass", (3e9, 8e9), 4, "dgs", 3),
+    ],
+)
+def test_a_chebyshev_filter_has_equal_ripples_of_half_the_size(kind, band, order, form, ripples):
+    design = design_filter(kind, band, order, BOARD, ripple=0.1, form=form)
+    loss = -10 * np.log10(power(design, np.linspace(*band, 601)))
+    assert loss[signal.find_peaks(loss)[0]] == approx([0.05] * ripples, rel=0.15)
+    assert loss.max() < 0.06 and is_met(design)
+    assert min(design.free.values()) >= 1e-4
+
+
+@pytest.mark.parametrize(
+    ("kind", "band", "order", "form"),
+    [
+        ("bandpass", (2.3e9, 2.5e9), 3, None),
+        ("lowpass", (0, 2e9), 4, "steps"),
+        ("lowpass", (0, 2e9), 3, "stubs"),
+    ],
+)
+def test_a_butterworth_filter_follows_the_closed_form(kind, band, order, form):
+    design = design_filter(kind, band, order, BOARD, form=form, z0=60)
+    omega = np.linspace(0 if kind == "lowpass" else -1, 1, 41)
+    f = np.interp(omega, omega[[0, -1]], band)
+    assert power(design, f) == approx(1 / (1 + omega ** (2 * order)), abs=0.04)
+    assert is_met(design)
+
+
+def test_a_lossy_filter_is_saved_with_its_board_and_meets_its_goals(tmp_path):
+    design = design_filter("lowpass", (0, 1e9), 3, FR4)
+    design.save(tmp_path / "a.toml")
+    text, again = (tmp_path / "a.toml").read_text(), load_design(tmp_path / "a.toml")
+    assert "version = 2" in text and 'tand = 0.02, er_frequency = "1GHz", thickness = "0.035mm"' in text
+    assert again.free == design.free and is_met(again)
+
+
+def test_a_poor_skirt_is_told():
+    wanted = Specification(
+        is_lowpass=True, band=(0, 2e9), prototype=Prototype(3), substrate=BOARD, z0=50, smallest=1e-4
+    )
+    with pytest.warns(SynthWarning, match="from 4 GHz to 5 GHz the filter rejects only 3.0 dB, .* 18.1 dB"):
+        (goal,) = stop_goals(wanted, Section(IdealLine(50, loss=3), 1))
+    assert goal["rejection"] in ("2.3dB", "2.4dB")
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (
+            {"smallest": 0.5e-3},
+            r"the (gap|width) of section 1 would be .* µm, and the smallest feature is 500 µm",
+        ),
+        ({"band": (2e9, 3e9), "substrate": Substrate(0.1e-3, 3), "form": "coupled"}, "of section 1 would be"),
+        ({"band": (60e9, 63e9), "substrate": FR4}, "section 1"),
+        ({"band": (3e9, 8e9), "order": 7}, "order 3, 4 or 5"),
+        ({"band": (3e9, 8e9), "smallest": 3e-3}, "the width of the coupled strips would be"),
+        (
+            {"kind": "lowpass", "substrate": Substrate(0.1e-3, 10), "smallest": 2e-4},
+            "the least width, 200 µm",
+        ),
+        ({"kind": "lowpass", "band": (0, 20e9), "substrate": FR4}, "the greatest width"),
+        ({"kind": "lowpass", "order": 4}, "use order 3 or 5"),
+        ({"kind": "lowpass", "form": "dgs"}, "steps or stubs"),
+        ({"kind": "highpass"}, "lowpass or bandpass"),
+        ({"band": (2e9, 1e9)}, "lower frequency to a higher"),
+        ({"band": (0, 1e9)}, "only a low-pass"),
+        ({"band": (2.28, 2.52)}, "write the unit"),
+        ({"order": 0}, "whole number"),
+        ({"ripple": 20}, "the ripple must"),
+    ],
+)
+def test_refusals(changes, cause):
+    usual = {"kind": "bandpass", "band": (2.28e9, 2.52e9), "order": 5, "substrate": BOARD, "ripple": 0.1}
+    with pytest.raises(InputError, match=cause):
+        design_filter(**usual | changes)
