@@ -96,10 +96,13 @@ class ApertureLine(_OverAperture, PrintedLine):
         *,
         width: float | None = None,
         aperture: float | None = None,
-        f: float = 0.0,
         **options: Any,
     ) -> Self:
-        """The line whose impedance at `f` is `z0`: give its `width` or `aperture`; the other is found."""
+        """The line of impedance `z0`: give its `width` or `aperture`, and the other is found.
+
+        `options` go to the constructor, but for `f`: where a causal substrate is to give that impedance.
+        """
+        f = options.pop("f", 0.0)
         return line_for_z0(cls, z0, f, substrate, {"width": width, "aperture": aperture}, options)
 
     @property
@@ -130,10 +133,9 @@ class BroadsidePair(_OverAperture, Pair):
         self._check()
 
     @classmethod
-    def for_z0(
-        cls, z_even: float, z_odd: float, substrate: Substrate, *, f: float = 0.0, **options: Any
-    ) -> Self:
-        """The pair with these mode impedances at `f`. `options` go to the constructor."""
+    def for_z0(cls, z_even: float, z_odd: float, substrate: Substrate, **options: Any) -> Self:
+        """The pair with these mode impedances. `options` are as in `ApertureLine.for_z0`."""
+        f = options.pop("f", 0.0)
         return pair_for_z0(cls, (z_even, z_odd), f, substrate, ("width", "aperture"), options)
 
     @property
