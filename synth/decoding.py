@@ -3,7 +3,8 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextvars import ContextVar
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +13,9 @@ from synth.errors import InputError
 from synth.files import FilePath
 
 MAX_FILE_BYTES = 2_000_000_000
+# The names of the only files that may be read, while the page of `synth serve` runs a command. That guard
+# rests on every input being opened by `text_blocks`.
+UPLOADED: ContextVar[Collection[str] | None] = ContextVar("uploaded", default=None)
 
 _BLOCK_BYTES = 1 << 19
 _MARKS = {  # UTF-32 comes first, because its mark starts like that of UTF-16
@@ -32,13 +36,21 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _LEADING_MARKS = re.compile("^(?:\ufeff|ï»¿)+")
 
 
-def read_text(path: FilePath) -> str:
-    """The text of a file with Unix line ends, whatever its encoding."""
-    return "".join(text_blocks(path))
+def read_text(path: FilePath, *, kind: str = "a file", largest: int = MAX_FILE_BYTES) -> str:
+    """The text of a file with Unix line ends, whatever its encoding. This `kind` has at most `largest`."""
+    blocks, size = [], 0
+    for block in text_blocks(path, largest):
+        blocks.append(block)
+        size += len(block)
+        if size > largest:
+            raise InputError(f"this is too large for {kind}, whose limit is {largest / 1e6:g} MB", path)
+    return "".join(blocks)
 
 
 def text_blocks(path: FilePath, longest_line: int = MAX_FILE_BYTES) -> Iterator[str]:
     """The same text in blocks of whole lines, so that a large file is never in memory at once."""
+    if (uploaded := UPLOADED.get()) is not None and str(Path(path)) not in uploaded:
+        raise InputError("the page reads only files that were uploaded together, by their names alone", path)
     try:
         with Path(path).open("rb") as file:
             line = 1

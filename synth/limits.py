@@ -3,6 +3,7 @@
 from synth.errors import InputError
 
 MAX_TABLE_BYTES = 100_000_000  # all but Touchstone is held whole, at many times its size
+MAX_TYPED_BYTES = 4_000_000  # of a design file or an efficiency table
 MAX_PREAMBLE_BYTES = 2_000_000  # of text before the first row of data
 MAX_LINE_BYTES = 32_000_000  # a whole matrix of 800 ports
 MAX_PORTS = 2000

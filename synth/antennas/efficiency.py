@@ -15,6 +15,7 @@ from synth.arrays import Array
 from synth.decoding import read_text
 from synth.errors import InputError, warn
 from synth.files import FilePath
+from synth.limits import MAX_TYPED_BYTES
 from synth.model import Model
 from synth.units import format_band, parse_quantity
 
@@ -70,7 +71,7 @@ def read_table(path: FilePath) -> Table:
         raise InputError(
             "an efficiency is a number such as 0.8, 80% or -1dB, or a file that exists", path or None
         )
-    rows = list(_rows(read_text(path)))
+    rows = list(_rows(read_text(path, kind="an efficiency table", largest=MAX_TYPED_BYTES)))
     columns, hertz, unit = (0, 1), "", ""
     if rows and not re.match(r"[-+.\d]", rows[0][1][0]):
         line, header = rows.pop(0)

@@ -12,7 +12,11 @@ from synth.cli.output import BAD_INPUT, show, tell
 from synth.cli.patterns import expand_patterns
 from synth.errors import SynthError, SynthWarning
 
-COMMANDS = ("fit", "check", "export", "verify", "convert", "power", "study", "line", "multiline", "cascade")
+COMMANDS = (
+    *("fit", "check", "export", "verify", "convert"),
+    *("power", "study"),
+    *("line", "multiline", "filter", "cascade"),
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,6 +8,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from textwrap import wrap
 from typing import Annotated, Any, TextIO
 
@@ -30,6 +31,8 @@ _SPELLED_OUT = {
 }
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+# While `synth serve` runs a command, this is given its "progress", its "fields" and its report's "page".
+WATCHER: ContextVar[Callable[[str, Any], None] | None] = ContextVar("watcher", default=None)
 
 
 def show(text: str = "") -> None:
@@ -51,6 +54,8 @@ def show_json(result: Mapping[str, Any]) -> None:
 def show_fields(fields: Iterable[tuple[str, str]]) -> None:
     """Print labelled values, one a line; on a terminal, long ones wrap under themselves."""
     rows = list(fields)
+    if watcher := WATCHER.get():
+        watcher("fields", rows)
     width = max(len(label) for label, _ in rows)
     room = max(40, shutil.get_terminal_size().columns - width - 3) if _is_terminal(sys.stdout) else math.inf
     for label, value in rows:
@@ -70,6 +75,9 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 @contextmanager
 def progress_bar(total: int | None = None) -> Iterator[Callable[..., None]]:
     """A bar on a terminal's standard error. Call what it yields with a description, and `advance=1`."""
+    if watcher := WATCHER.get():
+        yield lambda description, advance=0: watcher("progress", description)
+        return
     if not _is_terminal(sys.stderr):
         yield lambda description, advance=0: None
         return

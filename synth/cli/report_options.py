@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from synth.cli.output import WATCHER
 from synth.errors import InputError, collected_warnings
 
 if TYPE_CHECKING:
@@ -61,6 +62,8 @@ class Pictures:
             from synth.report.pages.html import html
 
             made = page()
+            if watcher := WATCHER.get():
+                watcher("page", made)
             if self.report:
                 files[self.report] = html(made, told)
             if self.plot:

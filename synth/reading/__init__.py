@@ -6,7 +6,7 @@ from typing import Any
 from synth.reading.formats import read, read_data_or_model
 from synth.reading.writing import csv_text, touchstone_text
 
-__all__ = ["csv_text", "read", "read_data_or_model", "touchstone_text"]
+__all__ = ["csv_text", "diagnose", "explain_poor_fit", "read", "read_data_or_model", "touchstone_text"]
 
 
 def __getattr__(name: str) -> Any:
