@@ -5,6 +5,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from synth.errors import InputError
+
 Array = NDArray[Any]
 Parameter = Literal["s", "y", "z"]
 
@@ -16,6 +18,17 @@ def frozen(values: ArrayLike, dtype: type) -> Array:
     array: Array = np.array(values, dtype)
     array.flags.writeable = False
     return array
+
+
+def frequencies(f: ArrayLike, *, signed: bool = False) -> Array:
+    """`f` as an array of the same shape, in Hz. Only if `signed` may they be negative."""
+    try:
+        values = np.asarray(f, float)
+    except (TypeError, ValueError):
+        raise InputError(f"a frequency must be a number in Hz, or an array of them, not {f!r:.40}") from None
+    if not (abs(values).max(initial=0) <= 1e15 and (signed or values.min(initial=0) >= 0)):
+        raise InputError(f"a frequency must be finite, from {'-1e15' if signed else 0} to 1e15 Hz")
+    return values
 
 
 def transposed(matrices: Array) -> Array:

@@ -10,7 +10,7 @@ from synth.antennas.efficiency import Efficiency, efficiency_at, wheeler_efficie
 from synth.antennas.matching import check_vswr, find_bands, find_resonances
 from synth.antennas.subject import Antenna, band_of, fitted, one_port
 from synth.antennas.tally import LOSSLESS, PowerTally
-from synth.arrays import Array, Parameter
+from synth.arrays import Array, Parameter, frequencies
 from synth.circuit import Circuit
 from synth.errors import InputError, warn
 from synth.model import Model
@@ -128,12 +128,9 @@ def _sweep(subject: Network | Model, frequency: ArrayLike | None) -> Array:
         if band is None:
             raise InputError("this model does not record its band; give the frequencies (--start and --stop)")
         return np.linspace(*band, POINTS) if isinstance(subject, Model) else np.unique(subject.f)
-    try:
-        f = np.array(frequency, float).ravel()
-    except (TypeError, ValueError) as error:
-        raise InputError("the frequencies must be numbers, in Hz") from error
-    if not (len(f) and np.isfinite(f).all() and f[0] >= 0 and (np.diff(f) > 0).all()):
-        raise InputError("the frequencies must be finite, not negative, and rising")
+    f = frequencies(frequency).ravel()
+    if not (len(f) and (np.diff(f) > 0).all()):
+        raise InputError("there must be one or more frequencies, and they must be rising")
     if band and (f[0] < band[0] * (1 - 1e-9) or f[-1] > band[1] * (1 + 1e-9)):
         warn(f"the data covers {format_band(band)}; beyond that the power is the model's guess")
     return f

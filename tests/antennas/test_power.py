@@ -213,7 +213,7 @@ def test_a_sweep_beyond_the_data_is_warned_of():
     [
         ({"frequency": None}, "does not record its band"),
         ({"frequency": [2e9, 1e9]}, "rising"),
-        ({"frequency": "high"}, "must be numbers"),
+        ({"frequency": "high"}, "must be a number"),
         ({"vswr": 1}, "above 1"),
         ({"vswr": np.nan}, "above 1"),
         ({"topology": "state-space"}, "rlcg or positive"),
