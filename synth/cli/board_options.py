@@ -1,14 +1,10 @@
-"""The flags that describe a substrate, for `synth line` and `synth filter`."""
+"""The flags that describe a substrate, for the commands that calculate or design."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from synth.errors import InputError
-from synth.units import parse_quantity
-
-if TYPE_CHECKING:
-    from synth.lines import Substrate
 
 PANEL = "Substrate"
 
@@ -27,24 +23,9 @@ Thickness = Annotated[str, option("Of the metal, such as 35um or 1oz; thin unles
 Roughness = Annotated[str, option("RMS roughness of the metal.")]
 
 
-def substrate(
-    height: str, er: float, tand: float, conductivity: float, thickness: str, roughness: str, **more: Any
-) -> "Substrate":
-    """The board that the flags describe."""
-    from synth.lines import Substrate
-
-    sizes = {"height": height, "thickness": thickness, "roughness": roughness}
-    metres: dict[str, Any] = {name: parsed(name, text, "m") for name, text in sizes.items()}
-    return Substrate(er=er, tand=tand, conductivity=conductivity, **metres, **more)
-
-
-def parsed(name: str, text: str, unit: str) -> float:
-    """The quantity that a flag gives. An error names the flag."""
-    try:
-        return parse_quantity(text, unit)
-    except InputError as error:
-        raise InputError(f"{flag(name)}: {error}") from error
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def as_texts(**flags: object) -> dict[str, str]:
+    """The flags that were given, as the calculator takes them."""
+    given = {name: value for name, value in flags.items() if value is not None and value is not False}
+    for name in (name for name, value in given.items() if not str(value).strip()):
+        raise InputError(f"--{name.replace('_', '-')} is empty")
+    return {name: "true" if value is True else str(value) for name, value in given.items()}

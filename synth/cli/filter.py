@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from synth.cli.board_options import Conductivity, Er, Height, Roughness, Tand, Thickness, parsed, substrate
+from synth.cli.board_options import Conductivity, Er, Height, Roughness, Tand, Thickness, as_texts
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
 from synth.errors import InputError, warn
 from synth.files import check_kind, check_outputs, write_files
@@ -52,6 +52,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Design a printed filter, as a file for synth cascade. The status is 1 if it misses a goal."""
+    from synth.calculator.board import HEIGHT, MATERIALS, substrate_of
+    from synth.calculator.kind import Input
     from synth.cascade.figures import insertion_loss
     from synth.filters import design_filter
     from synth.filters.design import default_form
@@ -59,13 +61,12 @@ def command(
     check_outputs([output])
     check_kind(output, "a design")
     edges = _band(band, kind)
-    board = substrate(height, er, tand, conductivity, thickness, roughness)
     shape = form.value if form else default_form(kind, edges)
-    limits = {
-        "ripple": parsed("ripple", ripple, "dB"),
-        "z0": parsed("z0", z0, "Ω"),
-        "smallest": parsed("smallest", smallest, "m"),
-    }
+    texts = as_texts(height=height, er=er, tand=tand, conductivity=conductivity, thickness=thickness)
+    texts |= as_texts(roughness=roughness, ripple=ripple, z0=z0, smallest=smallest)
+    own = Input("ripple", "", "dB"), Input("z0", "", "Ω"), Input("smallest", "", "m")
+    values = {each.name: each.read(texts[each.name])[each.name] for each in (HEIGHT, *MATERIALS, *own)}
+    board, limits = substrate_of(values), {each.name: values[each.name] for each in own}
     with progress_bar() as step:
         step("correcting the dimensions for the junctions")
         design = design_filter(kind.value, edges, order, board, form=shape, **limits)
@@ -89,7 +90,10 @@ def command(
 
 
 def _band(text: str, kind: Kind) -> tuple[float, float]:
+    from synth.calculator.kind import Input
+
     low, colon, high = text.rpartition(":")
     if kind == Kind.bandpass and not colon:
         raise InputError("--band takes both edges of a band-pass, such as 2.28GHz:2.52GHz")
-    return parsed("band", low or "0", "Hz"), parsed("band", high, "Hz")
+    edge = Input("band", "", "Hz")
+    return edge.read(low or "0")["band"], edge.read(high)["band"]

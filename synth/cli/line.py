@@ -1,7 +1,7 @@
 """`synth line`: a line's figures from its dimensions, or its dimensions from a wanted figure."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from enum import StrEnum
 from typing import Annotated, Any
@@ -16,14 +16,12 @@ from synth.cli.board_options import (
     Roughness,
     Tand,
     Thickness,
-    flag,
+    as_texts,
     option,
-    parsed,
-    substrate,
 )
 from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.errors import InputError, warn
-from synth.units import format_band, format_quantity, is_angle
+from synth.units import format_band
 
 
 class Kind(StrEnum):
@@ -40,24 +38,6 @@ class Kind(StrEnum):
 class Method(StrEnum):
     formula = "formula"
     field = "field"
-
-
-# The sets of options that define each kind: its dimensions, and the ways to work backwards.
-_VIAS = ("via_diameter", "via_pitch")
-_FORMS: dict[Kind, list[tuple[str, ...]]] = {
-    Kind.microstrip: [("width",), ("z0",)],
-    Kind.cpw: [("width", "gap"), ("z0", "width"), ("z0", "gap")],
-    Kind.stripline: [("width",), ("z0",), ("width", "gap"), ("z_even", "z_odd")],
-    Kind.aperture: [("width", "aperture"), ("z0", "width"), ("z0", "aperture")],
-    Kind.coupled: [("width", "gap"), ("z_even", "z_odd")],
-    Kind.broadside: [("width", "aperture"), ("z_even", "z_odd")],
-    Kind.siw: [("width", *_VIAS), ("cutoff", *_VIAS)],
-    Kind.hmsiw: [("width", *_VIAS), ("cutoff", *_VIAS)],
-}
-_UNITS = {"z0": "Ω", "z_even": "Ω", "z_odd": "Ω", "cutoff": "Hz"}
-_GUIDES = (Kind.siw, Kind.hmsiw)
-_OVER_APERTURE = (Kind.aperture, Kind.broadside)
-_FIELD_ONLY = (Kind.cpw, Kind.stripline)
 
 
 _SHAPE, _WANTED = "Dimensions", "Working backwards"
@@ -119,110 +99,35 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Impedance, phase and loss of a line or guide; or the dimensions for an impedance or a cutoff."""
-    from synth.lines.summary import summary
+    from synth.calculator.working import chosen
 
-    texts = {
-        "width": width,
-        "aperture": aperture,
-        "gap": gap,
-        "via_diameter": via_diameter,
-        "via_pitch": via_pitch,
-    }
-    texts |= {"z0": z0, "z_even": z_even, "z_odd": z_odd, "cutoff": cutoff}
-    given = {
-        name: parsed(name, text, _UNITS.get(name, "m")) for name, text in texts.items() if text is not None
-    }
-    f = None if freq is None else parsed("freq", freq, "Hz")
-    _check_options(kind, given, method, f, length=length is not None, compare=compare, profile=profile)
-    if grounded and kind != Kind.cpw:
-        raise InputError("--grounded is for cpw")
-    if er_freq is not None and not causal:
-        raise InputError("--er-freq needs --causal; without it, er and tand hold at every frequency")
-    stated = {} if er_freq is None else {"er_frequency": parsed("er_freq", er_freq, "Hz")}
-    board = substrate(height, er, tand, conductivity, thickness, roughness, causal=causal, **stated)
-    if f is not None and 0 < f < 1e3:
-        warn(f"the frequency is {format_quantity(f, 'Hz')}: a bare number is in hertz")
-    options: dict[str, Any] = {"grounded": True} if grounded else {}
-    if method and kind not in (*_GUIDES, *_FIELD_ONLY):
-        options["method"] = method.value
-    line = _build(kind, given, f, substrate=board, **options)
-    if length is not None and f is not None:
-        line = replace(line, length=_length(line, length, f))
+    given = {"width": width, "aperture": aperture, "gap": gap, "via_diameter": via_diameter}
+    given |= {"via_pitch": via_pitch, "z0": z0, "z_even": z_even, "z_odd": z_odd, "cutoff": cutoff}
+    given |= {"height": height, "thickness": thickness, "roughness": roughness, "er_freq": er_freq}
+    texts = as_texts(**given, er=er, tand=tand, conductivity=conductivity, causal=causal, grounded=grounded)
+    entry, values = chosen(("line", kind.value), texts | as_texts(freq=freq, length=length, method=method))
+    is_guide = kind in (Kind.siw, Kind.hmsiw)
+    for name in ["--compare"] * compare + ["--profile"] * profile:
+        if not (is_guide and freq):
+            raise InputError(f"{name} needs --freq" if is_guide else f"{name} is for siw and hmsiw")
+    line = entry.make(values)
     method = Method(getattr(line, "method", Method.formula))
 
-    columns = {method.value: summary(line, f)}
+    columns = {method.value: entry.describe(line, values)}
     result = {"kind": kind.value, "method": method.value, **columns[method]}
-    if kind in _OVER_APERTURE:
+    if kind in (Kind.aperture, Kind.broadside):
         other = Method.formula if method == Method.field else Method.field
         try:
-            columns[other.value] = summary(replace(line, method=other.value), f)
+            columns[other.value] = entry.describe(replace(line, method=other.value), values)
         except InputError as error:
             warn(f"the {other} method has no result: {error}")
         result["methods"] = columns
-        _warn_if_formula_misleads(method, columns)
-    if f is not None and kind in _GUIDES:
-        result |= _guide_extras(line, f, compare, profile)
+    if is_guide and freq:
+        result |= _guide_extras(line, values["freq"], compare, profile)
     if as_json:
         show_json(result)
     else:
-        _show(result, columns)
-
-
-def _length(line: Any, text: str, f: float) -> float:
-    from synth.lines.inverse import length_for
-
-    return (
-        length_for(line, parsed("length", text, "deg"), f) if is_angle(text) else parsed("length", text, "m")
-    )
-
-
-def _check_options(
-    kind: Kind, given: dict[str, float], method: Method | None, f: float | None, **extras: bool
-) -> None:
-    if set(given) not in map(set, _FORMS[kind]):
-        forms = ", or ".join(" ".join(map(flag, form)) for form in _FORMS[kind])
-        fitting = [other for other in Kind if set(given) in map(set, _FORMS[other])]
-        hint = f", which is for {' or '.join(fitting)}" if fitting else ""
-        gave = " ".join(map(flag, given)) or "none of these"
-        raise InputError(f"{kind} takes {forms}; you gave {gave}{hint}")
-    if kind in _GUIDES and method == Method.field:
-        raise InputError("the field solver is quasi-static, so it cannot solve a guide; leave out --method")
-    if kind in _FIELD_ONLY and method == Method.formula:
-        raise InputError(f"{kind} has no formulas here, only the field solver; leave out --method")
-    if f is not None and f <= 0:
-        raise InputError("--freq must be above 0")
-    for name in (name for name, wanted in extras.items() if wanted):
-        if name != "length" and kind not in _GUIDES:
-            raise InputError(f"{flag(name)} is for siw and hmsiw")
-        if f is None:
-            raise InputError(f"{flag(name)} needs --freq")
-
-
-def _build(kind: Kind, given: dict[str, float], f: float | None, **options: Any) -> Any:
-    from synth import lines
-
-    model: Any = {
-        Kind.microstrip: lines.Microstrip,
-        Kind.cpw: lines.CoplanarWaveguide,
-        Kind.stripline: lines.CoupledStripline if given.keys() & {"gap", "z_even"} else lines.Stripline,
-        Kind.aperture: lines.ApertureLine,
-        Kind.coupled: lines.CoupledMicrostrip,
-        Kind.broadside: lines.BroadsidePair,
-        Kind.siw: lines.SIW,
-        Kind.hmsiw: lines.HalfModeSIW,
-    }[kind]
-    if "cutoff" in given:
-        return model.for_cutoff(**given, **options)
-    if given.keys() & _UNITS.keys():
-        return model.for_z0(**given, f=f or 0.0, **options)
-    return model(**given, **options)
-
-
-def _warn_if_formula_misleads(method: Method, columns: dict[str, dict[str, Any]]) -> None:
-    if method == Method.formula and "field" in columns:
-        formula, field = columns["formula"]["z0"], columns["field"]["z0"]
-        if abs(formula / field - 1) > 0.05:
-            warn(f"the formulas give {formula:.4g} Ω, but a long line of these dimensions has {field:.4g} Ω")
+        _show(result, columns, entry.figures)
 
 
 def _guide_extras(guide: Any, f: float, compare: bool, profile: bool) -> dict[str, Any]:
@@ -231,8 +136,6 @@ def _guide_extras(guide: Any, f: float, compare: bool, profile: bool) -> dict[st
     from synth.lines import HalfModeSIW, compare_losses
 
     extras: dict[str, Any] = {"note": "Radiation loss is not in the closed forms. It is large near cutoff."}
-    if f <= guide.cutoff:
-        warn("this frequency is below cutoff: the wave is reflected, and alpha is its decay, not a loss")
     if compare:
         extras["comparison"] = {name: losses._asdict() for name, losses in compare_losses(guide, f).items()}
     if profile:
@@ -242,48 +145,13 @@ def _guide_extras(guide: Any, f: float, compare: bool, profile: bool) -> dict[st
     return extras
 
 
-def _with(unit: str) -> Callable[[float], str]:
-    return lambda value: f"{value:.5g} {unit}".rstrip() if math.isfinite(value) else "-"
-
-
-def _size(value: float) -> str:
-    return _with("mm")(value * 1e3)
-
-
-_ROWS: dict[str, tuple[str, Callable[[Any], str]]] = {
-    **{
-        name: (name.replace("_", " "), _size)
-        for name in ("width", "aperture", "gap", *_VIAS, "equivalent_width")
-    },
-    "cutoff": ("cutoff", lambda f: format_quantity(f, "Hz", 5)),
-    "single_mode_band": ("single mode", format_band),
-    "frequency": ("at", lambda f: format_quantity(f, "Hz") if f else "DC"),
-    "z0": ("Z0", _with("Ω")),
-    "z0_imag": ("  reactive part", _with("Ω")),
-    "z0_power_voltage": ("Z0 by power and voltage", _with("Ω")),
-    "z_even": ("  even", _with("Ω")),
-    "z_odd": ("  odd", _with("Ω")),
-    "coupling": ("coupling", _with("")),
-    "eps_eff": ("eps_eff", _with("")),
-    "eps_even": ("  even", _with("")),
-    "eps_odd": ("  odd", _with("")),
-    "alpha": ("alpha", lambda alpha: f"{alpha:.5g} Np/m, {alpha * 20 / math.log(10):.4g} dB/m"),
-    "alpha_conductor": ("  conductor", _with("Np/m")),
-    "alpha_dielectric": ("  dielectric", _with("Np/m")),
-    "beta": ("beta", _with("rad/m")),
-    "wavelength": ("wavelength", _size),
-    "length": ("length", _size),
-    "phase": ("phase", lambda phase: f"{math.degrees(phase):.5g}°"),
-    "loss_db": ("loss", _with("dB")),
-}
-
-
-def _show(result: dict[str, Any], columns: dict[str, dict[str, Any]]) -> None:
-    rows = [
-        [label, *(text(figures[key]) for figures in columns.values())]
-        for key, (label, text) in _ROWS.items()
-        if key in result
-    ]
+def _show(result: dict[str, Any], columns: Mapping[str, Mapping[str, Any]], figures: Iterable[Any]) -> None:
+    rows = []
+    hidden = () if result["frequency"] else ("H/m", "F/m")  # L and C are shown with R and G
+    for figure in (figure for figure in figures if figure.key in result and figure.unit not in hidden):
+        rows.append([figure.label, *(figure.text(column[figure.key]) for column in columns.values())])
+        if figure.key == "cutoff":
+            rows.append(["single mode", format_band(result["single_mode_band"])])
     show_table([result["kind"], *columns], rows)
     if "capacitance" in result:
         show()
@@ -294,11 +162,12 @@ def _show(result: dict[str, Any], columns: dict[str, dict[str, Any]]) -> None:
             name: [*losses.values(), sum(losses.values())] for name, losses in result["comparison"].items()
         }
         header = ["Np/m", "conductor", "dielectric", "both"]
-        show_table(header, ([name, *map(_with(""), values)] for name, values in parts.items()))
+        cells = {name: [f"{x:.5g}" if math.isfinite(x) else "-" for x in row] for name, row in parts.items()}
+        show_table(header, ([name, *row] for name, row in cells.items()))
     if "profile" in result:
         show()
         points = zip(*result["profile"].values(), strict=True)
-        show_table(["x", "|E| / peak"], ([_size(x), f"{field:.4f}"] for x, field in points))
+        show_table(["x", "|E| / peak"], ([f"{x * 1e3:.5g} mm", f"{field:.4f}"] for x, field in points))
     if len(columns) > 1:
         show()
         show("field: the static field of a long, uniform line. formula: the paper's closed forms.")

@@ -9,6 +9,7 @@ from synth.lines.field import solve_field
 from synth.lines.guides import Guide
 from synth.lines.line import Line
 from synth.lines.printed import Pair, Printed
+from synth.lines.substrate import C0
 
 Figures = dict[str, Any]
 
@@ -24,7 +25,7 @@ def summary(line: Line | Pair, f: float | None) -> Figures:
     dimensions = {name: getattr(line, name) for name in _DIMENSIONS if hasattr(line, name)}
     if isinstance(line, Guide):
         return dimensions | _guide(line, f)
-    figures = _pair(line, f) if isinstance(line, Pair) else _impedance(line, f) | _wave(line, f)
+    figures = _pair(line, f) if isinstance(line, Pair) else _mode(line, f)
     return dimensions | figures | (_field(line) if isinstance(line, Printed) else {})
 
 
@@ -34,6 +35,25 @@ def _field(printed: Printed) -> Figures:
     field = solve_field(printed.cross_section)
     modes = {"modes": [mode._asdict() for mode in field.modes]} if isinstance(printed, Pair) else {}
     return {"capacitance": field.capacitance, "inductance": field.inductance, **modes}
+
+
+def _mode(line: Line, f: float | None) -> Figures:
+    figures = _impedance(line, f) | _wave(line, f)
+    return figures | _per_metre(figures)
+
+
+def _per_metre(mode: Figures) -> Figures:
+    """L and C, and at a frequency R and G. A real impedance stands for loss that is taken to first order."""
+    z0, slowness = complex(mode["z0"], mode.get("z0_imag", 0)), math.sqrt(mode["eps_eff"]) / C0
+    if not mode["frequency"]:
+        return {"l": slowness * z0.real, "c": slowness / z0.real}
+    omega, gamma = 2 * math.pi * mode["frequency"], complex(mode["alpha"], mode["beta"])
+    return {
+        "r": 2 * mode["alpha_conductor"] * z0.real,
+        "l": (gamma * z0).imag / omega,
+        "g": 2 * mode["alpha_dielectric"] * z0.real / abs(z0) ** 2,
+        "c": (gamma / z0).imag / omega,
+    }
 
 
 def _impedance(line: Any, f: float | None) -> Figures:
@@ -78,11 +98,13 @@ def _pair(pair: Pair, f: float | None) -> Figures:
     figures = {name: (even[name] + odd[name]) / 2 for name in even} | {
         "z0": math.sqrt(even["z0"] * odd["z0"]),
         "eps_eff": (math.sqrt(even["eps_eff"]) + math.sqrt(odd["eps_eff"])) ** 2 / 4,
+        "z_differential": 2 * odd["z0"],
         "coupling": (even["z0"] - odd["z0"]) / (even["z0"] + odd["z0"]),
     }
     for name, mode in (("even", even), ("odd", odd)):
         figures |= {f"z_{name}": mode["z0"], f"eps_{name}": mode["eps_eff"]}
         figures |= {f"{key}_{name}": mode[key] for key in ("alpha", "beta") if key in mode}
+        figures |= {f"{key}_{name}": value for key, value in _per_metre(mode).items()}
     if math.isfinite(figures.get("wavelength", math.inf)):
         figures["wavelength"] = 2 * math.pi / figures["beta"]
     return figures
