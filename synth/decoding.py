@@ -54,7 +54,7 @@ def text_blocks(path: FilePath, longest_line: int = MAX_FILE_BYTES) -> Iterator[
     try:
         with Path(path).open("rb") as file:
             line = 1
-            for block in _whole_lines(_decoded(file, path), longest_line):
+            for block in _whole_lines(_decoded(file, path), longest_line, path):
                 block = _LEADING_MARKS.sub("", block) if line == 1 else block
                 if "\r" in block:  # two carriage returns come from converting a file twice
                     block = block.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -112,7 +112,7 @@ def _encoding(head: bytes, path: FilePath) -> str:
     return encoding
 
 
-def _whole_lines(pieces: Iterator[str], longest: int) -> Iterator[str]:
+def _whole_lines(pieces: Iterator[str], longest: int, path: FilePath) -> Iterator[str]:
     waiting: list[str] = []
     for piece in pieces:
         # A carriage return at the very end may be half of a line end.
@@ -123,6 +123,6 @@ def _whole_lines(pieces: Iterator[str], longest: int) -> Iterator[str]:
         waiting.append(piece[end:])
         # JSON needs no line ends, and is left to its own reader.
         if sum(map(len, waiting)) > longest and not waiting[0].lstrip("\ufeff \t").startswith("{"):
-            raise InputError(f"a line is longer than the limit of {longest / 1e6:g} MB")
+            raise InputError(f"a line is longer than the limit of {longest / 1e6:g} MB", path)
     if rest := "".join(waiting):
         yield rest

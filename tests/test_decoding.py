@@ -30,6 +30,13 @@ def test_padding_at_the_end_is_dropped(tmp_path, padding):
     assert read_text(tmp_path / "a") == TEXT
 
 
+def test_a_kind_of_file_can_have_a_limit_of_its_own(tmp_path):
+    (path := tmp_path / "a.toml").write_text("a = 1\n" * 200_000)
+    assert len(read_text(path, largest=1_200_000)) == 1_200_000
+    with pytest.raises(InputError, match="too large for a design, whose limit is 1 MB"):
+        read_text(path, kind="a design", largest=1_000_000)
+
+
 def test_zeros_in_the_middle_are_damage(tmp_path):
     (tmp_path / "a").write_bytes((TEXT + "\0\0" + TEXT).encode())
     with pytest.raises(synth.InputError, match="line 37: the text turns into binary"):

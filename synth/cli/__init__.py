@@ -15,7 +15,7 @@ from synth.errors import SynthError, SynthWarning
 COMMANDS = (
     *("fit", "check", "export", "verify", "convert"),
     *("power", "study"),
-    *("line", "multiline", "filter", "cascade"),
+    *("line", "multiline", "filter", "coupler", "cascade"),
 )
 
 

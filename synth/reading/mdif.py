@@ -16,7 +16,7 @@ from synth.reading.touchstone.records import split_records
 
 _INDEX = r"(?:\[(\d{1,9}),(\d{1,9})\]|(\d{1,9})_(\d{1,9})|(\d)(\d))"
 _NAMED = re.compile(rf"([syz]){_INDEX}(?:\((?:complex|3)\))?")
-_UNNAMED = re.compile(rf"(n){_INDEX}x")  # the option line says which parameter this is
+_UNNAMED = re.compile(rf"([ns]){_INDEX}x")  # for n, the option line says which parameter this is
 _PORT_IMPEDANCE = re.compile(r"portz\[(\d{1,9})\]\((?:complex|3)\)")
 _FREQUENCY = re.compile(r"(?:f|(?:\w+\.)*freq(?:uency)?)(?:\((?:real|1|([kmgt]?hz))\))?")
 _COMPLEX = ("(complex)", "(3)")
@@ -140,7 +140,7 @@ def _columns(
             impedances[int(port[1])] = values_at(start)
         elif match := _entry_match(name):
             letter, row, column = filter(None, match.groups())
-            if letter == "n" and after != f"{name[:-1]}y":
+            if name.endswith("x") and after != f"{name[:-1]}y":
                 raise InputError(f"{quoted(name)} must be followed by {name[:-1]}y", line=block.line)
             entry = ((options.parameter or "s") if letter == "n" else letter, int(row), int(column))
             if entry in entries:

@@ -37,6 +37,7 @@ class Sweep:
     waves: str = "power"
     normalised: bool = False  # Y, Z, H or G in multiples of z0
     scale_doubt: str = ""  # a note, if the values may be in ohms and siemens although `normalised`
+    zeros: Array | None = None  # the rows written as nothing but 0, if not just those whose matrix is 0
     modes: Sequence[Mode] = ()
     port_names: Sequence[str] = ()
     comments: str = ""
@@ -49,8 +50,8 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     _require(sweep.f >= 0, sweep, "the frequency is negative")
     _require(sweep.f < _LARGEST_VALUE, sweep, "the frequency is too large to be true")
     _require((sweep.f == 0) | (sweep.f > 1 / _LARGEST_VALUE), sweep, "the frequency is too small to be true")
-    _require(np.isfinite(sweep.matrices), sweep, "a value is NaN or infinite; mend or remove this frequency")
     sweep = _without_padding(sweep, notes)
+    _require(np.isfinite(sweep.matrices), sweep, "a value is NaN or infinite; mend or remove this frequency")
     if sweep.parameter == "s" and (note := unmeasured_note(sweep.matrices)):
         notes.append(note)
     z0 = _real_reference(sweep, reference, notes)
@@ -107,7 +108,7 @@ def with_symmetry(sweep: Sweep) -> Sweep:
 def _without_padding(sweep: Sweep, notes: list[str]) -> Sweep:
     """`sweep` without the rows of zeros with which a potentiostat fills up its table."""
     zeros = sweep.f == 0
-    zeros[zeros] = ~sweep.matrices[zeros].any(axis=(1, 2))
+    zeros[zeros] = ~sweep.matrices[zeros].any(axis=(1, 2)) if sweep.zeros is None else sweep.zeros[zeros]
     if not zeros.any() or _is_true_dc(sweep, zeros):
         return sweep
     if zeros.all():
@@ -117,9 +118,8 @@ def _without_padding(sweep: Sweep, notes: list[str]) -> Sweep:
         f"{sweep.lines[zeros][0]} on"
     )
     z0 = sweep.z0[~zeros] if sweep.z0 is not None and len(sweep.z0) > 1 else sweep.z0
-    return replace(
-        sweep, f=sweep.f[~zeros], matrices=sweep.matrices[~zeros], lines=sweep.lines[~zeros], z0=z0
-    )
+    kept = {name: getattr(sweep, name)[~zeros] for name in ("f", "matrices", "lines")}
+    return replace(sweep, **kept, z0=z0, zeros=None)
 
 
 def _is_true_dc(sweep: Sweep, zeros: Array) -> bool:
@@ -129,6 +129,8 @@ def _is_true_dc(sweep: Sweep, zeros: Array) -> bool:
         return False
     if sweep.parameter == "s" or len(sweep.f) < 3:
         return sweep.parameter == "s"
+    if sweep.matrices[zeros].any():  # 0 dB, or a Q of 0
+        return False
     lowest = np.argsort(sweep.f, kind="stable")[1:3]
     (f1, f2), (size1, size2) = sweep.f[lowest], abs(sweep.matrices[lowest]).max(axis=(1, 2))
     return bool(size1 < size2 * (f1 / f2) ** 0.25)

@@ -31,6 +31,11 @@ def test_version_1_that_is_not_normalised(load):
     assert_allclose(network.z.item(), 250)
 
 
+@pytest.mark.parametrize("names", ["magY11 angY11", "dbY11 angY11", "Ydb11 angY11"])
+def test_the_other_forms_of_xyce(load, names):
+    assert "--unnormalised" in load(f"# Hz Y DB R 50\n! Freq {names}\n10 -40 0\n")[1]
+
+
 @pytest.mark.parametrize(
     "text", ["# Hz Z RI R 50\n10 1 2\n", XYCE.replace("R 50", "R 1"), XYCE.replace("Z", "S")]
 )
@@ -50,22 +55,40 @@ def test_rows_of_zeros_are_padding(load, padding, at_end):
     assert f"padding: {padding}" in told
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("f (Hz),|Z| (dB),Phase (deg)", "33.9794,-53.1301"),
+        ("f (Hz),Cp (F),Q", "2.54648e-6,1.33333"),
+        ("f (Hz),Cs (F),D", "3.97887e-6,.75"),
+        ("Z0 = 50\nf (Hz),S11 dB,S11 deg", "-6.0206,-90"),
+        ("# Hz S DB R 50", "-6.0206,-90"),
+    ],
+)
+def test_padding_is_known_by_what_is_written_and_not_by_what_that_means(load, header, row):
+    network, told = load(f"{header}\n1000,{row}\n2000,{row}\n0,0,0\n", "a.csv")
+    assert (network.f.tolist(), "padding: 1" in told) == ([1000, 2000], True)
+    assert_allclose(network.z[0].item(), 30 - 40j, rtol=1e-5)
+
+
 @pytest.mark.parametrize("header", ["f (Hz),R,X", "Z0 = 50\nf (Hz),S11 re,S11 im"])
 def test_a_true_zero_at_dc_is_kept(load, header):
     network, told = load(f"{header}\n0,0,0\n1,0,.1\n2,0,.2\n", "a.csv")
     assert (network.f.tolist(), told) == ([0, 1, 2], "")
 
 
+@pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("scale", [1, 1e-3], ids=["per metre", "per millimetre"])
-def test_a_propagation_constant_is_no_reflection(refusal, load, scale):
-    gamma = scale * np.array([0.41 + 33.6j, 0.6 + 67j, 0.8 + 101j])
+def test_a_propagation_constant_is_no_reflection(refusal, load, scale, sign):
+    gamma = scale * (np.array([0.41, 0.6, 0.8]) + sign * np.array([33.6j, 67j, 101j]))
     text = rows("freq_hz,gamma_real,gamma_imag", F, gamma.real, gamma.imag)
     assert "propagation constant" in refusal(text, "a.csv").cause
     assert_allclose(load(text, "a.csv", columns="freq Hz, S11 re, S11 im")[0].s.ravel(), gamma)
 
 
-def test_a_gamma_that_can_only_be_a_reflection(load):
-    s = 0.8 * np.exp(-1j * np.array([0.5, 1.5, 2.5]))
+@pytest.mark.parametrize("turn", [1, 0.1], ids=["a line", "a capacitor"])
+def test_a_gamma_that_can_only_be_a_reflection(load, turn):
+    s = 0.8 * np.exp(-1j * turn * np.array([0.5, 1.5, 2.5]))
     assert_allclose(load(rows("freq_hz,gamma_real,gamma_imag", F, s.real, s.imag), "a.csv")[0].s.ravel(), s)
     beside = rows("freq_hz,gamma_real,gamma_imag,S11_real,S11_imag", F, F, F, s.real, s.imag)
     assert_allclose(load(beside, "a.csv")[0].s.ravel(), s)
@@ -101,6 +124,14 @@ def test_stand_ins_are_told_as_what_they_are(load, refusal):
         "Frequency (Hz),Trace th (deg),Trace |Z| (Ohm),Operator,\n1e6,53.1301,50,me,\n",
         "Frequency (Hz),Trace th (*),Trace |Z| (Ohm)\n1e6,53.1301,50\n",
         "Frequency (Hz),Trace th (°),Trace |Z| (Ohm),Trace Ls (H)\n1e6,53.1301,50,\n",
+        "Frequency (Hz),Trace M (dB),Trace th (deg),Trace |Y| (S),Trace |Z| (Ohm)\n1e6,-3,53.1301,.02,50\n",
+        "Frequency (Hz),Trace Gp (S),Trace Bp (S)\n1e6,.012,-.016\n",
+        "Frequency (Hz),Lp (H),R (Ohm)\n1e6,9.94718e-6,83.3333\n",
+        "OCVCURVE\tTABLE\n\tPt\tT\tVf\n\t#\ts\tV\n" + "\t0\t.25\t-.34\n" * 200 + "ZCURVE\tTABLE\n"
+        "\tPt\tFreq\tZmod\tZphz\tIdc\n\t#\tHz\tohm\t°\tA\n\t0\t1e6\t50\t53.1301\t1e-6\n",
+        "ZPLOT2 ASCII\n Freq(Hz)\tAmpl\tZ'(a)\tZ''(b)\tGD\nEnd Comments\n1e6\t.01\t30\t40\t0\n",
+        "freq / Hz,neg. Phase / °,Idc / uA,Z / Ohm\n1e6,-53.1301,1,50\n",
+        "BEGIN ACDATA\n# MHz S RI R 50\n% F S11x S11y\n1 0 .5\nEND\n",
         "        f (GHz),   |S[1][1]| (dB),  arg(S[1][1]) (deg.)\n +1.0e-03,  -6.0206e+00,  +9.0e+01\n",
         '#"Frequency / MHz"\t"S1,1 (Mesh Pass=2) [Re]"\t"S1,1 (Mesh Pass=2) [Im]"\n#---\n1\t0\t.5\n',
         '#"Frequency / MHz"\t"S1(1),1(1) [Re]"\t"S1(1),1(1) [Im]"\n#---\n1\t0\t.5\n',
@@ -118,6 +149,18 @@ def test_exports_of_one_load(load, text):
     assert_allclose(network.z.item(), 30 + 40j, rtol=1e-5)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "freq / Hz,neg. Phase / °,Z / Ohm,Z' / Ohm,Z'' / Ohm\n1e6,53.1301,50,30,40\n",
+        "Frequency (Hz),Y[S],PHASE[deg]\n1e6,.02,-53.1301\n",
+    ],
+)
+def test_a_sign_in_doubt_is_told_with_its_remedy(load, text):
+    assert "--conjugate" in load(text, "a.csv")[1]
+    assert_allclose(load(text, "a.csv", conjugate=True)[0].z.item(), 30 - 40j, rtol=1e-5)
+
+
 def test_palace_with_two_ports(load):
     names = ", ".join(f"|S[{i}][{j}]| (dB), arg(S[{i}][{j}]) (deg.)" for j in (1, 2) for i in (1, 2))
     network, _ = load(f"f (GHz), {names}\n1, -inf, 0, -20, 90, -40, 180, 0, 0\n", "port-S.csv")
@@ -132,6 +175,9 @@ RUN = '#"Frequency / MHz"\t"S1,1 (Mesh Pass={0}) [Re]"\t"S1,1 (Mesh Pass={0}) [I
     [
         (RUN.format(1) + RUN.format(2), "2 runs"),
         ("! DATA Freq,S11\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN\n1e6,-3\n2e6,-4\nEND\n", "no phase"),
+        ("! DATA Freq,S11\n! DATA UNIT dB\nBEGIN\n1e6,-3\n2e6,-4\nEND\n", "no phase"),
+        ("! DATA Freq,S11\n! FREQ UNIT Hz\n! DATA UNIT SWR\nBEGIN\n1e6,1.2\nEND\n", "no phase"),
+        ("Frequency (MHz),Return Loss (dB)\n1,12\n", "no phase"),
         ("! DATA Freq,S11,S21\n! FREQ UNIT Hz\n! DATA UNIT Lin Mag\nBEGIN\n1e6,.3,.4\nEND\n", "no phase"),
         ('Freq(Hz),"A,1"(REAL),"A,1"(IMAG),"R1,1"(REAL),"R1,1"(IMAG)\n1,2,3,4,5\n', "receivers"),
         ('Freq(Hz),"B,1"(REAL),"B,1"(IMAG)\n1,2,3\n', "receivers"),

@@ -19,8 +19,8 @@ from synth.reading.numbers import (
 )
 from synth.reading.sweep import Sweep
 from synth.reading.tables.columns import FORMS, Column
-from synth.reading.tables.equivalents import UNITS, equivalent_entry, unstated_scale
-from synth.reading.tables.layout import COLUMNS_EXAMPLE, Block, find_blocks
+from synth.reading.tables.equivalents import UNITS, Y, equivalent_entry, unstated_scale
+from synth.reading.tables.layout import COLUMNS_EXAMPLE, Block, find_blocks, no_phase
 
 _Parts = dict[tuple[Entry, str], Array]
 
@@ -28,6 +28,11 @@ _Z0: Entry = ("z0", 0, 0)  # a column of reference impedances is kept like an en
 
 _S11: Entry = ("s", 1, 1)
 _LARGEST_REFLECTION = 1.1  # of a passive load, with a poor calibration
+
+_PHASE_OF_Y = (
+    "the phase was taken to be that of Y, which it stands beside; LCR meters give that of Z, and then "
+    "need --conjugate"
+)
 
 _UNIT_IN_CELL = re.compile(r"(.*?) ?([kmgt]?hz)?", re.I | re.S)
 _STATED_REFERENCE = re.compile(
@@ -45,6 +50,7 @@ def read_table(
     text = text if text.isascii() else text.translate(PLAIN)
     blocks = find_blocks(text, columns, notes)
     _check_one_run(blocks)
+    _check_phase(blocks)
     if text.count("\n") + 1 == blocks[-1].lines[-1]:
         check_last_number(text[-4000:], blocks[-1].lines[-1], notes)
     header_line = blocks[0].header_line
@@ -61,7 +67,10 @@ def read_table(
         _doubt_gamma(f, entries[_S11], header_line)
     parameter, ports, matrices = assemble(entries, assume_symmetry, header_line, notes)
     z0 = None if z0 is None else np.repeat(z0[:, None], len(ports), axis=1)
-    return Sweep(f=f, matrices=matrices, lines=lines, parameter=parameter, z0=z0, comments=titles.strip())
+    zeros = ~np.any(list(parts.values()), axis=0)
+    return Sweep(
+        f=f, matrices=matrices, lines=lines, parameter=parameter, z0=z0, zeros=zeros, comments=titles.strip()
+    )
 
 
 def _check_one_run(blocks: list[Block]) -> None:
@@ -70,6 +79,13 @@ def _check_one_run(blocks: list[Block]) -> None:
         first, second = list(runs)[:2]
         cause = f"the file holds {len(runs)} runs, such as {quoted(first)} and {quoted(second)}; export one"
         raise InputError(cause, line=runs[second])
+
+
+def _check_phase(blocks: list[Block]) -> None:
+    """Refuse a table of magnitudes before any lesser fault, whose mending would not help."""
+    columns = [column for block in blocks for column in block.columns if column.entry]
+    if all(column.part in ("magnitude", "db") for column in columns) and columns[0].entry:
+        raise InputError(no_phase(entry_name(columns[0].entry)), line=blocks[0].header_line)
 
 
 def _reference(parts: _Parts, titles: str, delimiter: str) -> Array | None:
@@ -91,6 +107,7 @@ def _parts(block: Block, frequency_unit: str | None, notes: list[str]) -> tuple[
             cells[index], units[index] = [number for number, _ in pairs], [unit for _, unit in pairs]
     frequencies: list[Array] = []
     parts: _Parts = {}
+    spare_phases: dict[Entry, Array] = {}
     present = {(column.entry, column.part) for column in block.columns}
     for index, (column, values) in enumerate(zip(block.columns, _numbers(cells, block), strict=True)):
         entry = column.entry or _Z0
@@ -98,7 +115,10 @@ def _parts(block: Block, frequency_unit: str | None, notes: list[str]) -> tuple[
             frequencies.append(_hertz(values, column, units.get(index), frequency_unit, block, notes))
             continue
         if column.part == "phase" and {(entry, "real"), (entry, "imaginary")} <= present:
+            spare_phases[entry] = values * (column.scale or 1)
             continue
+        if column.part == "phase" and column.is_bare and entry == Y:
+            notes.append(_PHASE_OF_Y)
         if column.part in UNITS:
             values = values * (column.scale or unstated_scale(values, column.part, block.header_line))
         else:
@@ -110,7 +130,19 @@ def _parts(block: Block, frequency_unit: str | None, notes: list[str]) -> tuple[
     if not all(np.allclose(f, frequencies[0], rtol=1e-9, atol=0, equal_nan=True) for f in frequencies):
         cause = 'the frequency columns differ; choose with --columns, where "-" skips one'
         raise InputError(cause, line=block.header_line)
+    for entry, phase in spare_phases.items():
+        _doubt_sign(entry_name(entry), parts[entry, "imaginary"], phase, notes)
     return frequencies[0], parts
+
+
+def _doubt_sign(name: str, imaginary: Array, degrees: Array, notes: list[str]) -> None:
+    """Some potentiostats write −Z″ under the name Z″, which only their column of phase gives away."""
+    agreement = np.sign(imaginary) * np.sign(np.sin(np.deg2rad(degrees)))
+    if np.mean(agreement < 0) > 0.9:
+        notes.append(
+            f"the imaginary part of {name} and its phase have opposite signs. The imaginary part was "
+            "believed; if the phase is right, add --conjugate"
+        )
 
 
 def _numbers(cells: list[list[str]], block: Block) -> Array:
@@ -204,10 +236,10 @@ def _doubt_pair(name: str, first: Array, second: Array, form: str, lines: Array,
 
 def _doubt_gamma(f: Array, gamma: Array, line: int) -> None:
     """Refuse a "gamma" that may be α + jβ: too large for a reflection, or with a β that grows."""
-    beta = gamma.imag[f.argsort()]
-    grows = (
-        (beta >= 0).all() and (len(f) == 1 or beta[-1] > beta[0]) and (gamma.real >= -0.05 * beta[-1]).all()
-    )
+    alpha, beta = gamma.real[f.argsort()], gamma.imag[f.argsort()]
+    # With the other sign of time β is negative, as a capacitor's reflection is, whose real part falls.
+    beta = -beta if beta[-1] < 0 and alpha[-1] >= alpha[0] and len(f) > 1 else beta
+    grows = (beta >= 0).all() and (len(f) == 1 or beta[-1] > beta[0]) and (alpha >= -0.05 * beta[-1]).all()
     if grows or np.median(abs(gamma)) > _LARGEST_REFLECTION or (abs(gamma) > 2 * _LARGEST_REFLECTION).any():
         cause = "gamma may be a propagation constant, which is no network; if it is a reflection, name it S11"
         raise InputError(f"{cause}, like {COLUMNS_EXAMPLE}", line=line)
@@ -216,10 +248,7 @@ def _doubt_gamma(f: Array, gamma: Array, line: int) -> None:
 def _half_entry(entry: Entry, given: dict[str, Array]) -> str:
     name = entry_name(entry)
     if given.keys() <= {"magnitude", "db"}:
-        return (
-            f"{name} has magnitude but no phase. Many different circuits share one magnitude, so a model "
-            "needs both: export magnitude and phase, or real and imaginary parts"
-        )
+        return no_phase(name)
     part = next(iter(given))
     if part in UNITS:
         return f"{part} gives only the loss; the reactance needs a column named Ls, Cs, Lp or Cp"

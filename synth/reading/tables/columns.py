@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from synth.reading.entries import Entry
 from synth.reading.numbers import FREQUENCY_UNITS, PLAIN
-from synth.reading.tables.equivalents import UNITS, Z
+from synth.reading.tables.equivalents import UNITS, Y, Z
 
 FORMS = {"ri": ("real", "imaginary"), "ma": ("magnitude", "phase"), "db": ("db", "phase")}
 
@@ -24,6 +24,7 @@ class Column:
     entry: Entry | None = None
     scale: float | None = 1.0
     is_fallback: bool = False  # used only if the table has nothing plainer: Cp, or a "gamma" that may be S11
+    is_bare: bool = False  # a "Phase" whose entry is only that of its neighbour
     run: str = ""  # a solver's label, such as "Mesh Pass=2"
 
     @property
@@ -52,8 +53,10 @@ _NAMED_PARTS = {
     for parameter, part, words in [
         ("z", "real", "r rs rin resistance esr zreal zre"),
         ("z", "imaginary", "x xs xin reactance zimag zim"),
-        ("y", "real", "g conductance"),
-        ("y", "imaginary", "b susceptance"),
+        ("z", "magnitude", "zmod zmag zabs"),
+        ("z", "phase", "zphz zphase"),
+        ("y", "real", "g gp conductance yreal"),
+        ("y", "imaginary", "b bp susceptance yimag"),
     ]
     for word in words.split()
 }
@@ -99,15 +102,25 @@ def parse_columns(cells: Sequence[str]) -> list[Column | None]:
         # A bare "Phase" or "Imaginary" completes the column before it.
         if column and not column.entry and before and before.entry:
             follows = {"phase": ("magnitude", "db"), "imaginary": ("real",)}.get(column.part, ())
-            column = replace(column, entry=before.entry) if before.part in follows else column
+            column = replace(column, entry=before.entry, is_bare=True) if before.part in follows else column
         columns.append(column)
-    # So does a table's only "Phase" that comes first, straight before a magnitude.
+    return _with_lone_phase(columns)
+
+
+def _with_lone_phase(columns: list[Column | None]) -> list[Column | None]:
+    """`columns`, where a table's only phase, if it does not say of what, goes with the magnitude."""
+    phases = [column for column in columns if column and column.part == "phase"]
+    if len(phases) != 1 or phases[0].entry:
+        return columns
+    sizes = {c.entry for c in columns if c and c.entry and c.part in ("magnitude", "db")}
     values = [c for c in columns if not (c and c.part in ("frequency", "real", "imaginary", *UNITS))]
-    parts = {column.part: column for column in values[:2] if column}
-    size, phase = parts.get("magnitude") or parts.get("db"), parts.get("phase")
-    if size and phase and not phase.entry and sum(bool(c and c.part == "phase") for c in values) == 1:
-        columns[columns.index(phase)] = replace(phase, entry=size.entry)
-    return columns
+    if sizes - {Y} == {Z}:  # impedance analysers give the phase of Z, even beside |Y|
+        entry: Entry | None = Z
+    elif phases[0] in values[:2]:
+        entry = next((c.entry for c in values[:2] if c and c.entry in sizes), None)
+    else:
+        return columns
+    return [replace(c, entry=entry, is_bare=True) if c and c.part == "phase" else c for c in columns]
 
 
 def without_fallbacks(columns: list[Column | None]) -> list[Column | None]:
@@ -122,6 +135,8 @@ def _plain_name(cell: str) -> str:
     name = _VARIATION.sub("", cell.translate(PLAIN)).strip(' \t"#!%')
     name = name.replace("][", ",")  # Palace writes S[2][1]
     name = re.sub(r"\b([SYZ]\d+)\(1\)(,\d+)\(1\)", r"\1\2", name)  # and CST the first mode as S2(1),1(1)
+    name = re.sub(r"^(Z'{1,2})\([ab]\)", r"\1", name)  # ZPlot names its parts a and b
+    name = re.sub(r"(?i)^(?:neg\.|negative|minus) ", "-", name)
     name = re.sub(r"\((?:\*|\ufffd|Â°|º)\)", "(°)", name)  # what becomes of a degree sign
     return name.strip("'") if name.startswith("'") else name  # the prime of Z' is no quote
 

@@ -26,7 +26,7 @@ def equivalent_entry(f: Array, parts: Mapping[tuple[Entry, str], Array], line: i
         product = 2 * np.pi * f * size
         imaginary = product if name in ("Ls", "Cp") else -1 / product
         if (real := _loss(entry, imaginary, size, parts)) is not None:
-            return {entry: np.where((f == 0) & (size == 0), 0, real + 1j * imaginary)}
+            return {entry: real + 1j * imaginary}
     if stores:
         partner = "Q or Rs" if _STORES[stores[0]] == Z else "Q, Rp or G"
         cause = f"{stores[0]} gives only the reactance; the loss needs a column named D, {partner}"
@@ -51,6 +51,9 @@ def _loss(
         return parts[entry, "real"]
     if entry == Y and (Z, "Rp") in parts:
         return 1 / parts[Z, "Rp"]
+    # In series R·|B| is at most 1/2, so a larger one settles what a bare "R" is.
+    if entry == Y and (Z, "real") in parts and (abs(parts[Z, "real"] * imaginary) > 1).any():
+        return 1 / parts[Z, "real"]
     if (Z, "D") not in parts and (Z, "Q") not in parts:
         return None
     d = parts[Z, "D"] if (Z, "D") in parts else 1 / parts[Z, "Q"]

@@ -21,6 +21,9 @@ _SPACE_GROUPED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _BRACKETED = r"\([^()]*(?:\([^()]*\)[^()]*)*\)|\[[^\[\]]*\]"
 _NOT_EMPTY = re.compile(r"[^\W_]")
 _DATA_UNIT = re.compile(r"[!\s]*DATA UNIT (.+)")  # as a FieldFox writes it, under the names
+_BEGIN = re.compile(r'[\s"]*BEGIN\b')
+_SCALAR = re.compile(r"swr|return[ _]?loss", re.I)
+_LONGEST_OTHER_TABLE = 200_000  # characters; a potentiostat logs its settling above the sweep
 _LONGEST_HEADER = 1_000_000
 _MOST_TITLE_ROWS = 5000
 
@@ -74,6 +77,14 @@ def find_blocks(text: str, columns: str | None, notes: list[str]) -> list[Block]
     return blocks
 
 
+def no_phase(name: str) -> str:
+    """The cause for refusing a trace of this `name`."""
+    return (
+        f"{name} has magnitude but no phase. Many different circuits share one magnitude, so a model "
+        "needs both: export magnitude and phase, or real and imaginary parts"
+    )
+
+
 def _rows(text: str) -> list[Row]:
     return [(line, row) for line, row in enumerate(text.split("\n"), 1) if _NOT_EMPTY.search(row)]
 
@@ -93,11 +104,13 @@ def _rows_of_numbers(
 
 def _first_header(rows: list[Row], given: list[Column | None] | None) -> tuple[int, _Header]:
     first = last = None  # of the latest run of numbers that no header explains
+    size = 0
     for index, header in _rows_of_numbers(rows, 0, given):
         if header:
             return index, header
         first, last = first if last == index - 1 else index, index
-        if first is not None and last - first > 50:  # this is the data, and no header is coming
+        size += len(rows[index][1])
+        if size > _LONGEST_OTHER_TABLE and last - (first or 0) > 50:  # the data: no header is coming
             break
     raise _no_header(rows, first, given)
 
@@ -290,7 +303,7 @@ def _check_ends(rows: list[Row]) -> None:
     for line, row in reversed(rows):
         if re.match(r'[\s"]*END\b', row, re.I):
             return
-        if re.match(r'[\s"]*BEGIN\b', row):
+        if _BEGIN.match(row):
             raise InputError("the file is cut off: this BEGIN has no END", line=line)
 
 
@@ -303,7 +316,10 @@ def _no_header(rows: list[Row], first: int | None, given: list[Column | None] | 
         return InputError(
             f"--columns names {len(given)} columns, and the rows have fewer", line=rows[first][0]
         )
-    line, row = rows[max(first - 1, 0)]
+    above = rows[max(first - 4, 0) : first]
+    line, row = next((row for row in above[::-1] if not _BEGIN.match(row[1])), rows[max(first - 1, 0)])
+    if first and len(_cells(rows[first][1], _delimiters(rows[first][1])[0])) == 2 and _SCALAR.search(row):
+        return InputError(no_phase("an SWR or a return loss"), line=line)
     if first and RECEIVER.search(row):
         cause = "these traces are an analyser's raw receivers, such as A or R1; export S-parameters"
         return InputError(cause, line=line)
