@@ -33,7 +33,7 @@ def test_padding_at_the_end_is_dropped(tmp_path, padding):
 def test_a_kind_of_file_can_have_a_limit_of_its_own(tmp_path):
     (path := tmp_path / "a.toml").write_text("a = 1\n" * 200_000)
     assert len(read_text(path, largest=1_200_000)) == 1_200_000
-    with pytest.raises(InputError, match="too large for a design, whose limit is 1 MB"):
+    with pytest.raises(synth.InputError, match="too large for a design, whose limit is 1 MB"):
         read_text(path, kind="a design", largest=1_000_000)
 
 
