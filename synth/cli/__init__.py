@@ -1,5 +1,7 @@
 """The `synth` command. Each subcommand is the function `command` in the module of its name."""
 
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -21,6 +23,8 @@ COMMANDS = (
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if arguments is None:
+        _spare_the_collector()
     arguments = expand_patterns(sys.argv[1:] if arguments is None else arguments)
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_top_level)
@@ -40,6 +44,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except SystemExit as stop:
             return int(stop.code or 0)
     return 0
+
+
+def _spare_the_collector() -> None:
+    """A fifth of a short run goes on searching the libraries' objects for cycles, at import and at exit."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _print_version(wanted: bool) -> None:
