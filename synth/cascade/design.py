@@ -11,13 +11,13 @@ import tomlkit
 from skrf import Network
 
 from synth.arrays import Array, frozen
-from synth.cascade.block import Block, Cascade
+from synth.cascade.block import Block, Cascade, quietly
 from synth.cascade.board.cautions import cautions
 from synth.cascade.board.network import cascade_of
 from synth.cascade.board.parasitics import parasitics_of
 from synth.cascade.board.plan import plan_of
 from synth.cascade.data import Data
-from synth.cascade.ending import Ending
+from synth.cascade.ending import Ending, PowerFlow, power_flow
 from synth.cascade.figures import Analysis, analyze
 from synth.cascade.files.building import Builder, goals_of, tables_of
 from synth.cascade.files.checking import check_design, fault, item_at
@@ -54,7 +54,7 @@ class Design:
         self.goals: tuple[Goal, ...] = ()
         for index, goal in enumerate(self._table.goal):
             with self._blaming(("goal", index)):
-                self.goals += tuple(goals_of(goal, (sweep.start, sweep.stop)))
+                self.goals += tuple(goals_of(goal, (sweep.start, sweep.stop), self._table.version))
         builder, blocks = Builder(self._table, self._data), []
         for index, table in enumerate(self._table.block):
             with self._blaming(("block", index)):
@@ -65,7 +65,7 @@ class Design:
         with self._blaming(()):
             self._plan = plan = plan_of(blocks, self.z0) if self._table.version > 1 else None
         self.cascade = cascade_of(plan, parasitics_of(plan)) if plan else Cascade(blocks)
-        for caution in cautions(plan, self._top) if plan else ():
+        for caution in cautions(plan, self._band[1]) if plan else ():
             warn(f"{self.path}: {caution}")
         self._warn_of_air()
 
@@ -93,14 +93,11 @@ class Design:
 
     def analyze(self) -> Analysis:
         """The response over the sweep, with its band edges, losses, group delay and zeros."""
-        with self._blaming(()):
-            analysis = analyze(self.cascade, self.f, z0=self.z0)
-        return replace(analysis, network=self._as_seen(analysis.network))
+        return self._analyze(self.cascade)
 
     def check(self) -> tuple[Outcome, ...]:
         """How the design does on each of its goals."""
-        with self._blaming(()):
-            return self._judge().outcomes(self.cascade) if self.goals else ()
+        return self._check(self.cascade)
 
     def save(self, path: FilePath) -> None:
         """Write the design, with its comments. The files that it names are still found from `path`."""
@@ -130,10 +127,31 @@ class Design:
             raise InputError("the design has no [[goal]], so nothing says what is good", self.path)
         return Judge(self.goals, self.f, self.z0)
 
+    def _analyze(self, block: Block) -> Analysis:
+        """As `analyze`, for a block that stands in for the chain."""
+        with self._blaming(()):
+            analysis = analyze(block, self.f, z0=self.z0)
+        return replace(analysis, network=self._as_seen(analysis.network))
+
+    def _check(self, block: Block) -> tuple[Outcome, ...]:
+        with self._blaming(()):
+            return self._judge().outcomes(block) if self.goals else ()
+
+    def _power(self, f: Array) -> PowerFlow:
+        """Where the power goes on its way to the one-port that ends the chain."""
+        if not self._ends_in_load:
+            how = 'end it with a block of type "touchstone" or "model" that has one port'
+            raise InputError(f"this chain has no antenna to follow the power to; {how}", self.path)
+        with self._blaming(()):
+            self.cascade.s(f, z0=self.z0)  # for its checks and warnings, which name the block
+        with quietly():
+            return power_flow(self.cascade, f, self.z0[0])
+
     @property
-    def _top(self) -> float:
-        """The highest frequency of the sweep and the goals."""
-        return float(max(f.max() for f in (self.f, *(goal.frequencies(self.f) for goal in self.goals))))
+    def _band(self) -> tuple[float, float]:
+        """The lowest and the highest frequency of the sweep and the goals."""
+        f = np.concatenate([self.f, *(goal.frequencies(self.f) for goal in self.goals)])
+        return float(f.min()), float(f.max())
 
     def _as_seen(self, network: Network) -> Network:
         seen = network.subnetwork([0]) if self._ends_in_load else network

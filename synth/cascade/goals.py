@@ -15,6 +15,7 @@ from synth.cascade.figures import crossings, insertion_loss, return_loss
 from synth.units import format_band, format_quantity
 
 _POINTS = 401  # across a goal's band, besides those of the sweep
+_SKIRT_POINTS = 60
 
 
 @dataclass(frozen=True)
@@ -52,41 +53,51 @@ class Limit:
 class Edge:
     """An edge of a pass band, `level` dB below its best transmission, to lie `within` a share of `frequency`.
 
-    The response must stop just outside that window, and pass from just inside it to the middle of the band,
-    whose other end is `opposite`.
+    The response must pass from just inside that window to the middle of the band, whose other end is
+    `opposite`. It must stop just outside the window, and from there to `skirt`: a dip is no edge.
     """
 
     frequency: float
     opposite: float
     within: float
     level: float
+    skirt: float | None = None
 
     def frequencies(self, sweep: Array) -> Array:
-        inward = np.sign(self.opposite - self.frequency) * self.within * self.frequency
-        low, high = sorted([self.frequency + inward, self.opposite])
-        return np.concatenate([[self.frequency - inward], _across((low, high), sweep)])
+        low, high = sorted([self.frequency + self._inward, self.opposite])
+        return np.concatenate([self.outside, _across((low, high), sweep)])
+
+    @property
+    def outside(self) -> Array:
+        """The first of its frequencies: those that must be stopped."""
+        nearest = self.frequency - self._inward
+        if self.skirt is None or (nearest - self.skirt) * self._inward <= 0:
+            return np.array([nearest])
+        return np.linspace(nearest, self.skirt, _SKIRT_POINTS)
 
     def margins(self, f: Array, s: Array) -> Array:
-        loss = insertion_loss(s)
-        room = 1 - (loss - loss[1:].min()) / self.level
-        own_half = abs(f - self.frequency) <= max(
-            abs(f - self.opposite).max() / 2, abs(f[1:] - self.frequency).min()
-        )
-        own_half[0] = False
-        return np.concatenate([-room[:1], room[own_half]])
+        loss, count = insertion_loss(s), len(self.outside)
+        room, away = 1 - (loss - loss[count:].min()) / self.level, abs(f[count:] - self.frequency)
+        own_half = away <= max(abs(f[0] - self.opposite) / 2, away.min())
+        return np.append(-room[:count].max(), room[count:][own_half])
 
     def reached(self, f: Array, s: Array, block: Block, z0: tuple[float, float], sweep: Array) -> float:
-        """The nearest edge, or NaN if there is none."""
+        """The nearest edge, or NaN if there is none. If the skirt passes again, it is the edge after that."""
 
         def loss_at(at: Array) -> Array:
             return insertion_loss(block.s(at, z0=z0))
 
-        level, f = insertion_loss(s)[1:].min() + self.level, np.union1d(f, sweep)
-        loss = loss_at(f)
-        passes = loss <= level
+        outside, own = np.split(insertion_loss(s), [len(self.outside)])
+        level, f = own.min() + self.level, np.union1d(f, sweep)
+        passes = loss_at(f) <= level
         rising = passes[1:][passes[:-1] != passes[1:]]
-        edges = crossings(loss_at, level, f, passes)[rising == (self.opposite > self.frequency)]
-        return float(edges[abs(edges - self.frequency).argmin()]) if len(edges) else np.nan
+        edges = crossings(loss_at, level, f, passes)[rising == (self._inward > 0)]
+        near = [self.frequency, *self.outside[1:][outside[1:] <= level]][-1]
+        return float(edges[abs(edges - near).argmin()]) if len(edges) else np.nan
+
+    @property
+    def _inward(self) -> float:
+        return float(np.sign(self.opposite - self.frequency)) * self.within * self.frequency
 
     def __str__(self) -> str:
         side = "lower" if self.opposite > self.frequency else "upper"
@@ -111,12 +122,14 @@ class Outcome:
         """Whether the goal is met."""
         return self.margin >= 0
 
-    def __str__(self) -> str:
+    @property
+    def _reached_text(self) -> str:
         if self.unit == "dB":
-            reached = f"{self.reached:.2f} dB"
-        else:
-            reached = "no such edge" if np.isnan(self.reached) else format_quantity(self.reached, self.unit)
-        return f"{self.goal}: {reached}, {'met' if self.met else 'MISSED'}"
+            return f"{self.reached:.2f} dB"
+        return "no such edge" if np.isnan(self.reached) else format_quantity(self.reached, self.unit)
+
+    def __str__(self) -> str:
+        return f"{self.goal}: {self._reached_text}, {'met' if self.met else 'MISSED'}"
 
 
 class Judge:

@@ -11,7 +11,7 @@ from synth.cascade.design import Design
 from synth.cascade.files.building import BOARD_TOLERANCES, tables_of
 from synth.cascade.files.tables import Strips, ToleranceTable
 from synth.cascade.files.values import Spread, Variable
-from synth.cascade.tuning import linearised, random_numbers
+from synth.cascade.tuning import Model, linearised, random_numbers
 from synth.errors import InputError, warn
 from synth.printing import PrintsInNotebook
 
@@ -92,6 +92,13 @@ def estimate_yield(
     A board has one error of etching, one of εr and one of height, which all its lines share. `progress` is
     called after each trial.
     """
+    return yield_of(design, design._varied, trials, seed, progress)
+
+
+def yield_of(
+    design: Design, model: Model, trials: int, seed: int, progress: Callable[[], None] | None
+) -> Yield:
+    """The yield of `model`, which stands in for the blocks of `design`."""
     check_trials(design, trials)
     judge, (table, board, parts) = design._judge(), _tolerances(design)
     goals = tuple(outcome.goal for outcome in design.check())
@@ -112,7 +119,7 @@ def estimate_yield(
         parasitics = linearised(lambda draws: design._parasitics(*built(draws)), nominal, nominal + 1)
         for trial, draws in enumerate(errors):
             try:
-                cascade = design._varied(*built(draws), parasitics(draws))
+                cascade = model(*built(draws), parasitics(draws))
                 margins[trial] = [margin.min() for margin in judge.margins(cascade)]
             except InputError as error:
                 faults.append(error)

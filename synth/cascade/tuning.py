@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from synth.arrays import Array
-from synth.cascade.block import Block, quietly
+from synth.cascade.block import Cascade, quietly
 from synth.cascade.design import Design, Values
 from synth.errors import InputError, warn
 from synth.units import format_quantity
@@ -16,14 +16,12 @@ _STEP = 1e-5  # of a value's range, for slopes
 _RESTARTS, _SAMPLES_A_VALUE = 8, 24
 _PATIENCE, _GAIN = 10, 2e-3  # a local search ends when so many steps add less than this to the margin
 _HELD_ROUNDS, _SLOPED_ROUNDS = 2, 6
-_RADIUS, _JUNCTION_STEP = (
-    0.1,
-    0.02,
-)  # of a value's range; large, since a junction's grid has noise
+_RADIUS = 0.1  # of a value's range: how far the junctions' slopes are first trusted
+_JUNCTION_STEP = 0.02  # of a value's range; large, since a junction's grid has noise
 _IMPOSSIBLE = -1e3  # the margin of dimensions that make no line
 
 Margins = Callable[[Array], Array]
-Model = Callable[[Values, None, Array], Block]  # as `Design._varied`
+Model = Callable[[Values, Values | None, Array], Cascade]  # as `Design._varied`
 
 
 def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | None = None) -> Design:
@@ -35,7 +33,9 @@ def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | N
     """
     check_tunable(design)
     tuned = search(design, design._varied, random_numbers(seed), progress)
-    warn_of_bounds(tuned)
+    with quietly():
+        met = all(outcome.met for outcome in tuned.check())
+    warn_of_bounds(tuned, met)
     return tuned
 
 
@@ -109,12 +109,12 @@ def on_bounds(design: Design) -> dict[str, str]:
     return {name: "min" if at < 0.5 else "max" for name, at in positions if not 1e-3 < at < 1 - 1e-3}
 
 
-def warn_of_bounds(design: Design) -> None:
-    with quietly():
-        gain = "add margin" if all(outcome.met for outcome in design.check()) else "meet the goals"
+def warn_of_bounds(design: Design, met: bool) -> None:
+    """Name each tuned value that a bound has stopped. `met` is whether the goals are."""
     for name in on_bounds(design):
         unit, value = design._variables[name].unit, design.free[name]
         written = format_quantity(value, unit) if unit else f"{value:.4g}"
+        gain = "add margin" if met else "meet the goals"
         warn(f"{name} stopped at its bound of {written}; a wider one may {gain}")
 
 

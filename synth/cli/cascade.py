@@ -1,5 +1,9 @@
-"""`synth cascade`: a design file to its figures, and to Touchstone or a netlist."""
+"""`synth cascade`: a design file to its figures, and to Touchstone, a netlist or a board."""
 
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,7 +19,7 @@ from synth.cli.netlist_options import (
     netlist_options,
     show_branches,
 )
-from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
+from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json, tell
 from synth.cli.report_options import Pictures, Plot, Report, Schematic
 from synth.errors import InputError, collected_warnings, warn
 from synth.files import check_kind, check_outputs, write_files
@@ -24,18 +28,20 @@ from synth.limits import DEFAULT_TOL, falls_short
 if TYPE_CHECKING:
     from skrf import Network
 
-    from synth.cascade import Analysis, Design, Outcome, Yield
+    from synth.cascade import Analysis, Block, Design, Outcome, Yield
+    from synth.layout import FullWave
     from synth.model import Model
     from synth.report.pages.page import Page
 
-_PANEL = "Tuning and yield"
+_PANEL, _BOARD = "Tuning and yield", "The board"
+_LOG_INTERVAL = 30  # seconds between lines of progress, where there is no terminal
 
 
 def command(
     path: Annotated[Path, typer.Argument(metavar="DESIGN", help="A TOML design file.")],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="Touchstone (.s2p, .ts), or a fitted netlist (.cir and so on)."),
+        typer.Option("--output", "-o", help="Touchstone (.s2p, .ts), or a fitted netlist (.cir and more)."),
     ] = None,
     tuned_path: Annotated[
         Path | None,
@@ -54,6 +60,28 @@ def command(
     seed: Annotated[
         int, typer.Option("--seed", min=0, help="The seed of tuning and yield.", rich_help_panel=_PANEL)
     ] = 0,
+    layouts: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--layout",
+            help="Write the copper as .dxf, .gbr (Gerber) or .svg; may repeat.",
+            rich_help_panel=_BOARD,
+        ),
+    ] = None,
+    solves: Annotated[
+        bool,
+        typer.Option(
+            "--full-wave",
+            help="Run the layout in openEMS. Goals, --tune, --yield and -o then go by its result.",
+            rich_help_panel=_BOARD,
+        ),
+    ] = False,
+    mesh: Annotated[
+        float | None,
+        typer.Option(
+            "--mesh", help="Make openEMS's cells this many times smaller: 0.5 to 8.", rich_help_panel=_BOARD
+        ),
+    ] = None,
     tol: Annotated[
         float | None, typer.Option("--tol", help="The RMS error of S to fit to.", rich_help_panel="Netlist")
     ] = None,
@@ -66,22 +94,34 @@ def command(
     schematic: Schematic = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Predict a chain of lines, stubs and parts; tune it; and write it as Touchstone or a netlist."""
+    """Predict a chain of lines, stubs and parts; tune it; write it as Touchstone, a netlist or copper."""
     from synth.cascade import load_design
+    from synth.cascade.summary import fields_of
+    from synth.cascade.tolerance import check_trials
 
     fits = _is_netlist(output, dialect)
     options = netlist_options(topology, dialect, name, pins, output if fits else None)
     if not fits and (tol is not None or options != type(options)()):
         raise InputError("--tol, --topology, --dialect, --name and --pins are for a netlist; add -o OUT.cir")
-    pictures = Pictures(report=report, plot=plot, schematic=schematic)
+    if mesh is not None and not solves:
+        raise InputError("--mesh is for openEMS; add --full-wave")
+    pictures, layouts = Pictures(report=report, plot=plot, schematic=schematic), layouts or []
     with collected_warnings(pass_on=True) as told:
         design = load_design(path)
         inputs = design.inputs
-        check_outputs([output, tuned_path, *pictures.paths], inputs)
+        check_outputs([output, tuned_path, *pictures.paths, *_layout_paths(design, layouts)], inputs)
         check_kind(tuned_path, "a design")
-        design, boards = _tuned_and_tried(design, tuned_path is not None, trials, seed)
+        _check_ports(design, None if fits else output)
+        if trials is not None:
+            check_trials(design, trials)
+        solved = _solved(design, mesh, tuned_path is not None, seed) if solves else None
+        design = solved.design if solved else _tuned(design, seed) if tuned_path else design
+        boards = None if trials is None else _tried(design, solved, trials, seed)
         analysis, outcomes = design.analyze(), design.check()
-        model, rms = _fitted(design, tol) if fits else (None, 0.0)
+        block, network = (
+            (solved.block, solved.analysis.network) if solved else (design.cascade, analysis.network)
+        )
+        model, rms = _fitted(design, block, network, tol) if fits else (None, 0.0)
         netlist = options.netlist(model, output) if model and output else None
     poor = falls_short(rms, tol)
 
@@ -89,15 +129,21 @@ def command(
         from synth.report.pages.cascade import cascade_page
 
         fitted = (model, netlist.circuit) if model and netlist else None
-        return cascade_page((tuned_path or path).name, design, analysis, outcomes, boards, fitted, poor)
+        title = (tuned_path or path).name
+        return cascade_page(title, design, analysis, outcomes, boards, fitted, poor, solved)
 
-    result = _as_json(design, analysis, outcomes, boards)
-    fields = analysis.fields() + [("goal", str(outcome)) for outcome in outcomes]
+    result = _as_json(design, analysis, outcomes, boards, solved)
+    fields = fields_of(design, analysis) + [("goal", str(outcome)) for outcome in outcomes]
+    fields += _full_wave_fields(solved) if solved else []
     fields += boards.fields() if boards else []
-    files = pictures.pages(page, told) | pictures.drawing(design)
+    drawn = _layout_files(design, layouts)
+    files = pictures.pages(page, told) | pictures.drawing(design) | drawn
     if tuned_path is not None:
         files[tuned_path] = design.text_for(tuned_path)
-        fields += [(f"tuned {key}", text) for key, text in design.free_as_written.items()]
+        stopped = {key: f", on its {bound}" for key, bound in result["on_bounds"].items()}
+        fields += [
+            (f"tuned {key}", text + stopped.get(key, "")) for key, text in design.free_as_written.items()
+        ]
         fields += [("tuned design", str(tuned_path))]
     if output and model and netlist:
         files[output] = netlist.text
@@ -105,17 +151,18 @@ def command(
         result |= {"order": model.order, "rms": rms, "passive": passive} | netlist.summary()
         fields += [("model", repr(model).strip("<>")), *netlist_fields(netlist, output)]
     elif output is not None:
-        files[output] = _touchstone(analysis.network, output, tuned_path or path)
+        files[output] = _touchstone(network, output, tuned_path or path, "openEMS" if solved else "rf-synth")
         fields += [("touchstone", str(output))]
     write_files(files, inputs)
 
     if as_json:
-        show_json(result | {"output": output and str(output), "tuned": tuned_path and str(tuned_path)})
+        written = {"output": output and str(output), "tuned": tuned_path and str(tuned_path)}
+        show_json(result | written | {"layout": [*map(str, drawn)]})
     else:
-        show_fields(fields + pictures.fields)
+        show_fields(fields + [("layout", str(each)) for each in drawn] + pictures.fields)
         if netlist:
             show_branches(netlist.circuit)
-    if poor or not all(outcome.met for outcome in outcomes):
+    if poor or not all(outcome.met for outcome in (solved.outcomes if solved else outcomes)):
         raise typer.Exit(FALLS_SHORT)
 
 
@@ -126,7 +173,7 @@ def _is_netlist(output: Path | None, dialect: str | None) -> bool:
     if output is None:
         return False
     suffix = output.suffix.lower()
-    if suffix in (".s2p", ".ts"):
+    if suffix in (".s1p", ".s2p", ".ts"):
         return False
     if dialect is not None or any(suffix in known.extensions for known in DIALECTS.values()):
         return True
@@ -135,24 +182,68 @@ def _is_netlist(output: Path | None, dialect: str | None) -> bool:
     return False
 
 
-def _tuned_and_tried(
-    design: "Design", tunes: bool, trials: int | None, seed: int
-) -> tuple["Design", "Yield | None"]:
-    from synth.cascade import estimate_yield, tune
-    from synth.cascade.tolerance import check_trials
+def _check_ports(design: "Design", touchstone: Path | None) -> None:
+    ports = 1 if design._ends_in_load else 2
+    if touchstone and touchstone.suffix.lower() == f".s{3 - ports}p":
+        raise InputError(f"this chain is a {ports}-port; name it .s{ports}p", touchstone)
 
-    if trials is not None:
-        check_trials(design, trials)
-    if tunes:
-        with progress_bar() as step:
-            design = tune(design, seed=seed, progress=lambda best: step(f"tuning: worst margin {best:+.3f}"))
-    if trials is None:
-        return design, None
+
+def _layout_paths(design: "Design", paths: list[Path]) -> list[Path]:
+    if not paths:
+        return []
+    from synth.layout.board import layout_of
+    from synth.layout.writing import layout_paths
+
+    return [each for path in paths for each in layout_paths(layout_of(design), path)]
+
+
+def _layout_files(design: "Design", paths: list[Path]) -> dict[Path, str | bytes]:
+    if not paths:
+        return {}
+    from synth.layout.board import layout_of
+    from synth.layout.writing import layout_files
+
+    return {name: text for path in paths for name, text in layout_files(layout_of(design), path).items()}
+
+
+def _tuned(design: "Design", seed: int) -> "Design":
+    from synth.cascade import tune
+
+    with progress_bar() as step:
+        return tune(design, seed=seed, progress=lambda best: step(f"tuning: worst margin {best:+.3f}"))
+
+
+def _solved(design: "Design", mesh: float | None, tunes: bool, seed: int) -> "FullWave":
+    from synth.layout import full_wave
+
+    with _long_progress() as step:
+        return full_wave(design, mesh=1.0 if mesh is None else mesh, tune=tunes, seed=seed, progress=step)
+
+
+@contextmanager
+def _long_progress() -> Iterator[Callable[[str], None]]:
+    """A bar on a terminal. A log gets a line now and then, since this work can take many minutes."""
+    told = time.monotonic()
+
+    def log(text: str) -> None:
+        nonlocal told
+        if time.monotonic() - told > _LOG_INTERVAL:
+            told = time.monotonic()
+            tell(text)
+
+    with progress_bar() as step:
+        yield step if sys.stderr and sys.stderr.isatty() else log
+
+
+def _tried(design: "Design", solved: "FullWave | None", trials: int, seed: int) -> "Yield":
+    from synth.cascade.tolerance import yield_of
+
     with progress_bar(trials) as step:
-        return design, estimate_yield(design, trials=trials, seed=seed, progress=lambda: step("yield", 1))
+        model = solved._model if solved else design._varied
+        return yield_of(design, model, trials, seed, lambda: step("yield", 1))
 
 
-def _fitted(design: "Design", tol: float | None) -> tuple["Model", float]:
+def _fitted(design: "Design", block: "Block", network: "Network", tol: float | None) -> tuple["Model", float]:
     """The model, and its RMS error: at the sweep's points, or between them if it is far worse there."""
     import numpy as np
 
@@ -160,11 +251,12 @@ def _fitted(design: "Design", tol: float | None) -> tuple["Model", float]:
     from synth.fitting import fit
 
     with progress_bar() as step:
-        model = fit(design.network(), tol=tol, progress=step)
+        model = fit(network, tol=tol, progress=step)
     assert model.origin
     midway, rms = (design.f[1:] + design.f[:-1]) / 2, model.origin.rms
     with quietly():
-        between = float(np.sqrt(np.mean(abs(model.s(midway) - design.cascade.s(midway, z0=design.z0)) ** 2)))
+        true = block.s(midway, z0=design.z0)[:, : model.ports, : model.ports]
+    between = float(np.sqrt(np.mean(abs(model.s(midway) - true) ** 2)))
     if between > max(3 * rms, tol or DEFAULT_TOL):
         warn(f"the netlist's RMS error is {between:.2g} between the sweep's points; give the sweep more")
         return model, between
@@ -173,20 +265,44 @@ def _fitted(design: "Design", tol: float | None) -> tuple["Model", float]:
     return model, rms
 
 
-def _touchstone(network: "Network", output: Path, source: Path) -> str:
+def _touchstone(network: "Network", output: Path, source: Path, solver: str) -> str:
     from synth.reading import touchstone_text
 
-    comments = [f"Computed by rf-synth from the design {source.name}"]
+    comments = [f"Computed by {solver} from the design {source.name}"]
     return touchstone_text(network, comments, version=2 if output.suffix.lower() == ".ts" else 1)
 
 
+def _full_wave_fields(solved: "FullWave") -> list[tuple[str, str]]:
+    figures = solved.analysis.fields()[1:] + [("goal", str(outcome)) for outcome in solved.outcomes]
+    return [("openEMS", str(solved)), *((label and f"  {label}", text) for label, text in figures)]
+
+
 def _as_json(
-    design: "Design", analysis: "Analysis", outcomes: tuple["Outcome", ...], boards: "Yield | None"
+    design: "Design",
+    analysis: "Analysis",
+    outcomes: tuple["Outcome", ...],
+    boards: "Yield | None",
+    solved: "FullWave | None",
 ) -> dict[str, Any]:
-    figures = ("trials", "share", "interval", "by_goal", "influence")
+    from synth.cascade.tuning import on_bounds
+
+    figures, grid = ("trials", "share", "interval", "by_goal", "influence"), ("cells", "cell", "margins")
     return {
+        "version": design._table.version,
         "z0": design.z0,
         "frequency": design.f,
+        **_response_json(analysis, outcomes),
+        "power": design._power(design.f)._asdict() if design._ends_in_load else None,
+        "free": design.free,
+        "on_bounds": on_bounds(design),
+        "yield": boards and {figure: getattr(boards, figure) for figure in figures},
+        "full_wave": solved
+        and _response_json(solved.analysis, solved.outcomes) | {key: getattr(solved, key) for key in grid},
+    }
+
+
+def _response_json(analysis: "Analysis", outcomes: tuple["Outcome", ...]) -> dict[str, Any]:
+    return {
         "insertion_loss": analysis.insertion_loss,
         "return_loss": analysis.return_loss,
         "group_delay": analysis.group_delay,
@@ -194,6 +310,4 @@ def _as_json(
         "under_3db": analysis.under_3db,
         "zeros": analysis.zeros,
         "goals": [asdict(outcome) | {"met": outcome.met} for outcome in outcomes],
-        "free": design.free,
-        "yield": boards and {figure: getattr(boards, figure) for figure in figures},
     }

@@ -1,1 +1,6 @@
-"""A design as copper on a board: its polygons, its files, and its response in openEMS."""
+"""A design of version 2 as a board: its files for making it, and its response in the solver openEMS."""
+
+from synth.layout.board import save_layout
+from synth.layout.simulation import FullWave, full_wave
+
+__all__ = ["FullWave", "full_wave", "save_layout"]

@@ -9,6 +9,8 @@ from synth.cascade.board.plan import Joint, Plan, medium_of
 from synth.lines.substrate import C0
 from synth.units import format_quantity
 
+NO_COPPER = "only microstrip, aperture, buried, coupled and broadside strips that lead onwards have a layout"
+
 _OF_CUTOFF = 0.7  # of a transverse mode: above this, the field's spread beyond a strip's edges is not static
 _THICKEST = 0.1  # in wavelengths in the dielectric: a thicker board radiates from its junctions
 
@@ -17,6 +19,7 @@ def cautions(plan: Plan, top: float) -> Iterator[str]:
     """What the user should know of the junctions of `plan`, when it is used up to `top` hertz."""
     for misfit in plan.misfits:
         yield f"{misfit}. The junction is taken as ideal"
+    yield from stranded_vias(plan)
     for index, body in zip(plan.path, plan.bodies, strict=True):
         if body is None and hasattr(medium_of(plan.blocks[index]), "substrate"):
             yield f"block {index + 1} has ideal junctions: {NO_COPPER}"
@@ -34,7 +37,14 @@ def cautions(plan: Plan, top: float) -> Iterator[str]:
             yield f"{short}, and its two junctions share a field; check it with --full-wave"
 
 
-NO_COPPER = "only microstrip, aperture, buried, coupled and broadside strips that lead onwards have a layout"
+def stranded_vias(plan: Plan) -> Iterator[str]:
+    """The shorts that cannot be drilled where the model has them."""
+    for index, body in zip(plan.path, plan.bodies, strict=True):
+        for face in body.faces if body else ():
+            spare = face.spare
+            if spare and spare.via and not spare.offset and (face.aperture or spare.height > face.height):
+                meets = "the aperture" if face.aperture else "the lower strip"
+                yield f"the via of block {index + 1} would meet {meets}; use a short_stub to reach the ground"
 
 
 def _limit(joint: Joint) -> float:

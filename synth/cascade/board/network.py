@@ -110,7 +110,8 @@ def cascade_of(plan: Plan, rows: Array) -> Cascade:
             parts[plan.path[n - 1]] += made
         elif not stubs:
             parts[0] = made + parts[0]
-    return Cascade(Placed(block, tuple(own)) for block, own in zip(plan.blocks, parts, strict=True))
+    placed = [Placed(block, tuple(own)) for block, own in zip(plan.blocks, parts, strict=True)]
+    return Cascade([*placed, *plan.ending])
 
 
 def _joint(joint: Joint, values: Parasitics, stubs: list[Any]) -> list[Block]:

@@ -10,6 +10,7 @@ from typing import Any
 from synth.cascade.block import Block, within
 from synth.cascade.board.runs import LEFT, NETS, RIGHT, SPARE_STUBS, SPARES, STUBS, Run, Slab, Span, Trace
 from synth.cascade.board.shapes import Body, Face, Stub, feed, shape_of, upright
+from synth.cascade.ending import Ending
 from synth.errors import InputError
 
 _SAME = 1e-6  # two heights or permittivities that differ by less than this share are equal
@@ -75,7 +76,8 @@ class Plan:
     """A chain on a board. `joints[n]` comes before the block `path[n]`, whose copper is `bodies[n]`.
 
     The blocks that are not in `path` are stubs of the joints. A joint is None where it is ideal: between
-    blocks with no copper, or for one of the reasons in `misfits`.
+    blocks with no copper, or for one of the reasons in `misfits`. A one-port that ends the chain is not
+    among the `blocks`: it is the `ending`, at port 2.
     """
 
     blocks: tuple[Block, ...]
@@ -83,6 +85,7 @@ class Plan:
     bodies: tuple[Body | None, ...]
     joints: tuple[Joint | None, ...]
     misfits: tuple[str, ...]
+    ending: tuple[Block, ...]
 
     def stubs_at(self, joint: int) -> range:
         """The indexes of the blocks that are the stubs of a joint."""
@@ -95,7 +98,8 @@ class Plan:
 
 def plan_of(blocks: Sequence[Block], z0: tuple[float, float]) -> Plan:
     """Lay `blocks` end to end, between lines of the ports' impedances. Copper that touches is an error."""
-    shapes = []
+    ending = tuple(block for block in blocks[-1:] if isinstance(block, Ending))
+    blocks, shapes = blocks[: len(blocks) - len(ending)], []
     for number, block in enumerate(blocks, 1):
         with within(f"block {number}"):
             shapes.append(shape_of(block))
@@ -128,7 +132,7 @@ def plan_of(blocks: Sequence[Block], z0: tuple[float, float]) -> Plan:
             _check_clear(joint)
         joints.append(joint)
         side = -joint.stubs[0].side if len(stubs) == 1 else side
-    return Plan(tuple(blocks), tuple(path), tuple(bodies), tuple(joints), tuple(misfits))
+    return Plan(tuple(blocks), tuple(path), tuple(bodies), tuple(joints), tuple(misfits), ending)
 
 
 def medium_of(block: Block) -> Any:

@@ -46,6 +46,7 @@ from synth.lines.inverse import length_for
 from synth.lines.substrate import Version1Substrate
 
 BOARD_TOLERANCES = ("etch", "er", "height")
+_SKIRT = 0.2  # of a band's width: how far beyond an edge the response must stay stopped
 
 # Each kind's class, and what its width gains when the copper is etched wide: a row of vias is drilled.
 _LINES: dict[str, tuple[Any, float]] = {
@@ -173,7 +174,7 @@ def tables_of(design: DesignTable) -> Iterator[tuple[Address, Table]]:
                 yield ("block", index, end), getattr(table, end)
 
 
-def goals_of(table: Any, sweep: tuple[float, float]) -> list[Goal]:
+def goals_of(table: Any, sweep: tuple[float, float], version: int) -> list[Goal]:
     """The goals in one `[[goal]]`. A band with one edge runs to the end of the sweep."""
     if not isinstance(table, EdgesTable):
         limits = {key: value for key, value in table.given().items() if key not in ("type", "band")}
@@ -181,8 +182,13 @@ def goals_of(table: Any, sweep: tuple[float, float]) -> list[Goal]:
     low, high = table.lower or sweep[0], table.upper or sweep[1]
     if low * (1 + table.within) >= high * (1 - table.within):
         raise InputError("the sweep holds none of this pass band")
-    edges = (table.lower, high), (table.upper, low)
-    return [Edge(edge, opposite, table.within, table.level) for edge, opposite in edges if edge]
+    reach = _SKIRT * (high - low)
+    edges = (table.lower, high, max(low - reach, sweep[0])), (table.upper, low, min(high + reach, sweep[1]))
+    return [
+        Edge(edge, opposite, table.within, table.level, skirt if version > 1 else None)
+        for edge, opposite, skirt in edges
+        if edge
+    ]
 
 
 @lru_cache(maxsize=256)

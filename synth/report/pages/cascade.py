@@ -3,7 +3,10 @@
 from functools import partial
 
 from synth.cascade import Analysis, Design, Outcome, Yield
+from synth.cascade.summary import fields_of
 from synth.circuit import Circuit
+from synth.layout import FullWave
+from synth.layout.board import has_layout
 from synth.model import Model
 from synth.report.comparison import Comparison
 from synth.report.pages.fit import circuit_items
@@ -23,11 +26,17 @@ def cascade_page(
     boards: Yield | None,
     netlist: tuple[Model, Circuit] | None,
     netlist_falls_short: bool,
+    solved: FullWave | None = None,
 ) -> Page:
-    prediction = Prediction(design, analysis, outcomes)
-    whole, close, delay = (
-        partial(view, prediction=prediction) for view in (cascade.response, cascade.pass_band, cascade.delay)
+    """`analysis` and `outcomes` are the prediction. If the board was `solved`, the verdict is openEMS's."""
+    final = (solved.analysis, solved.outcomes) if solved else (analysis, outcomes)
+    prediction = Prediction(design, *final, solved.block if solved else None)
+    last = cascade.power if design._ends_in_load else cascade.delay
+    whole, close, third, layout = (
+        partial(view, prediction=prediction)
+        for view in (cascade.response, cascade.pass_band, last, cascade.layout)
     )
+    drawn = [layout] * has_layout(design)
     spread = [partial(view, boards=boards) for view in (cascade.margins, cascade.influence)] if boards else []
     masks = "A limit is shaded on its forbidden side, in its curve's colour. A bar is the window of an edge."
     free = [["free value", "set to"], *map(list, design.free_as_written.items())]
@@ -36,26 +45,29 @@ def cascade_page(
     return Page(
         kind="cascade",
         title=title,
-        verdict=_verdict(analysis, outcomes, boards, netlist_falls_short),
-        facts=_facts(analysis, boards, netlist),
+        verdict=_verdict(*final, boards, netlist_falls_short, " in openEMS" * bool(solved)),
+        facts=_facts(design, final[0], boards, netlist, solved),
         sections=[
-            ("Goals", [_goal_table(outcomes, boards)] if outcomes else []),
-            ("Response", [Figure(whole, masks * bool(outcomes), wide=True), Figure(close), Figure(delay)]),
+            ("Goals", [_goal_table(outcomes, boards, solved)] if outcomes else []),
+            ("Response", [Figure(whole, masks * bool(outcomes), wide=True), Figure(close), Figure(third)]),
+            ("Layout", [Figure(view, wide=True) for view in drawn]),
             ("Yield", [*map(Figure, spread)]),
             ("Blocks", blocks),
-            ("Netlist", _netlist_items(analysis, *netlist) if netlist else []),
+            ("Netlist", _netlist_items(final[0], *netlist) if netlist else []),
         ],
-        overview=[whole, close, spread[0] if spread else delay],
+        overview=[whole, close, (spread or drawn or [third])[0]],
     )
 
 
-def _verdict(analysis: Analysis, outcomes: tuple[Outcome, ...], boards: Yield | None, poor: bool) -> Verdict:
+def _verdict(
+    analysis: Analysis, outcomes: tuple[Outcome, ...], boards: Yield | None, poor: bool, where: str
+) -> Verdict:
     built = f" The yield is {boards}." if boards else ""
     if missed := [outcome for outcome in outcomes if not outcome.met]:
         worst = min(missed, key=lambda outcome: outcome.margin)
         return Verdict(
             "bad",
-            f"Misses {len(missed)} of {counted(len(outcomes), 'goal')}",
+            f"Misses {len(missed)} of {counted(len(outcomes), 'goal')}{where}",
             f"The worst is {worst}.{built}",
         )
     if poor:
@@ -67,12 +79,21 @@ def _verdict(analysis: Analysis, outcomes: tuple[Outcome, ...], boards: Yield | 
     tightest = min(outcomes, key=lambda outcome: outcome.margin)
     reason = f"The smallest margin is {tightest.margin:.1%}, on {tightest.goal}.{built}"
     if boards and boards.share < _GOOD_YIELD:
-        return Verdict("caution", f"Meets every goal, but {1 - boards.share:.1%} of boards do not", reason)
-    return Verdict("good", "Meets every goal", reason)
+        return Verdict(
+            "caution", f"Meets every goal{where}, but {1 - boards.share:.1%} of boards do not", reason
+        )
+    return Verdict("good", f"Meets every goal{where}", reason)
 
 
-def _facts(analysis: Analysis, boards: Yield | None, netlist: tuple[Model, Circuit] | None) -> Fields:
-    facts = analysis.fields() + ([("yield", str(boards))] if boards else [])
+def _facts(
+    design: Design,
+    analysis: Analysis,
+    boards: Yield | None,
+    netlist: tuple[Model, Circuit] | None,
+    solved: FullWave | None,
+) -> Fields:
+    facts = [("openEMS", str(solved))] if solved else []
+    facts += fields_of(design, analysis) + ([("yield", str(boards))] if boards else [])
     if netlist:
         facts += [
             (label, repr(thing).strip("<>"))
@@ -81,11 +102,12 @@ def _facts(analysis: Analysis, boards: Yield | None, netlist: tuple[Model, Circu
     return facts
 
 
-def _goal_table(outcomes: tuple[Outcome, ...], boards: Yield | None) -> Table:
-    cells = [["goal", "reached", "margin", "result"]]
-    for outcome in outcomes:
-        reached, result = str(outcome).removeprefix(f"{outcome.goal}: ").rsplit(", ", 1)
-        cells.append([outcome.goal, reached, f"{outcome.margin:+.1%}", result])
+def _goal_table(outcomes: tuple[Outcome, ...], boards: Yield | None, solved: FullWave | None) -> Table:
+    cells = [["goal", *(["predicted", "in openEMS"] if solved else ["reached"]), "margin", "result"]]
+    for both in zip(outcomes, *([solved.outcomes] if solved else []), strict=True):
+        last = both[-1]
+        reached = [outcome._reached_text for outcome in both]
+        cells.append([last.goal, *reached, f"{last.margin:+.1%}", "met" if last.met else "MISSED"])
     if boards:
         shares = ["boards that meet it", *(f"{share:.1%}" for share in boards.by_goal)]
         cells = [[*row, share] for row, share in zip(cells, shares, strict=True)]

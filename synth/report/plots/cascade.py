@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,17 +10,21 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from synth.arrays import Array
-from synth.cascade import Analysis, Design, Outcome, Yield
+from synth.cascade import Analysis, Block, Design, Outcome, Yield
 from synth.cascade.block import quietly
 from synth.cascade.figures import insertion_loss
 from synth.cascade.goals import Edge, Goal, Limit
+from synth.layout import FullWave
+from synth.layout.board import layout_of
 from synth.report.plots import axes
 from synth.report.plots.axes import BAD, COLOURS, GOOD, INK, LIMIT, MODEL, curve, finish, frequency_axis, key
+from synth.report.plots.layout import draw_layout
 from synth.report.text import counted, shortened
 
 _THROUGH, _BACK = COLOURS[:2]
 _PASSING = 4.0  # dB below the best transmission that the close view shows
 _MOST_BARS = 10
+_FAST: dict[str, Any] = {"linewidth": 0.9, "linestyle": "--", "alpha": 0.8}
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Prediction:
     design: Design
     analysis: Analysis
     outcomes: tuple[Outcome, ...]
+    solved: Block | None = None  # the board in openEMS; the analysis and the outcomes are then its own
 
     @cached_property
     def goals(self) -> list[tuple[Goal, Outcome]]:
@@ -40,20 +46,39 @@ class Prediction:
         sweep = self.design.f
         f = np.unique(np.concatenate([sweep, *(goal.frequencies(sweep) for goal, _ in self.goals)]))
         with quietly():
-            return f, self.design.cascade.s(f, z0=self.design.z0)
+            return f, (self.solved or self.design.cascade).s(f, z0=self.design.z0)
+
+    def draw_fast_model(self, ax: Axes, entries: dict[tuple[int, int], str]) -> list[Line2D]:
+        """Beside a full-wave result, these entries of the prediction in these colours. It returns the key."""
+        if self.solved is None:
+            return []
+        f, _ = self.response
+        with quietly():
+            s = self.design.cascade.s(f, z0=self.design.z0)
+        for (i, j), colour in entries.items():
+            curve(ax, f, axes.decibels(s[:, i, j]), color=colour, **_FAST)
+        return [key("openEMS", linewidth=1.4), key("predicted", **_FAST)]
 
     def best_loss(self, goal: Goal) -> float:
         """The least insertion loss in the pass band of `goal`, which a ripple or an edge is counted from."""
         f, s = self.response
-        own = goal.frequencies(self.design.f)[isinstance(goal, Edge) :]
+        own = goal.frequencies(self.design.f)[len(goal.outside) if isinstance(goal, Edge) else 0 :]
         return float(insertion_loss(s[np.isin(f, own)]).min())
 
 
-def plot_cascade(design: Design, *, view: str = "response", ax: Axes | None = None) -> Axes:
-    """Draw a design's "response" against its goals, the "pass-band" close up, or its group "delay"."""
-    axes.require(design, Design, "plot_cascade")
-    views = {"response": response, "pass-band": pass_band, "delay": delay}
-    return axes.draw_view(views, view, Prediction(design, design.analyze(), design.check()), ax)
+def plot_cascade(design: Design | FullWave, *, view: str = "response", ax: Axes | None = None) -> Axes:
+    """Draw a design's "response" against its goals, the "pass-band" close up, or its group "delay".
+
+    A board also has a "layout", and a chain that ends in a one-port its "power". A `FullWave` is drawn beside
+    its design's prediction.
+    """
+    if isinstance(design, FullWave):
+        prediction = Prediction(design.design, design.analysis, design.outcomes, design.block)
+    else:
+        axes.require(design, Design, "plot_cascade")
+        prediction = Prediction(design, design.analyze(), design.check())
+    views = {"response": response, "pass-band": pass_band, "delay": delay, "layout": layout, "power": power}
+    return axes.draw_view(views, view, prediction, ax)
 
 
 def plot_yield(boards: Yield, *, view: str = "margins", ax: Axes | None = None) -> Axes:
@@ -66,14 +91,15 @@ def response(ax: Axes, prediction: Prediction) -> None:
     f, s = prediction.response
     frequency_axis(ax, f, log=axes.is_wide(prediction.design.f))
     through, first, second = (axes.decibels(s[:, i, j]) for i, j in ((1, 0), (0, 0), (1, 1)))
-    curve(ax, f, through, color=_THROUGH, label="S21", linewidth=1.4)
+    curve(ax, f, through, color=_THROUGH, label=_through_label(prediction), linewidth=1.4)
     curve(ax, f, first, color=_BACK, label="S11", **MODEL)
-    if abs(abs(s[:, 0, 0]) - abs(s[:, 1, 1])).max() > 1e-3:
+    keys = prediction.draw_fast_model(ax, {(1, 0): _THROUGH, (0, 0): _BACK}) + _goal_keys(prediction.goals)
+    if abs(abs(s[:, 0, 0]) - abs(s[:, 1, 1])).max() > 1e-3 and not prediction.design._ends_in_load:
         curve(ax, f, second, color=_BACK, label="S22", linestyle=":", **MODEL)
     lowest = min((_level(prediction, goal) for goal, _ in prediction.goals), default=np.inf)
     axes.decibel_range(ax, [through, first], lowest=lowest - 10)
     _masks(ax, prediction, prediction.goals)
-    finish(ax, "Response and goals" if prediction.goals else "Response", "dB", _goal_keys(prediction.goals))
+    finish(ax, "Response and goals" if prediction.goals else "Response", "dB", keys)
 
 
 def pass_band(ax: Axes, prediction: Prediction) -> None:
@@ -88,10 +114,11 @@ def pass_band(ax: Axes, prediction: Prediction) -> None:
         max([through.max(), *levels]),
     )
     frequency_axis(ax, _around(prediction, f, through > bottom), log=axes.is_wide(prediction.design.f))
-    curve(ax, f, through, color=_THROUGH, label="S21", linewidth=1.4)
+    curve(ax, f, through, color=_THROUGH, label=_through_label(prediction), linewidth=1.4)
+    keys = prediction.draw_fast_model(ax, {(1, 0): _THROUGH}) + _goal_keys(goals)
     ax.set_ylim(bottom, top + 0.3)
     _masks(ax, prediction, goals)
-    finish(ax, "Pass band", "dB", _goal_keys(goals))
+    finish(ax, "Pass band", "dB", keys)
 
 
 def delay(ax: Axes, prediction: Prediction) -> None:
@@ -104,6 +131,21 @@ def delay(ax: Axes, prediction: Prediction) -> None:
         ax.set_ylim(min(0, 1.2 * known.min()), max(0, 1.25 * known.max()))
     axes.quantity_ticks(ax.yaxis, "s")
     finish(ax, "Group delay of S21")
+
+
+def layout(ax: Axes, prediction: Prediction) -> None:
+    draw_layout(ax, layout_of(prediction.design))
+
+
+def power(ax: Axes, prediction: Prediction) -> None:
+    f = prediction.design.f
+    with quietly():
+        reflected, lost, accepted = prediction.design._power(f)
+    frequency_axis(ax, f)
+    parts = {"into the load": accepted, "lost on the way": lost.sum(axis=0), "reflected": reflected}
+    for (label, watts), colour in zip(parts.items(), (_THROUGH, COLOURS[2], _BACK), strict=True):
+        curve(ax, f, watts, color=colour, label=label, **MODEL)
+    finish(ax, "Predicted power, of 1 W available", "W")
 
 
 def margins(ax: Axes, boards: Yield) -> None:
@@ -135,6 +177,10 @@ def influence(ax: Axes, boards: Yield) -> None:
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.set_xlabel("the most that it alone moves a margin")
     finish(ax, "Influence of each tolerance" + ("" if ranked else ": too few boards to tell"))
+
+
+def _through_label(prediction: Prediction) -> str:
+    return "into the load" if prediction.design._ends_in_load else "S21"
 
 
 def _around(prediction: Prediction, f: Array, chosen: Array) -> Array:
