@@ -27,6 +27,7 @@ from synth.cascade.goals import Goal, Judge, Outcome
 from synth.decoding import read_text
 from synth.errors import InputError, warn
 from synth.files import FilePath, write_files
+from synth.limits import MAX_TYPED_BYTES
 from synth.model import load_model
 from synth.reading import read
 from synth.units import format_band
@@ -207,4 +208,4 @@ class Design:
 
 def load_design(path: FilePath) -> Design:
     """Read a TOML design file. A wrong key or unit is an `InputError` that names its block and line."""
-    return Design(read_text(path), path)
+    return Design(read_text(path, kind="a design file", largest=MAX_TYPED_BYTES), path)

@@ -72,7 +72,7 @@ def _show(
     if len(f) > _ROWS:
         show(f"{_ROWS} of {len(f)} frequencies; -o FILE.csv and --json give all")
     columns = {"reflected": reflected, "lost on the way": sum(blocks.values(), np.zeros(len(f))), **ends}
-    rows = np.linspace(0, len(f) - 1, min(_ROWS, len(f))).round().astype(int)
+    rows = np.linspace(0, len(f) - 1, min(_ROWS, len(f))).round().astype(int).tolist()
     show_table(
         ["frequency", *(f"{name} (W)" for name in columns)],
         ([format_quantity(f[n], "Hz", 6), *(watts(column[n]) for column in columns.values())] for n in rows),

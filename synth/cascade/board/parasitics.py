@@ -38,10 +38,10 @@ def parasitics_of(plan: Plan) -> Array:
     for n, body in enumerate(plan.bodies):
         before, after = plan.joints[n : n + 2]
         if body and before and after and is_between_steps(before, body, after):
-            for row in map(Parasitics.of, rows[n : n + 2]):
-                capacitance, inductance = _interplay(before, body, after)
-                row.capacitance[0, 0] += capacitance / 2
-                row.inductance[:] += inductance / 2
+            capacitance, inductance = _interplay(before, body, after)
+            for step in map(Parasitics.of, rows[n : n + 2]):
+                step.capacitance[0, 0] += capacitance / 2
+                step.inductance[:] += inductance / 2
     return rows
 
 
@@ -51,7 +51,7 @@ def is_between_steps(before: Joint, body: Body, after: Joint) -> bool:
 
 
 def via_inductance(diameter: float, height: float) -> float:
-    """That of a round post from a strip to the ground [goldfarb1991]."""
+    """That of a round post from a strip to the ground, by Goldfarb and Pucel's formula."""
     radius = diameter / 2
     slant = math.hypot(radius, height)
     return MU0 / (2 * math.pi) * (height * math.log((height + slant) / radius) + 1.5 * (radius - slant))

@@ -112,7 +112,7 @@ def plan_of(blocks: Sequence[Block], z0: tuple[float, float]) -> Plan:
         stubs = [shape for shape in shapes[before + 1 : after] if isinstance(shape, Stub)]
         left, right = (bodies[at] if 0 <= at < len(bodies) else None for at in (n - 1, n))
         faces = [left and left.faces[-1], right and right.faces[0]]
-        known = [*filter(None, faces), *stubs]
+        known: list[Face | Stub] = [*filter(None, faces), *stubs]
         place = _place(range(before + 1, after), len(blocks))
         misfit = _misfit(known, [face for face in faces if face])
         if misfit or not known:

@@ -63,7 +63,8 @@ def excess(runs: tuple[Run, ...], slab: Slab) -> tuple[Array, Array]:
             start = along.lines[rows[0] + (run.stop < run.start)]
             inductance[np.ix_(terminals, terminals)] -= l * abs(along.centres[probe] - start)
     capacitance += counted.T @ grid.charges(np.eye(len(capacitance))[grid.nets])
-    present = np.outer(*[sinks.any(axis=0)] * 2)
+    used = sinks.any(axis=0)
+    present = np.logical_and.outer(used, used)
     together = present & np.equal.outer(NETS, NETS)
     balanced = np.eye(len(NETS)) * present - together / np.maximum(together.sum(axis=0), 1)
     inductance = balanced @ (inductance @ balanced + probes.T @ grid.fluxes(sinks @ balanced))

@@ -71,18 +71,17 @@ def mesh_of(board: Board, top: float, fineness: float) -> Mesh:
     step = min(largest, reach / 3)
     run = step * np.arange(math.ceil(reach / step) + _BEHIND + 2) + reach - step
     left, right = board.ports[0].x - run[::-1], board.ports[1].x + run
-    x = np.concatenate([left[:-1], _filled([left[-1], *x, right[0]], x, cell, largest), right[1:]])
-    y = _filled([y[0] - air, *y, y[-1] + air], y, cell, largest)
+    along = np.concatenate([left[:-1], _filled([left[-1], *x, right[0]], x, cell, largest), right[1:]])
     metal = [board.height(layer) for layer in board.chain.copper] + [0.0] * bool(board.chain.apertures)
     faces = [height + board.substrate.thickness for height in metal if height]
     z = sorted({-air * bool(board.chain.apertures), 0.0, *metal, *faces, thickness + air})
     return Mesh(
-        x,
-        y,
+        along,
+        _filled([y[0] - air, *y, y[-1] + air], y, cell, largest),
         _filled(z, [*metal, *faces], 0.8 * cell, 2 * largest),
         cell,
-        (len(run) - 2, len(x) - len(run) + 1),
-        (_BEHIND, len(x) - _BEHIND - 1),
+        (len(run) - 2, len(along) - len(run) + 1),
+        (_BEHIND, len(along) - _BEHIND - 1),
     )
 
 
@@ -112,7 +111,7 @@ def _covered(polygons: Sequence[Polygon], points: Array, wholly: bool = False) -
     inside = np.zeros(near.shape[:2], bool)
     for polygon in polygons:
         inside |= Path(polygon).contains_points(near.reshape(-1, 2)).reshape(inside.shape)
-    return (inside.all if wholly else inside.any)(axis=1).reshape(points.shape[:-1])
+    return (inside.sum(axis=1) >= (4 if wholly else 1)).reshape(points.shape[:-1])
 
 
 def _edges(polygons: Sequence[Polygon], sense: int) -> list[Edge]:
