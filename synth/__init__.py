@@ -46,7 +46,7 @@ _HOMES = {
 }
 
 
-_PACKAGES = ("antennas", "cascade", "circuit", "filters", "lines", "reading", "report", "responses")
+_PACKAGES = ("antennas", "cascade", "circuit", "filters", "layout", "lines", "reading", "report", "responses")
 
 
 def __getattr__(name: str) -> Any:

@@ -19,7 +19,7 @@ def one_port(antenna: Antenna, **read_options: Any) -> Network | Model:
     """The data or the model of `antenna`, which must have one port."""
     path = antenna if isinstance(antenna, str | os.PathLike) else None
     if path is not None and kind_of(path) == "a design":
-        raise InputError("a design's power is tallied by synth cascade", path)
+        raise InputError("this is a design, and not an antenna; the command synth power tallies one", path)
     subject = antenna if path is None else read_data_or_model(path, **read_options)
     if not isinstance(subject, Model | Network):
         raise InputError(f"an antenna is a path, a Network or a Model, not a {type(subject).__name__}")

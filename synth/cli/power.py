@@ -10,7 +10,7 @@ from synth.cli.output import JsonFlag, show, show_fields, show_json, show_table
 from synth.cli.read_options import OnePortReading, with_flags
 from synth.cli.report_options import Pictures, Plot, Report
 from synth.errors import InputError, collected_warnings, warn
-from synth.files import check_kind, check_outputs, write_files
+from synth.files import check_kind, check_outputs, kind_of, write_files
 from synth.units import format_quantity, parse_quantity
 
 if TYPE_CHECKING:
@@ -23,7 +23,10 @@ _UNITS = {"accepted": " (W)", "radiated": " (W)", "efficiency": "", "return_loss
 
 @with_flags
 def command(
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="One-port data, or a saved model.")],
+    path: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="One-port data, a saved model, or a design that ends in either."),
+    ],
     efficiency: Efficiency = None,
     wheeler_cap: Annotated[
         Path | None, typer.Option(help="The same antenna measured under a conducting cap.")
@@ -50,6 +53,15 @@ def command(
     from synth.antennas.power import tally_power
     from synth.antennas.subject import band_of, one_port
 
+    if kind_of(path) == "a design":
+        from synth.cli.chain_power import show_chain_power
+
+        others: dict[str, object] = {"--wheeler-cap": wheeler_cap, "--vswr": vswr != 5.0}
+        others |= {"--start": start, "--stop": stop, "--points": points, "--topology": topology != "auto"}
+        others |= {"--parameter": parameter, "--order": order, "--tol": tol}
+        others |= {"--report": report, "--plot": plot, "a reading flag": any(reading.values())}
+        show_chain_power(path, efficiency, output, as_json, others)
+        return
     inputs = [path, wheeler_cap, efficiency if is_file(efficiency) else None]
     pictures = Pictures(report=report, plot=plot)
     check_outputs([output, *pictures.paths], inputs)

@@ -43,8 +43,8 @@ def test_a_long_list_of_resistors_is_cut_and_still_adds_up(cli):
     assert sum(watts[:-1]) == pytest.approx(watts[-1], abs=1e-3)
 
 
-def test_a_design_is_sent_to_cascade(cli):
-    assert "synth cascade" in cli("power", ROOT / "examples/dgs_filter_stated.toml").err
+def test_a_design_needs_an_antenna(cli):
+    assert "no antenna" in cli("power", ROOT / "examples/dgs_filter_stated.toml").err
 
 
 def test_csv_of_a_saved_model_leaves_unknown_power_empty(cli, tmp_path):
