@@ -1,6 +1,7 @@
 """A circuit as a simulator needs it: with pins, and with one solution at DC."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -28,6 +29,9 @@ PIN_STYLES = {
 _NEAR_OPEN = 1e10  # times z0
 # A path for a simulator's check of the wiring. Its noise must not show even where a state has a gain of 1e5.
 _LEAK_OHMS = 1e24
+# SPICE takes no pivot below 1e-3 of its column. Beside an inductor's 1, resistors in this range give one.
+_LEAST_OHMS, _MOST_OHMS = 1e-3, 900.0
+_FEW_INDUCTORS = 40  # whose matrix is quick to solve even when it is full
 
 
 @dataclass(frozen=True)
@@ -57,8 +61,9 @@ def subcircuit(
     """A circuit's elements, with pins of the given style for its ports. If `silent`, none has noise."""
     check_identifier(name)
     check_pins(pins)
-    elements = list(_solvable_at_dc(elements, ports))
     nodes = tuple(port.node for port in ports)
+    signed = needs_negative_noise(elements)
+    elements = _with_pivots(list(solvable_at_dc(elements, ports)), (*nodes, GROUND), signed)
     if pins != "ground":
         taken = {node.lower() for group in (nodes, *map(nodes_of, elements)) for node in group}
         reference = "ref"
@@ -71,6 +76,11 @@ def subcircuit(
     if silent:
         elements = [replace(e, noisy=False) if isinstance(e, Resistor) and e.noisy else e for e in elements]
     return Subcircuit(name, nodes, elements)
+
+
+def needs_negative_noise(elements: Sequence[Element]) -> bool:
+    """Whether the noise is right only if a negative resistor takes away noise power."""
+    return any(isinstance(e, Resistor) and e.noisy and e.value < 0 for e in elements)
 
 
 def silenced_by_sources(elements: Sequence[Element]) -> Iterator[Element]:
@@ -105,7 +115,7 @@ class _Groups:
         return a != b
 
 
-def _solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Iterator[Element]:
+def solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Iterator[Element]:
     """The elements, with a resistor of no weight in each loop of inductors and at each floating node."""
     z0 = ports[0].z0
     shorted, conducting = _Groups(), _Groups()
@@ -131,6 +141,43 @@ def _solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Itera
     for node in [*inner, *(port.node for port in ports)]:
         if conducting.join(node, GROUND):
             yield Resistor(f"Rfloat_{node}", node, GROUND, _NEAR_OPEN * z0)
+
+
+def _with_pivots(elements: list[Element], pins: Sequence[str], signed: bool) -> list[Element]:
+    """The same circuit, with a part of some resistors moved in front of the inductor that they follow.
+
+    At DC an inductor offers SPICE no pivot until a moderate resistor beside it has gone. Failing that, SPICE
+    takes a port's node, which joins all branches and fills the matrix for every later analysis. A tiny
+    resistor also costs digits, and may meet a simulator's floor: so in a circuit that is `signed` anyway, it
+    becomes 1 Ω and nearly −1 Ω.
+    """
+    resistors = [e for e in elements if isinstance(e, Resistor)]
+    inductors = [e for e in elements if isinstance(e, Inductor)]
+    many = len(inductors) > _FEW_INDUCTORS
+    if not (signed or many):
+        return elements
+    uses = Counter(node for e in elements for node in nodes_of(e))
+    coils = {e.b: e for e in inductors if uses[e.b] == 2 and e.b not in pins}
+    changed: dict[str, list[Element]] = {}
+    for e in resistors:
+        coil, node = coils.get(e.a), f"pivot_{e.name}"
+        if signed and abs(e.value) < _LEAST_OHMS:
+            moved = 1.0
+        elif coil and many:
+            moved = e.value if abs(e.value) < _MOST_OHMS else math.copysign(100.0, e.value)
+        else:
+            continue
+        front = replace(e, name=f"R{node}", a=coil.a if coil else e.a, b=node, value=moved)
+        if coil and moved == e.value:
+            changed |= {coil.name: [replace(front, name=e.name)], e.name: [replace(coil, a=node, b=e.b)]}
+        elif coil:
+            changed |= {
+                coil.name: [front, replace(coil, a=node)],
+                e.name: [replace(e, value=e.value - moved)],
+            }
+        else:
+            changed[e.name] = [front, replace(e, a=node, value=e.value - moved)]
+    return [part for e in elements for part in changed.get(e.name, [e])]
 
 
 def _regrounded(element: Element, ground_beside: Callable[[str], str]) -> Element:

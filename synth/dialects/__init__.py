@@ -8,8 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from synth.circuit.circuit import Circuit
-from synth.circuit.elements import Resistor
-from synth.circuit.subcircuit import PIN_STYLES, check_identifier, subcircuit
+from synth.circuit.subcircuit import PIN_STYLES, check_identifier, needs_negative_noise, subcircuit
 from synth.dialects.ads import ADS
 from synth.dialects.dialect import Dialect
 from synth.dialects.spectre import SPECTRE
@@ -47,19 +46,15 @@ def noise_of(circuit: Circuit, dialect: str) -> str:
     """What a noise analysis of the netlist gives, in words that start with "thermal" or "none"."""
     if cause := _silence(circuit, dialect):
         return f"none: {cause}"
-    if _needs_negative_noise(circuit):
-        return f"thermal in ngspice, whose negative resistors subtract noise; in any other SPICE, {_INSTEAD}"
+    if needs_negative_noise(circuit.elements):
+        return f"thermal in ngspice and Xyce, whose negative resistors subtract noise; elsewhere, {_INSTEAD}"
     return "thermal, at the simulator's temperature"
 
 
 def _silence(circuit: Circuit, dialect: str) -> str:
-    if circuit.silence or find_dialect(dialect).negative_noise or not _needs_negative_noise(circuit):
+    if circuit.silence or find_dialect(dialect).negative_noise or not needs_negative_noise(circuit.elements):
         return circuit.silence
     return f"the negative resistors would give a wrong one in {dialect}; {_INSTEAD}"
-
-
-def _needs_negative_noise(circuit: Circuit) -> bool:
-    return any(isinstance(e, Resistor) and e.noisy and e.value < 0 for e in circuit.elements)
 
 
 def find_dialect(dialect: str) -> Dialect:

@@ -1,9 +1,10 @@
 """What makes a dialect, and what all of them share."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from synth.circuit.elements import Element, Vccs
+from synth.circuit.elements import Element, Resistor, Vccs
 from synth.circuit.subcircuit import Subcircuit, silenced_by_sources
 
 
@@ -27,6 +28,11 @@ def portable(elements: Sequence[Element]) -> Iterable[Element]:
     A circuit of R, L and C is there to be read, so it keeps its resistors, for the dialect to mark.
     """
     return silenced_by_sources(elements) if any(isinstance(e, Vccs) for e in elements) else elements
+
+
+def least_resistance(elements: Sequence[Element]) -> float:
+    """In ohms, whatever its sign. Some simulators put a floor under it."""
+    return min((abs(e.value) for e in elements if isinstance(e, Resistor)), default=math.inf)
 
 
 def number(value: float) -> str:

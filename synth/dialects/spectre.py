@@ -4,15 +4,18 @@ from collections.abc import Iterator
 
 from synth.circuit.elements import Coupling, IdealLine, Resistor, Vccs
 from synth.circuit.subcircuit import Subcircuit
-from synth.dialects.dialect import Dialect, number, portable, wrapped
+from synth.dialects.dialect import Dialect, least_resistance, number, portable, wrapped
 
 _MASTERS = {"R": "resistor r", "L": "inductor l", "C": "capacitor c"}
 
 
 def _lines(subcircuit: Subcircuit) -> Iterator[str]:
+    elements = list(portable(subcircuit.elements))
+    if least_resistance(elements) <= 1e-3:
+        yield "// Spectre's fast modes would short resistors of 1 mohm and less: set the option rabsshort=0"
     yield "simulator lang=spectre"
     yield f"subckt {subcircuit.name} (" + wrapped(subcircuit.pins, " \\\n  ") + ")"
-    for e in portable(subcircuit.elements):
+    for e in elements:
         if isinstance(e, Vccs):
             yield f"{e.name} ({e.a} {e.b} {e.control_a} {e.control_b}) vccs gm={number(e.value)}"
         elif isinstance(e, Coupling):

@@ -4,12 +4,17 @@ from collections.abc import Iterable, Iterator
 
 from synth.circuit.elements import Coupling, Element, IdealLine, Inductor, Resistor, Vccs
 from synth.circuit.subcircuit import Subcircuit, silenced_by_sources
-from synth.dialects.dialect import Dialect, number, portable, wrapped
+from synth.dialects.dialect import Dialect, least_resistance, number, portable, wrapped
 
 
 def _spice(subcircuit: Subcircuit) -> Iterator[str]:
     """The descendants share no way to silence a resistor."""
-    return _enclosed(subcircuit, map(_statement, silenced_by_sources(subcircuit.elements)))
+    elements = list(silenced_by_sources(subcircuit.elements))
+    if any(isinstance(e, Inductor) for e in elements):
+        yield "* LTspice would damp these inductors: for it, export with --dialect ltspice"
+    if (least := least_resistance(elements)) < 1e-5:
+        yield f"* HSPICE would raise the smallest resistors to 1e-5 ohm: set .option RESMIN={least / 2:.0e}"
+    yield from _enclosed(subcircuit, map(_statement, elements))
 
 
 def _ltspice(subcircuit: Subcircuit) -> Iterator[str]:
@@ -17,8 +22,10 @@ def _ltspice(subcircuit: Subcircuit) -> Iterator[str]:
 
 
 def _ltspice_options(e: Element) -> str:
-    if isinstance(e, Inductor):  # LTspice puts 1 mΩ in series unless it is told not to
-        return " Rser=0"
+    if isinstance(
+        e, Inductor
+    ):  # unless told not to, LTspice puts 1 mΩ in series, and 1 kΩ a nanohenry beside it
+        return " Rser=0 Rpar=0"
     return " noiseless" if isinstance(e, Resistor) and not e.noisy else ""
 
 

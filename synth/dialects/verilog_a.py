@@ -83,8 +83,8 @@ def _current(e: Resistor | Inductor | Vccs) -> str:
         return f"{number(gain)} * V({_ends(e.control_a, e.control_b)})"
     if isinstance(e, Inductor):
         return f"{'-' * (e.a == GROUND)}V(_{e.name})"
-    noise = f' + white_noise({number(_FOUR_K / e.value)} * $temperature, "{e.name}")' if e.noisy else ""
-    return f"V({_ends(e.a, e.b)}) / {number(e.value)}{noise}"
+    noise = f' + white_noise({number(_FOUR_K / abs(e.value))} * $temperature, "{e.name}")'
+    return f"V({_ends(e.a, e.b)}) / {number(e.value)}{noise * e.noisy}"
 
 
 # The language's keywords, and the names that disciplines.vams takes.

@@ -71,7 +71,7 @@ def _checked_factor(modes: list[Mode], d: Array, most_gain: float | None) -> tup
             least = min(least, _least(wanted))
             if _least(allowed - error) >= 0 and _least(allowed + error) >= 0:
                 return noise, constant
-    if least + _ATTEMPTS[0][0] <= 0:
+    if least + _ATTEMPTS[-1][0] <= 0:
         raise NoNoiseError(ACTIVE)
     raise NoNoiseError("the model is too ill-conditioned for its noise to be worked out exactly")
 

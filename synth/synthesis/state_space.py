@@ -9,6 +9,7 @@ A delay is one more output: what port k gives after delay j is summed at node d<
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,9 +17,12 @@ import numpy as np
 from synth.arrays import Array, port_scale
 from synth.circuit import GROUND, Capacitor, Circuit, Element, IdealLine, Inductor, Port, Resistor, Vccs
 from synth.circuit.elements import dc_anchor, feed, shunt
+from synth.conversion import convert_model
+from synth.conversion.agreement import disagreement
 from synth.conversion.modes import Mode, modes_of
+from synth.errors import InputError
 from synth.model import Model
-from synth.synthesis.noise import ACTIVE, NoNoiseError, with_noise
+from synth.synthesis.noise import ACTIVE, MAX_STATES, NoNoiseError, with_noise
 
 # Cutting states may change S by this much, and making up for the gain that it could add as much again.
 CUT_ALLOWANCE = 1e-8
@@ -44,6 +48,17 @@ class _Terminals:
 
 def state_space_circuit(model: Model, silence: str) -> Circuit:
     """A circuit with the response of `model`, and its noise unless `silence` gives a reason for none."""
+    circuit = _circuit(model, silence)
+    if circuit.silence and not silence and model.parameter != "s" and model.order * model.ports <= MAX_STATES:
+        # Far from z0, the rounding of Y or Z drowns a small loss that S still shows.
+        with suppress(InputError):
+            as_s = convert_model(model, "s")
+            if disagreement(as_s.s, model) <= CUT_ALLOWANCE and not (other := _circuit(as_s, "")).silence:
+                return other
+    return circuit
+
+
+def _circuit(model: Model, silence: str) -> Circuit:
     modes, change = (_delayed_modes(model), 0.0) if model.delayed else modes_of(model, CUT_ALLOWANCE)
     scale = port_scale(model.parameter, model.z0)
     # A loss as large as the most that the cut can add keeps a passive model passive.

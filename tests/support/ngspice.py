@@ -104,6 +104,15 @@ def operating_point(netlist, loads, *, name="dut", pins="ground"):
     return run(netlist, lines, ["op", f"wrdata out {' '.join(voltages)}"])[0, 1:]
 
 
+def fill_in(netlist, loads):
+    """How many entries the solve of an operating point adds to the matrix."""
+    deck = "\n".join(
+        ["*", netlist, *bench("dc 1", loads)[0], ".control", "op", "rusage all", ".endc", ".end"]
+    )
+    done = subprocess.run([program("ngspice"), "-n", "-b"], input=deck, capture_output=True, text=True)
+    return int(re.search(r"fill-in non-zeroes = (\d+)", done.stdout)[1])
+
+
 def pulse_response(netlist, loads, edge, *, name="dut", pins="ground"):
     """The times and the port voltages, for a 1 V pulse with `edge`-second edges behind the first load."""
     lines, voltages = bench(

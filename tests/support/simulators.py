@@ -53,8 +53,8 @@ def _gnucap_coupling(match):
 
 def from_ltspice(netlist):
     """In the words of ngspice, which lacks the parasitics that every inductor must state to be none."""
-    assert all(line.endswith(" Rser=0") == line.startswith("L") for line in netlist.splitlines())
-    return netlist.replace(" Rser=0", "").replace(" noiseless", " noisy=0")
+    assert all(line.endswith(" Rser=0 Rpar=0") == line.startswith("L") for line in netlist.splitlines())
+    return netlist.replace(" Rser=0 Rpar=0", "").replace(" noiseless", " noisy=0")
 
 
 def from_spectre(netlist):

@@ -75,6 +75,12 @@ def test_a_part_that_is_lossless_at_both_ends_with_poles_over_ten_decades(seed):
         assert_thermal(model, np.geomspace(1e-2, 1e11, 9), floor=2e-7)
 
 
+def test_a_y_model_far_from_z0_has_its_noise():
+    """Picohenries and microfarads, whose Y is too large for its small real part to survive rounding."""
+    rows = [{"r": 1e-7, "l": 2e-12}, {"r": 1e-8, "l": 3e-12, "c": 4e-6}, {"r": 30, "l": 1e-9}, {"c": 2e-7}]
+    assert_thermal(Circuit.from_branches(rows).model(), np.geomspace(1e3, 1e10, 8), floor=2e-7)
+
+
 def test_lossless_networks_are_silent_to_the_floor():
     all_pass = fractions("s", (-1e8 + 3e9j, 2e8 * (-1 - 1j / 30)), d=1)
     assert abs(loss(all_pass, F)).max() < 1e-12

@@ -7,7 +7,9 @@ import skrf
 
 import synth
 from synth import Circuit, Model
+from synth.circuit import Capacitor, Coupling, Inductor, Port, Resistor
 from synth.conversion import convert_model
+from synth.verify import verify
 
 from support import ROOT, corpus, ngspice
 from support.circuits import constant, fractions, pifa_rows, random_model
@@ -86,6 +88,82 @@ def test_a_lossless_filter_gives_its_own_parts_and_a_bounded_transient():
     assert synth.check_passivity(circuit.model()).stable
     assert abs(circuit.s(F) - model.s(F)).max() < 1e-6
     assert abs(ngspice.pulse_response(synth.export(circuit), [1, 1e4], 1e-9)[1]).max() < 3
+
+
+def resistances(netlist):
+    return np.array([abs(float(line.split()[3])) for line in netlist.splitlines() if line.startswith("R")])
+
+
+def test_a_nearly_lossless_part_has_no_gain_in_ngspice(tmp_path):
+    data = synth.read(corpus("component/small_inductor.s2p"))
+    model = synth.fit(data)
+    (tmp_path / "dut.cir").write_text(synth.export(rlcg(model)))
+    result = verify(tmp_path / "dut.cir", data)
+    assert abs(result.s - model.s(result.frequency)).max() < 1e-6
+    assert result.gain < 1 + 1e-6 and result.bounded
+
+
+def test_lossless_resonators_that_must_cancel_are_refused():
+    """An ideal line's Y and Z are so: three branches for one mode, which rounding would detune."""
+    shapes = [np.outer(u, u) for u in ([1, 0.7], [1, -1.3], [1, 0.9])]
+    poles = 1j * np.array([1.1e9, 2.3e9, 3.7e9])
+    model = Model(poles=np.r_[poles, -poles], residues=1e7 * np.array(shapes * 2), parameter="y")
+    with pytest.raises(synth.InputError, match=r"cancel beyond the digits.*--topology state-space"):
+        rlcg(model)
+
+
+def test_microohms_that_cancel_become_the_capacitor_that_they_stand_for():
+    rows = [{"r": 1.4e-6, "c": "25fF"}, {"r": 4, "l": "1nH"}]
+    origin = replace(synth.load_model(ROOT / "netlists" / "pifa.json").origin, band=(1e9, 1e10))
+    circuit = rlcg(replace(Circuit.from_branches(rows).model(), origin=origin))
+    values = {e.name: e.value for e in circuit.elements}
+    assert values == pytest.approx({"C0": 25e-15, "R1": 4, "L1": 1e-9}, rel=1e-6, abs=0)
+
+
+@pytest.mark.filterwarnings("ignore:the Y branches lose digits")
+@pytest.mark.parametrize("ratio", [0.5, -3, -1, -1 + 1e-9, -1 + 1e-5, -1 + 1e-3, 1e-7])
+@pytest.mark.parametrize("parameter", "yz")
+def test_a_pole_at_0_ties_up_only_the_ports_that_it_should_at_dc(parameter, ratio):
+    """For Y, an inductor behind a transformer: it holds V₁ + ratio·V₂ at 0, and nothing else."""
+    level, shape = 0.02 if parameter == "y" else 50, np.outer([1, ratio], [1, ratio])
+    model = Model(poles=[0], residues=[level * 1e9 * shape], d=level / 2 * np.eye(2), parameter=parameter)
+    held = (np.eye(2) - shape / shape.trace())[0] * 2 / 3
+    volts = held if parameter == "y" else np.eye(2)[0] - held
+    assert ngspice.operating_point(synth.export(rlcg(model)), [50, 50]) == pytest.approx(volts, abs=1e-6)
+
+
+def test_tiny_resistors_among_negative_ones_are_written_above_every_floor():
+    rows = [{"r": 3e-8, "l": "90nH"}, {"r": -8e-8, "l": "-270nH"}, {"r": 2e-6, "c": "1nF"}]
+    circuit = Circuit.from_branches(rows)
+    netlist = synth.export(circuit)
+    assert resistances(netlist).min() > 0.9 and "RESMIN" not in netlist
+    assert abs(ngspice.s_parameters(netlist, 50, F) - circuit.s(F)).max() < 1e-9
+    volts = 1 / (1 + 50 * (1 / 3e-8 - 1 / 8e-8))
+    assert ngspice.operating_point(netlist, [50]) == pytest.approx(volts, rel=1e-4)
+
+
+def test_a_tiny_positive_resistor_stays_and_the_header_names_the_floor():
+    circuit = Circuit.from_branches([{"r": 2e-6, "l": "1nH"}])
+    assert "RESMIN=1e-06" in synth.export(circuit) and "--dialect ltspice" in synth.export(circuit)
+    assert "rabsshort=0" in synth.export(circuit, dialect="spectre")
+
+
+def test_many_branches_leave_ngspices_matrix_sparse():
+    model = random_model(5, ports=3, pairs=20, parameter="y")
+    netlist = synth.export(rlcg(model))
+    assert abs(ngspice.s_parameters(netlist, model.z0, F, columns=[0]) - model.s(F)[..., :1]).max() < 1e-9
+    assert ngspice.fill_in(netlist, model.z0) < 2 * len(netlist.splitlines())
+
+
+def test_moving_resistors_keeps_the_sense_of_coupled_coils():
+    elements = [Coupling("K1", "L0", "L1", 0.6), Capacitor("C1", "p1", "p2", 1e-12)]
+    for k in range(44):
+        elements += [
+            Inductor(f"L{k}", f"p{k % 2 + 1}", f"n{k}", 1e-8),
+            Resistor(f"R{k}", f"n{k}", "0", 30 * 1.3**k),
+        ]
+    circuit = Circuit(elements=elements, ports=[Port("p1"), Port("p2")])
+    assert abs(ngspice.s_parameters(synth.export(circuit), [50, 50], F) - circuit.s(F)).max() < 1e-10
 
 
 @pytest.mark.parametrize("seed", range(12))
