@@ -17,6 +17,7 @@ from synth.cli.netlist_options import (
 )
 from synth.cli.output import JsonFlag, show_fields, show_json
 from synth.cli.report_options import Pictures, Schematic, check_schematic
+from synth.cli.symbol_options import Symbol, check_symbol, symbol_fields, symbol_files
 from synth.files import check_outputs, write_files
 
 
@@ -28,21 +29,25 @@ def command(
     name: Name = None,
     pins: Pins = "ground",
     no_noise: NoNoise = False,
+    symbol: Symbol = None,
     schematic: Schematic = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a saved model as a netlist."""
     from synth.model import load_model
 
-    check_outputs([output, schematic], [path])
+    check_outputs([output, symbol, schematic], [path])
     options = netlist_options(topology, dialect, name, pins, output, noise=not no_noise)
+    check_symbol(symbol, output, options)
     pictures = Pictures(schematic=schematic)
     check_schematic(schematic, options.topology)
     model = load_model(path)
     netlist = options.netlist(model, output)
-    write_files({output: netlist.text, **pictures.drawing(netlist.circuit)}, [path])
+    drawn = symbol_files(symbol, output, netlist) | pictures.drawing(netlist.circuit)
+    write_files({output: netlist.text, **drawn}, [path])
     if as_json:
         show_json({"output": str(output), "ports": model.ports, "order": model.order} | netlist.summary())
         return
-    show_fields([("model", repr(model).strip("<>")), *netlist_fields(netlist, output), *pictures.fields])
+    written = [*netlist_fields(netlist, output), *symbol_fields(symbol), *pictures.fields]
+    show_fields([("model", repr(model).strip("<>")), *written])
     show_branches(netlist.circuit)

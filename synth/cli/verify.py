@@ -1,12 +1,13 @@
 """`synth verify`: a SPICE subcircuit against data, in ngspice."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
-from synth.cli.read_options import AssumeSymmetry, Columns, Conjugate, FrequencyUnit, Reference
+from synth.cli.read_options import Reading, Shaping, read_shaped, shaping_fields, with_flags
 from synth.errors import InputError
 from synth.limits import POOR_RMS
 from synth.units import format_band, format_quantity
@@ -14,6 +15,7 @@ from synth.units import format_band, format_quantity
 _KEYS = ("name", "pins", "rms", "max_error", "passive", "gain", "gain_frequency", "bounded", "transient")
 
 
+@with_flags
 def command(
     netlist: Annotated[
         Path, typer.Argument(metavar="NETLIST", help="A SPICE file with a .subckt, from any tool.")
@@ -23,52 +25,50 @@ def command(
     pins: Annotated[
         str | None, typer.Option(help="ground, reference or pairs. By default from the number of pins.")
     ] = None,
-    tol: Annotated[float, typer.Option(help="The largest RMS error of S that passes.")] = POOR_RMS,
+    tol: Annotated[
+        float, typer.Option(help="The largest RMS error of S, and error of a step, that pass.")
+    ] = POOR_RMS,
     timeout: Annotated[float, typer.Option(help="The seconds that each run of ngspice may take.")] = 600.0,
-    columns: Columns = None,
-    frequency_unit: FrequencyUnit = None,
-    reference: Reference = None,
-    assume_symmetry: AssumeSymmetry = False,
-    conjugate: Conjugate = False,
+    *,
+    reading: Reading,
+    shaping: Shaping,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run a subcircuit in ngspice: its error against data, its gain, and whether transients stay bounded."""
+    """Run a subcircuit in ngspice: its S and step against data, its gain, and any growth in time."""
+    from synth.data.shaping.request import requested
     from synth.passivity import amplifies
-    from synth.reading import read
     from synth.verify import verify
 
     if not (tol > 0 and 0 < timeout < 1e6):
         raise InputError("--tol must be positive, and --timeout between 0 and a million seconds")
-    data = read(
-        path,
-        columns=columns,
-        frequency_unit=frequency_unit,
-        reference=reference,
-        assume_symmetry=assume_symmetry,
-        conjugate=conjugate,
-    )
+    data = read_shaped(path, reading, requested(**shaping))
     active = amplifies(data)
     with progress_bar() as progress:
         result = verify(
             netlist, data, name=name, pins=pins, mismatch=not active, timeout=timeout, progress=progress
         )
     checks = {"error": result.rms <= tol, "gain": result.passive or active, "transient": result.bounded}
+    checks["step"] = not result.step or result.step.error <= tol
     faults = [check for check, holds in checks.items() if not holds]
     if as_json:
         figures = {key: getattr(result, key) for key in _KEYS}
-        show_json(figures | {"samples": len(result.frequency), "faults": faults})
+        step = result.step and asdict(result.step)
+        show_json(figures | {"samples": len(result.frequency), "step": step, "faults": faults})
     else:
         samples = f"{len(result.frequency)} of {len(data.f)} samples, {format_band((data.f[0], data.f[-1]))}"
         passivity = (
             "passive, by a sweep" if result.passive else "active, as the data is" if active else "NOT passive"
         )
+        unfit = "the data starts too far from DC" if result.bounded else "the transients come first"
         show_fields(
             [
                 ("verdict", f"FALLS SHORT in {' and '.join(faults)}" if faults else "passes"),
                 ("subcircuit", f"{result.name}, with {result.pins} pins"),
+                *shaping_fields(data),
                 ("error", f"RMS {result.rms:.3g}, worst {result.max_error:.3g} ({samples})"),
                 ("gain", f"{result.gain:.9g} at {format_quantity(result.gain_frequency, 'Hz')}: {passivity}"),
                 ("transient", result.transient),
+                ("step", str(result.step or f"not compared: {unfit}")),
             ]
         )
     if faults:

@@ -12,6 +12,7 @@ from synth.errors import InputError
 from synth.files import FilePath
 from synth.verify.bench import Bench, SimulationError, Sweep, find_ngspice
 from synth.verify.deck import Deck, read_deck
+from synth.verify.step import StepError, step_error
 
 GAIN_LIMIT = 1 + 1e-7  # a simulator's rounding is not gain
 # Each analysis sets the circuit up again. This bounds analyses × ports × statements.
@@ -32,6 +33,9 @@ class Verification:
     gain_frequency: float
     bounded: bool
     transient: str  # what the transients did, in words
+    step: StepError | None = (
+        None  # None if the data starts too far from DC, or the transients are not bounded
+    )
 
     @property
     def passive(self) -> bool:
@@ -54,6 +58,7 @@ def verify(
 ) -> Verification:
     """Compare a subcircuit with the network `data`, as `synth.read` gives it, and look for gain and growth.
 
+    The comparison is of S and, if the data reaches near DC, of the response to a step.
     Without `mismatch` the transients have matched ports, as suits an amplifier. `timeout` is in seconds,
     for each run of ngspice.
     """
@@ -74,6 +79,13 @@ def verify(
     errors = abs(s[: len(chosen)] - data.s[chosen])
     progress("transients")
     bounded, transient = _transients(bench, low, high, mismatch)
+    step = None
+    if bounded:
+        progress("steps")
+        try:
+            step = step_error(bench, data)
+        except SimulationError as error:
+            bounded, transient = False, f"failed on a step: {error}"
     return Verification(
         name=deck.name,
         pins=style,
@@ -85,6 +97,7 @@ def verify(
         gain_frequency=gain_frequency,
         bounded=bounded,
         transient=transient,
+        step=step,
     )
 
 

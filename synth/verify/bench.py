@@ -70,15 +70,25 @@ class Bench:
         corners = edge * np.array([1, 2, 5, 6])
         shape = "dc 0 pwl(0 0 {1:.9g} 0 {2:.9g} {0:.9g} {3:.9g} {0:.9g} {4:.9g} 0)"
         sources = [shape.format(strength, *corners) for strength in strengths]
-        table = self._run(sources, loads, self._recorded([f"tran {edge / 4:.9g} {duration:.9g}"]))
-        if table[-1, 0] < 0.999 * duration:
+        times, volts = self._transient(sources, loads, edge / 4, duration)
+        return times, np.outer(np.interp(times, corners, [0, 1, 1, 0]), strengths), volts
+
+    def step(self, port: int, edge: tuple[Array, Array], interval: float, end: float) -> tuple[Array, Array]:
+        """The times and the outgoing waves, for the wave `edge` (times, values) into `port`, all matched."""
+        points = "\n+ ".join(f"{t:.9g} {value:.9g}" for t, value in zip(*edge, strict=True))
+        sources = [f"dc 0 pwl({points})" if k == port else "dc 0" for k in range(len(self.z0))]
+        times, volts = self._transient(sources, self.z0, interval, end)
+        volts[:, port] -= np.interp(times, *edge) / 2
+        return times, 2 * volts * np.sqrt(self.z0[port] / self.z0)
+
+    def _transient(
+        self, sources: Sequence[str], loads: Array, interval: float, end: float
+    ) -> tuple[Array, Array]:
+        """The times, and the change at each port."""
+        table = self._run(sources, loads, self._recorded([f"tran {interval:.9g} {end:.9g}"]))
+        if table[-1, 0] < 0.999 * end:
             raise SimulationError("ngspice did not finish the transient")
-        times = table[:, 0]
-        return (
-            times,
-            np.outer(np.interp(times, corners, [0, 1, 1, 0]), strengths),
-            table[:, 1:] - table[0, 1:],
-        )
+        return table[:, 0], table[:, 1:] - table[0, 1:]
 
     def _recorded(self, analyses: Sequence[str]) -> list[str]:
         return [

@@ -48,7 +48,9 @@ def read_deck(path: FilePath, name: str | None = None) -> Deck:
         if keyword in _DEFINITIONS or _MODEL.match(statement):
             kept.append(statement)
         elif depth and "a" <= statement[0] <= "z":
-            kept.append(re.sub(r" rser=0( |$)", " ", statement))  # LTspice's way to say what ngspice assumes
+            kept.append(
+                re.sub(r" r(ser|par)=0(?= |$)", "", statement)
+            )  # LTspice's way to say what ngspice assumes
         elif keyword == ".control" or (depth and keyword.startswith(".")):
             left_out.add(keyword)
     if not pins:

@@ -59,6 +59,40 @@ def test_a_wrong_value_falls_short_by_its_error(verify):
     assert verify(RL.replace("b 10", "b 30"), "--tol", 1).status == 0
 
 
+def test_a_step_that_settles_too_low_falls_short_though_the_rms_error_passes(verify):
+    """The data is a matched 2 ns line. The netlist adds 10 Ω with 2 nF across it, so it sags to 10/11."""
+    f = np.linspace(0, 10e9, 1001)
+    s = np.exp(-2j * np.pi * f * 2e-9)[:, None, None] * (1 - np.eye(2))
+    line = ".subckt part a b\nT1 a 0 b 0 Z0=50 TD=2n\n.ends\n"
+    good = verify(line, "--json", f=f, s=s)
+    assert good.status == 0 and good.json["step"]["error"] < 2e-3
+    assert good.json["step"]["duration"] > 2.2e-9
+    run = verify(line.replace("T1 a", "R1 a c 10\nC1 a c 20p\nT1 c"), "--json", f=f, s=s)
+    assert (run.status, run.json["faults"]) == (1, ["step"])
+    assert run.json["step"]["error"] == pytest.approx(1 / 11, abs=2e-3)
+
+
+def test_a_step_is_compared_in_waves_where_the_references_differ(cli, tmp_path):
+    program("ngspice")
+    model = random_model(2, reciprocal=False)
+    model.network(np.linspace(0, 2e9, 2001)).write_touchstone(tmp_path / "data", version="2.0")
+    (tmp_path / "dut.cir").write_text(synth.export(synth.synthesize(model)))
+    assert (
+        cli("verify", tmp_path / "dut.cir", *tmp_path.glob("data.*"), "--json").json["step"]["error"] < 2e-3
+    )
+
+
+def test_data_far_from_dc_has_no_step(verify):
+    assert "not compared: the data starts too far from DC" in verify(RL).out
+    assert verify(RL, "--json").json["step"] is None
+
+
+def test_the_data_is_shaped_as_for_the_fit(verify):
+    z = 10 + 2j * np.pi * F * 5e-9
+    series = (z[:, None, None] * np.eye(2) + 100 * (1 - np.eye(2))) / (z[:, None, None] + 100)
+    assert verify(RL, "--terminate", "2=short", "--json", s=series).json["rms"] < 1e-9
+
+
 def test_gain_beyond_the_band_is_found(verify):
     run = verify(RL.replace(".ends", "R2 a 0 -20k\n.ends"), "--json")
     assert run.status == 1 and "gain" in run.json["faults"] and "error" not in run.json["faults"]

@@ -1,0 +1,57 @@
+"""A subcircuit's response to a step in ngspice, beside the one that follows from the data."""
+
+from dataclasses import dataclass
+from math import erf
+from typing import Any
+
+import numpy as np
+
+from synth.responses.probes import entry_probe
+from synth.responses.steps import reaches_dc, settling_time, steps, until
+from synth.units import format_quantity
+from synth.verify.bench import Bench
+
+# In periods of the top frequency. So slow an edge has nothing beyond the band, where the data has no say.
+_RISE = 2.0
+# In rise times: the edge is a Gaussian that rises from 10% to 90% in one, and starts three before its middle.
+_SIGMA, _LEAD = 1 / 2.563, 3.0
+_LONGEST = 1000  # unless the edge comes later still: noise makes the data's step drift with time
+_POINTS = 16  # in a rise time
+_MOST_DRIVEN = 4  # ports, since each takes a run of its own
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepError:
+    """The largest difference between two responses to a unit step, over the gain if there is any."""
+
+    error: float
+    entry: str
+    time: float  # from the middle of the edge
+    rise: float
+    duration: float
+
+    def __str__(self) -> str:
+        time, rise, duration = (format_quantity(t, "s", 3) for t in (self.time, self.rise, self.duration))
+        details = f"worst in {self.entry} at {time}; a {rise} edge, followed for {duration}"
+        return f"within {self.error:.2g} of the data's ({details})"
+
+
+def step_error(bench: Bench, data: Any) -> StepError | None:
+    """Of every outgoing wave, until the data's have settled. None if the data starts too far from DC."""
+    rise = _RISE / (data.f[-1] or 1)
+    if not reaches_dc(data.f, rise):
+        return None
+    corners = np.linspace(-_LEAD, _LEAD, int(2 * _LEAD * _POINTS) + 1)
+    edge = (corners + _LEAD) * rise, np.array([1 + erf(x / _SIGMA / 2**0.5) for x in corners]) / 2
+    ports, found = range(data.nports), []
+    for driven in np.linspace(0, ports[-1], min(data.nports, _MOST_DRIVEN)).round().astype(int).tolist():
+        waves = steps(data, [entry_probe(row, driven, bench.z0) for row in ports], rise)
+        arrival = max(float(wave.t[abs(np.diff(wave.values)).argmax()]) for wave in waves)
+        end = min(settling_time(waves), max(_LONGEST * rise, 2 * arrival))
+        times, simulated = bench.step(driven, edge, rise / _POINTS, end + _LEAD * rise)
+        gain = max(1, *(abs(wave.values).max() for wave in waves))
+        for wave, values in zip((until(wave, end) for wave in waves), simulated.T, strict=True):
+            errors = abs(np.interp(wave.t + _LEAD * rise, times, values) - wave.values) / gain
+            worst, time = float(errors.max()), float(wave.t[errors.argmax()])
+            found.append(StepError(error=worst, entry=wave.name, time=time, rise=rise, duration=end))
+    return max(found, key=lambda step: step.error)
