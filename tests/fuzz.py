@@ -7,6 +7,8 @@ FOLDER holds a few small files to start from, and gains those that reach new cod
 printed once, and its input is kept in the folder `faults` beside FOLDER.
 """
 
+import random
+import re
 import sys
 import tempfile
 import time
@@ -18,19 +20,36 @@ import atheris
 
 with atheris.instrument_imports(include=["synth"]):
     import synth.cascade
-    import synth.reading
+    import synth.reading.citi  # the readers load on first use, which would leave them unwatched
+    import synth.reading.mdif
+    import synth.reading.tables
     from synth.errors import InputError, collected_warnings
 
 SLOW_SECONDS = 2
 EXTENSIONS = {"data": (".csv", ".s1p", ".s2p", ".ts"), "model": (".json",), "design": (".toml",)}
 OPTIONS = ({}, {}, {"assume_symmetry": True, "frequency_unit": "MHz"}, {"columns": "freq Hz, R, X"})
+VALUE = re.compile(rb'"[^"\n]*"(?!:)|[-+]?\d[-+.\de]*|true|false|null')
+AWKWARD = b'0 -1 1e308 1e-320 nan inf NaN 99999999999999999999 true null "" "0mm" "1e300mm" [] [[]] {} [1,2]'
+
+
+def mutated(content, most, seed):
+    """Random bytes seldom get past JSON or TOML, so two mutations in three change whole values or lines."""
+    chance, values = random.Random(seed), list(VALUE.finditer(content))
+    if not values or (way := chance.randrange(3)) == 0:
+        return atheris.Mutate(content, most)
+    if way == 1:
+        old, new = chance.choice(values), chance.choice([*AWKWARD.split(), chance.choice(values)[0]])
+        return (content[: old.start()] + new + content[old.end() :])[:most]
+    lines = content.splitlines(keepends=True)
+    lines[chance.randrange(len(lines))] = chance.choice([b"", chance.choice(lines)])
+    return b"".join(lines)[:most]
 
 
 def load(kind, path, choice):
     if kind == "data":
         synth.read(path, **OPTIONS[choice % len(OPTIONS)])
     elif kind == "model":
-        synth.load_model(path)
+        str(synth.load_model(path))
     else:
         synth.cascade.load_design(path)
 
@@ -67,7 +86,8 @@ def main(kind, folder, *options):
 
     warnings.simplefilter("error", RuntimeWarning)
     with tempfile.TemporaryDirectory() as scratch:
-        atheris.Setup([sys.argv[0], folder, "-max_len=4096", "-timeout=60", *options], attempt)
+        arguments = [sys.argv[0], folder, "-max_len=4096", "-timeout=60", *options]
+        atheris.Setup(arguments, attempt, custom_mutator=mutated)
         atheris.Fuzz()
 
 
