@@ -134,7 +134,3 @@ def shaping_keys(data: "Network") -> Keywords:
     from synth.data.shaping import steps_of
 
     return {"shaping": list(steps_of(data)), "port_names": data.port_names}
-
-
-# For the commands that still list these flags one by one.
-Columns, FrequencyUnit, Reference, AssumeSymmetry, Conjugate = (flag.annotation for flag in _READING[:5])
