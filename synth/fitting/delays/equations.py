@@ -12,51 +12,11 @@ import scipy.linalg
 from scipy.linalg.lapack import dpotrf
 
 from synth.arrays import Array
-from synth.fitting.delays.moments import grams
-from synth.passivity.sweep import grid
-from synth.rational import as_real, basis, realization
+from synth.fitting.delays.basis import Basis
+from synth.fitting.delays.responses import Response
+from synth.rational import realization
 
-# Terms could cancel in the band and be huge outside it, or ring between samples. So each term pays for its
-# own size at every frequency: this many times the squared error, if that size is 1 throughout.
-GUARD = 1.0
-GUARD_IN = 0.1
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Response:
-    """One entry of the matrix, or a pair of them that symmetry makes equal."""
-
-    places: tuple[tuple[int, int], ...]
-    omega: Array
-    values: Array
-    density: Array  # Σ density·|miss|² is the squared error
-    delays: Array
-
-    @cached_property
-    def turns(self) -> Array:
-        """exp(−jω·delay), one row for each delay."""
-        return np.exp(-1j * self.delays[:, None] * self.omega)
-
-
-@dataclass(frozen=True, eq=False)
-class Basis:
-    """The basis of `poles` at the samples, and at guards that stand for all frequencies."""
-
-    poles: Array
-    rows: Array
-    guards: Array
-    guard_rows: Array
-    guard_density: Array
-
-    @cached_property
-    def guard_gram(self) -> Array:
-        return as_real(self.guard_rows * self.guard_density) @ as_real(self.guard_rows).T
-
-
-def basis_for(poles: Array, omega: Array) -> Basis:
-    guards = grid(poles, 0.7)
-    density = np.gradient(np.arctan(guards)) * np.where(guards > 1, GUARD, GUARD_IN)
-    return Basis(poles, basis(poles, omega, False), guards, basis(poles, guards, False), density)
+_PROBES = 4  # random responses, of which a fit takes up as large a share as it would of noise
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,40 +29,56 @@ class Solution:
     coefficients: Array
     miss: Array
     level: float  # the squared error that the guards were weighted for
+    spare: float  # the share of the data's degrees of freedom that the fit leaves unused
 
     @cached_property
     def power(self) -> Array:
         """The squared error, sample by sample."""
-        return abs(self.miss) ** 2 * self.response.density
+        return abs(self.miss) ** 2 * self.response.density * self.response.sampled
 
     @property
     def unseen(self) -> float:
-        """The squared error to expect at samples that had no part in the fit (generalised cross-validation)."""
-        spare = 1 - self.free.sum() / (2 * len(self.miss))
-        return float(self.power.sum() / max(spare, 0.05) ** 2)
+        """The squared error to expect between the samples, by generalised cross-validation."""
+        return float(self.power.sum() / self.spare**2)
 
 
 def solved(response: Response, on: Basis, level: float, free: Array | None = None) -> Solution:
     """The fit of `response`, whose squared error is expected to be about `level`."""
-    terms, size = len(response.delays), len(on.rows)
     if free is None:
-        free = np.ones((terms, size), bool)
-        free[response.delays > 0, -1] = False  # with no constant, a delayed term dies away above the band
-    weighted = response.turns.conj() * response.density
-    normal = np.zeros((terms, size, terms, size))
-    own = grams(on.poles, on.rows, response.density[None] + 0j)[0] + level * on.guard_gram
-    later, earlier = np.tril_indices(terms, -1)
-    normal[later, :, earlier] = grams(on.poles, on.rows, weighted[later] * response.turns[earlier])
-    normal[np.arange(terms), :, np.arange(terms)] = own
-    kept = np.flatnonzero(free)
-    root = _lower_root(normal.reshape(free.size, free.size)[np.ix_(kept, kept)])
-    right = as_real(weighted * response.values) @ as_real(on.rows).T
+        free = on.reaching(response.tops)
+        free[response.delays > 0, 0] = False  # with no constant, a delayed term dies away above the band
+    root = _lower_root(_normal_matrix(response, on, level, free))
+    back, weight = response.turns.conj(), np.sqrt(response.density)
+    noise = np.random.default_rng(0).choice([-1.0, 1.0], (_PROBES, 2 * len(weight))).view(complex)
+    targets = np.vstack([weight * response.values, noise]) * weight
+    right = np.column_stack([on.samples.moments(back * target)[:, 0][free] for target in targets])
+    half = scipy.linalg.solve_triangular(root, right, lower=True, check_finite=False)
     coefficients = np.zeros(free.shape)
-    coefficients[free] = scipy.linalg.cho_solve((root, True), right[free], check_finite=False)
-    miss = response.values - (_terms(coefficients, on.rows) * response.turns).sum(0)
+    coefficients[free] = scipy.linalg.solve_triangular(root, half[:, 0], "T", True, check_finite=False)
     return Solution(
-        response=response, free=free, root=root, coefficients=coefficients, miss=miss, level=level
+        response=response,
+        free=free,
+        root=root,
+        coefficients=coefficients,
+        miss=response.values - (on.samples.combined(coefficients) * response.turns).sum(0),
+        level=level,
+        spare=max(1 - np.sum(half[:, 1:] ** 2) / (2 * noise.size), 0.05),
     )
+
+
+def _normal_matrix(response: Response, on: Basis, level: float, free: Array) -> Array:
+    """Only the lower triangle is set."""
+    widths = [2 * (int(np.flatnonzero(row).max(initial=0)) // 2 + 1) for row in free]
+    edges = np.cumsum([0, *widths])
+    normal = np.zeros((edges[-1], edges[-1]))
+    guards = on.guards.moments(level * response.guard_densities(on.guard_omega))
+    for k, turn in enumerate(response.turns):
+        moments = on.samples.moments(turn.conj() * response.density * response.turns[: k + 1])
+        moments[k] += guards[k]
+        for m in range(k + 1):
+            on.fill_gram(normal[edges[k] : edges[k + 1], edges[m] : edges[m + 1]], moments[m])
+    kept = np.flatnonzero(np.concatenate([row[:width] for row, width in zip(free, widths, strict=True)]))
+    return normal.take(kept, 0).take(kept, 1)
 
 
 def whitened(solution: Solution, columns: Array) -> Array:
@@ -110,27 +86,26 @@ def whitened(solution: Solution, columns: Array) -> Array:
     return scipy.linalg.solve_triangular(solution.root, columns, lower=True, check_finite=False)
 
 
-def pole_equations(solution: Solution, on: Basis, newton: bool) -> tuple[Array, Array, Array]:
-    """This response's part in a step of vector fitting: the normal matrix of δ, its scale, and the gradient.
-
-    With `newton`, δ multiplies the model and not the data, which makes it a Gauss-Newton step.
-    """
-    response, size = solution.response, len(on.rows)
-    h = response.values - newton * solution.miss
-    guarded = _terms(solution.coefficients, on.guard_rows)
-    pull = guarded * (solution.level * on.guard_density)
-    sizes = (pull * guarded.conj()).sum(0)
-    densities = np.vstack([response.turns.conj() * h, h.conj() * h]) * response.density
-    blocks = grams(on.poles, on.rows, densities) + grams(on.poles, on.guard_rows, np.vstack([pull, sizes]))
-    projected = whitened(solution, blocks[:-1].reshape(-1, size)[solution.free.ravel()])
-    gradient = as_real(on.rows) @ as_real(h.conj() * solution.miss * response.density)
-    gradient -= as_real(on.guard_rows) @ as_real(sizes)
-    return blocks[-1] - projected.T @ projected, blocks[-1], gradient
+def pole_equations(solution: Solution, on: Basis) -> tuple[Array, Array]:
+    """This response's part in a step of vector fitting: the normal matrix of δ, and the gradient."""
+    response, terms = solution.response, on.guards.combined(solution.coefficients)
+    pull = terms * (solution.level * response.guard_densities(on.guard_omega))
+    sizes = (pull * terms.conj()).sum(0)
+    weighted = response.values.conj() * response.density
+    densities = np.vstack([(response.turns * weighted).conj(), weighted * response.values])
+    moments = on.samples.moments(densities) + on.guards.moments(np.vstack([pull, sizes]))
+    blocks = np.empty((len(moments), on.size, on.size))
+    for block, own in zip(blocks, moments, strict=True):
+        on.fill_gram(block, own)
+    projected = whitened(solution, blocks[:-1][solution.free])
+    gradient = on.samples.moments((weighted * solution.miss)[None]) - on.guards.moments(sizes[None])
+    return blocks[-1] - projected.T @ projected, gradient[0, 0]
 
 
 def moved_poles(on: Basis, normal: Array, gradient: Array) -> Array:
     """The zeros of 1 + δ, for the best δ whose real part is zero on average."""
-    mean = on.rows.real.mean(1)
+    normal, gradient = normal[np.ix_(on.slots, on.slots)], gradient[on.slots]
+    mean = on.samples.real.mean(1)[on.slots]
     scale = np.sqrt(abs(normal.diagonal())) + 1e-150
     anchor = mean / np.linalg.norm(mean / scale)
     root = _lower_root(normal + np.outer(anchor, anchor))
@@ -139,10 +114,6 @@ def moved_poles(on: Basis, normal: Array, gradient: Array) -> Array:
     a, b = realization(on.poles)
     constant = np.copysign(max(abs(1 + delta[-1]), 1e-9), 1 + delta[-1])
     return np.linalg.eigvals(a - np.outer(b, delta[:-1]) / constant)
-
-
-def _terms(coefficients: Array, rows: Array) -> Array:
-    return (coefficients @ as_real(rows)).view(complex)
 
 
 def _lower_root(normal: Array) -> Array:

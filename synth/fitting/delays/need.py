@@ -4,13 +4,16 @@ import numpy as np
 
 from synth.data.survey import Survey
 from synth.errors import InputError
-from synth.fitting.delays.arrivals import APART, profile_of
 from synth.limits import DEFAULT_TOL
 
 _USUAL_MOST_POLES = 900  # of a fit without delays
-_PROBED_ENTRIES = 16
-_MOST_OF_IT = 0.25  # of an entry's energy, within one arrival
+_WORTH_A_LINE = 24  # poles
 _CLEAR = 3  # times the tolerance, for a path that no fit could leave out
+_STEADY, _RUN = (
+    0.7,
+    16,
+)  # over a run of samples, the phase steps of a flight agree this well; those of noise do not
+_MOST_NUMBERS = 2_000_000
 
 
 def check_delays(
@@ -38,27 +41,20 @@ def needs_delays(survey: Survey, tol: float | None, max_order: int | None) -> bo
 
 def may_need_delays(survey: Survey, tol: float | None) -> bool:
     """Whether delays are worth a try, after a fit without them ran out of poles."""
-    return poles_for_delays(survey, tol) > 0
+    return poles_for_delays(survey, tol) > _WORTH_A_LINE
 
 
 def poles_for_delays(survey: Survey, tol: float | None = None) -> int:
-    """The poles that a model without delays would spend on the longest flight: two for each turn of phase.
-
-    Echoes come on top, so a whole model takes about twice as many. It is 0 for data that shows no flight.
-    """
-    f, rows = survey.f, survey.s.reshape(len(survey.f), -1).T
-    if len(f) < 16:
+    """The poles that a model without delays would spend on the longest flight: two for each turn of phase."""
+    columns = survey.s.reshape(len(survey.f), -1)
+    if len(columns) <= _RUN:
         return 0
     # The entries that change most from sample to sample have the strongest late arrivals.
-    rows = rows[np.argsort(-np.linalg.norm(np.diff(rows), axis=1))[:_PROBED_ENTRIES]]
-    omega, allowed, poles = f / f[-1], _CLEAR * (tol or DEFAULT_TOL), 0.0
-    for row in rows:
-        profile = profile_of(omega, row, allowed)
-        peak, width = int(profile.energy.argmax()), int(APART / profile.cell)
-        flight = (peak - profile.zero) * profile.cell % profile.span
-        stands_out = (
-            profile.energy[max(peak - width, 0) : peak + width].sum() > _MOST_OF_IT * profile.energy.sum()
-        )
-        if stands_out and APART < flight < profile.span - APART:
-            poles = max(poles, flight * np.trapezoid(1.0 * (abs(row) > allowed), omega) / np.pi)
+    change = np.linalg.norm(np.diff(columns[:: 1 + columns.size // _MOST_NUMBERS], axis=0), axis=0)
+    poles = 0.0
+    for entry in columns.T[np.argsort(-change)[:16]]:
+        # A step of up to a quarter turn ahead is a lead, as too much de-embedding gives, and not a long lag.
+        lags = (np.angle(entry[:-1] * entry[1:].conj()) + np.pi / 2) % (2 * np.pi) - np.pi / 2
+        steady = abs(np.convolve(np.exp(1j * lags), np.ones(_RUN) / _RUN, "same")) > _STEADY
+        poles = max(poles, lags[steady & (abs(entry[1:]) > _CLEAR * (tol or DEFAULT_TOL))].sum() / np.pi)
     return int(poles)

@@ -4,13 +4,12 @@ Each term is an ideal line in the netlist, and each coefficient a controlled sou
 only low frequencies left, so most of its coefficients can go.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.linalg.lapack import dpotri
 
 from synth.arrays import Array
-from synth.fitting.delays.equations import Basis, Solution, solved
+from synth.fitting.delays.basis import Basis
+from synth.fitting.delays.equations import Solution, solved
 from synth.fitting.delays.search import Stage
 
 _FILLED = 0.9  # of the allowed squared error; the rest is for the repair
@@ -44,9 +43,7 @@ def _pruned(solution: Solution, on: Basis, budget: float) -> Solution:
         values, places = values[kept] - answer @ values[gone], places[kept]
     free = np.zeros(solution.free.shape, bool)
     free.flat[places[_needed(covariance, values, budget - spent)]] = True
-    used = free.any(1)
-    response = replace(solution.response, delays=solution.response.delays[used])
-    return solved(response, on, solution.level, free[used])
+    return solved(solution.response, on, solution.level, free)
 
 
 def _needed(covariance: Array, values: Array, budget: float) -> Array:

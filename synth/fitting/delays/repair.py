@@ -6,6 +6,7 @@ the point nearest to the fit that all planes allow.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -18,10 +19,11 @@ from synth.model import Delayed, Model
 from synth.passivity.delayed import examine_delays
 from synth.passivity.gain import ROUNDING
 from synth.passivity.sweep import Sweep
-from synth.rational import Rational, basis, to_model
+from synth.rational import Rational, to_model
 
 _ROUNDS = 40
 _MOST_PEAKS = 200  # in a round
+_MOST_NUMBERS = 1e7  # in the planes of a round
 _MARGIN = 0.003  # each plane lies so far inside the limit that this share of the allowed error reaches it
 _WIDEST_MARGIN = 0.003
 _IDLE_ROUNDS = 3  # after which a plane that holds nothing back is dropped
@@ -48,7 +50,7 @@ class _Space:
 
     def normals(self, omega: Array, factors: Array) -> Array:
         """For each of `omega`, the gradient of Re Σ factors·S: one column a frequency."""
-        rows, blocks = basis(self.stage.on.poles, omega, False), []
+        rows, blocks = self.stage.on.at(omega), []
         for solution, weight, dc in zip(self.stage.solutions, self.weights, self.dc_directions, strict=True):
             factor = sum(factors[:, i, j] for i, j in solution.response.places)
             term, row = np.nonzero(solution.free)
@@ -58,20 +60,24 @@ class _Space:
         return np.vstack(blocks)
 
     @property
+    def size(self) -> int:
+        return sum(len(solution.root) for solution in self.stage.solutions)
+
+    @cached_property
     def weights(self) -> Array:
         return np.sqrt(self.stage.shares / self.stage.levels)
 
-    @property
+    @cached_property
     def dc_directions(self) -> list[Array]:
         """For each response, the change that moves its value at DC; zero if that is not held."""
-        row = self.stage.on.rows[:, 0].real * self.holds_dc
+        row = self.stage.on.samples.real[:, 0] * self.holds_dc
         return [whitened(solution, row[np.nonzero(solution.free)[1]]) for solution in self.stage.solutions]
 
     def model(self, x: Array) -> Model:
         """The model after the change `x`, and after the least change that meets the point at DC."""
         solutions, ports = self.stage.solutions, len(self.z0)
         delays = np.unique(np.concatenate([[0], *(solution.response.delays for solution in solutions)]))
-        terms = np.zeros((len(delays), len(self.stage.on.rows), ports, ports))
+        terms = np.zeros((len(delays), self.stage.on.size, ports, ports))
         changes = np.split(x, np.cumsum([len(solution.root) for solution in solutions])[:-1])
         for solution, change, weight, dc in zip(
             solutions, changes, self.weights, self.dc_directions, strict=True
@@ -84,13 +90,19 @@ class _Space:
             for i, j in solution.response.places:
                 terms[np.searchsorted(delays, solution.response.delays), :, i, j] = coefficients
         direct, *later = (
-            to_model(Rational(self.stage.on.poles, term, "s"), self.scale, self.z0) for term in terms
+            to_model(Rational(self.stage.on.poles, term[self.stage.on.slots], "s"), self.scale, self.z0)
+            for term in terms
         )
         delayed = [
             Delayed(delay=delay / self.scale, residues=part.residues)
             for delay, part in zip(delays[1:], later, strict=True)
+            if part.residues.any()
         ]
-        return replace(direct, delayed=tuple(delayed))
+        used = np.any([part.residues for part in (direct, *delayed)], axis=(0, 2, 3))
+        delayed = [replace(term, residues=term.residues[used]) for term in delayed]
+        return replace(
+            direct, poles=direct.poles[used], residues=direct.residues[used], delayed=tuple(delayed)
+        )
 
 
 def repaired(
@@ -98,7 +110,7 @@ def repaired(
 ) -> DelayFit:
     """`stage` as a model, where `scale` is the unit of frequency in rad/s."""
     space = _Space(stage, scale, z0, holds_dc)
-    x = np.zeros(sum(len(solution.root) for solution in stage.solutions))
+    x = np.zeros(space.size)
     model = space.model(x)
     before, proved = result, _ = examine_delays(model)
     normals, limits, idle = np.zeros((len(x), 0)), np.zeros(0), np.zeros(0, int)
@@ -125,11 +137,12 @@ def repaired(
 
 
 def _cuts(space: _Space, model: Model, result: Sweep) -> tuple[Array, Array]:
-    """The unit normal of a plane for each direction with gain at the peaks, and how far the model is beyond."""
+    """A plane for each direction with gain at the peaks: its unit normal, and how far beyond the model is."""
     peaks = result.peaks()
     peaks = peaks[result.values[peaks] > ROUNDING]
+    most = int(np.clip(_MOST_NUMBERS / (space.size * model.ports), 8, _MOST_PEAKS))
     # Of many ripples, the highest in each stretch stands for its neighbours.
-    stretches = np.array_split(peaks, min(len(peaks), _MOST_PEAKS))
+    stretches = np.array_split(peaks, min(len(peaks), most))
     omega = result.omega[[stretch[result.values[stretch].argmax()] for stretch in stretches]]
     left, gains, right = np.linalg.svd(model.s(omega / (2 * np.pi)))
     at, which = np.nonzero(gains > 1)

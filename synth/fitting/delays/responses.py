@@ -1,48 +1,116 @@
 """From the data to what is fitted: each entry with its delays, and the error that it may have."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from synth.arrays import Array
-from synth.fitting.delays.arrivals import APART, Arrival, Profile, arrivals_in, profile_of, shared, unfolded
-from synth.fitting.delays.equations import Response, Solution
+from synth.fitting.delays.arrivals import APART, Arrival, arrivals_in, shared, unfolded
+from synth.fitting.delays.profile import PERIOD, Profile, profile_of, smoothed
+from synth.fitting.delays.samples import Samples
 
 _SHARE = 0.03  # of its own size, that a weak path may be off: a quarter of a decibel
-_TIGHTEST = 0.1  # of the tolerance, so that a path far below it costs no poles
+_TIGHTEST = 0.03  # of the tolerance, so that a path far below it costs no poles
+_FADED = 0.4  # of the tolerance, where a strong path has faded away
 _STEP = 0.03  # the weight of each e-fold of frequency, all of which count alike in a step, beside the band's
 _HOLD = 100.0  # the weight of a point at DC beside the band's; the repair then meets it exactly
+# Terms could cancel in the band and be huge outside it, or ring between samples. So each pays for its size,
+# beside the size that the data shows for its stretch of time. That biases it by a tenth of the allowed error.
+_GUARD = 0.2
+_ROOM_OUTSIDE = (
+    10  # times its size at the edge of the band, at which a term outside it costs as the allowed error
+)
+_LEAST_OUTSIDE = 0.02
+_PRESENT = 0.3  # of the allowed error: where a term is smaller, it gets no poles
+LONGEST = 40 * PERIOD  # that a term must ring for, once poles are many
+_RINGS = 0.3  # of the allowed squared error, that earns a stretch of that length a term of its own
+_MOST_TERMS = 24
 
 
-def responses_of(
-    omega: Array, s: Array, weights: Array, *, tol: float, symmetric: bool, holds_dc: bool
-) -> list[Response]:
-    """The entries of `s`. `weights` has its shape, and multiplies the error."""
-    ports = range(s.shape[-1])
-    entries = [(i, j) for i in ports for j in ports if i <= j or not symmetric]
-    profiles = [profile_of(omega, s[:, i, j], tol) for i, j in entries]
-    arrivals = [arrivals_in(profile, tol) for profile in profiles]
-    onsets = []
-    for (i, j), profile, own in zip(entries, profiles, arrivals, strict=True):
-        through = [
-            a for (k, m), some in zip(entries, arrivals, strict=True) if k != m and i in (k, m) for a in some
-        ]
-        flight = _flight(through, profile)
-        onsets.append([arrival.onset for arrival in unfolded(own, flight, profile.span)])
-    importance = 1 / len(omega) + _STEP * np.gradient(omega) / np.maximum(omega, omega[1])
-    if holds_dc:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Response:
+    """One entry of the matrix, or a pair of them that symmetry makes equal."""
+
+    places: tuple[tuple[int, int], ...]
+    omega: Array
+    values: Array
+    allowed: Array
+    density: Array  # Σ density·|miss|² is the squared error
+    sampled: Array  # false for the made-up samples, which guide the fit but are no part of its error
+    profile: Profile
+    delays: Array
+
+    @cached_property
+    def turns(self) -> Array:
+        """exp(−jω·delay), one row for each delay."""
+        return np.exp(-1j * self.delays[:, None] * self.omega)
+
+    @property
+    def stretches(self) -> list[tuple[float, float]]:
+        """From each delay to the next."""
+        last = max(self.profile.end, self.delays[-1] + LONGEST)
+        return list(zip(self.delays, [*self.delays[1:], last], strict=True))
+
+    @cached_property
+    def sizes(self) -> Array:
+        """How large each term should be at each sample."""
+        return np.array(
+            [self.profile.spectrum(start - PERIOD, stop, self.omega) for start, stop in self.stretches]
+        )
+
+    @cached_property
+    def tops(self) -> Array:
+        """The frequency above which each term has nothing to give. The strongest has no such limit."""
+        tops = np.where(self.sizes > _PRESENT * self.allowed, self.omega, 0).max(axis=1)
+        tops[self.sizes.sum(axis=1).argmax()] = 1
+        return np.where(tops < 1, 1.1 * tops, np.inf)
+
+    def guard_densities(self, omega: Array) -> Array:
+        """For each term, the density by which it pays for its size at the guards `omega`."""
+        near = np.searchsorted(self.omega[:-1], omega)
+        sizes, widths = self.sizes[:, near], np.gradient(np.arctan(omega))
+        importance = widths * (1 + _STEP / np.maximum(omega, self.omega[1]))
+        inside = _GUARD * importance / (sizes**2 + self.allowed[near] ** 2)
+        outside = widths / np.clip(_ROOM_OUTSIDE * sizes, _LEAST_OUTSIDE, np.maximum(sizes, 1)) ** 2
+        return np.where((omega >= self.omega[0]) & (omega <= 1), inside, outside) + 0j
+
+
+def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: bool) -> list[Response]:
+    """The entries of `samples`. `weights` has the shape of their matrices, and multiplies the error."""
+    omega, ports = samples.f / samples.f[-1], range(samples.s.shape[-1])
+    gaps = np.pad(np.diff(omega), 1, mode="edge")
+    importance = 1 / len(omega) + _STEP * np.minimum(gaps[1:], gaps[:-1]) / np.maximum(omega, omega[1])
+    if omega[0] == 0:
         importance[0] = _HOLD
-    return [
-        Response(
+
+    def without_delays(i: int, j: int) -> Response:
+        values = samples.s[:, i, j]
+        profile = profile_of(omega, values, _TIGHTEST * tol)
+        allowed = _allowance(values, profile, tol) / weights[:, i, j]
+        return Response(
             places=((i, j), (j, i)) if symmetric and i != j else ((i, j),),
             omega=omega,
-            values=s[:, i, j],
-            density=importance * (weights[:, i, j] / _allowance(s[:, i, j], profile, tol)) ** 2,
-            delays=delays,
+            values=values,
+            allowed=allowed,
+            density=importance / np.maximum(allowed, samples.spread[:, i, j]) ** 2,
+            sampled=~samples.spread.any(axis=(1, 2)),
+            profile=profile,
+            delays=np.zeros(1),
         )
-        for (i, j), profile, delays in zip(entries, profiles, shared(onsets), strict=True)
-    ]
+
+    return _with_delays([without_delays(i, j) for i in ports for j in ports if i <= j or not symmetric])
+
+
+def _with_delays(responses: list[Response]) -> list[Response]:
+    """`responses` with a delay for each of their arrivals."""
+    arrivals = {r.places[0]: arrivals_in(r.profile, r.allowed, np.equal(*r.places[0])) for r in responses}
+    onsets = []
+    for response, (entry, own) in zip(responses, arrivals.items(), strict=True):
+        through = [a for (i, j), some in arrivals.items() if i != j and entry[0] in (i, j) for a in some]
+        found = unfolded(own, _flight(through, response.profile), response.profile)
+        onsets.append([a.onset for a in sorted(found, key=lambda a: -a.energy)[:_MOST_TERMS]])
+    return [replace(r, delays=delays) for r, delays in zip(responses, shared(onsets), strict=True)]
 
 
 def _flight(through: list[Arrival], profile: Profile) -> float:
@@ -53,25 +121,40 @@ def _flight(through: list[Arrival], profile: Profile) -> float:
 
 def _allowance(values: Array, profile: Profile, tol: float) -> Array:
     """The error allowed at each sample: `tol`, or less where the entry is weak and its noise weaker."""
-    size = np.sqrt(uniform_filter1d(abs(values) ** 2, 1 + len(values) // 30).clip(0))
-    return np.clip(np.maximum(_SHARE * size, 2 * np.sqrt(profile.noise)), _TIGHTEST * tol, tol)
+    sizes = _SHARE * smoothed(abs(values))
+    least = np.clip(sizes.mean(), _TIGHTEST * tol, _FADED * tol)
+    return np.clip(np.maximum(sizes, 2 * np.sqrt(profile.noise)), least, tol)
 
 
-def with_missed_arrivals(solutions: list[Solution]) -> list[Response]:
-    """The responses, with a delay for whatever still arrives in the error."""
-    responses = []
-    known = np.unique(np.concatenate([[0], *(solution.response.delays for solution in solutions)]))
-    for solution in solutions:
-        response, allowed = solution.response, max(1, np.sqrt(solution.unseen) / 2)
-        weight = np.sqrt(response.density * len(response.omega))
-        profile = profile_of(response.omega, solution.miss * np.minimum(weight, weight[1:].max()), allowed)
-        delays = response.delays
-        for arrival in arrivals_in(profile, allowed):
-            onset = arrival.onset * (arrival.onset > APART)
-            near = known[(known <= onset) & (known >= onset - APART)]
-            onset = near[-1] if len(near) else onset
-            if arrival.peak > -APART:
-                delays = np.append(delays[(delays < onset) | (delays > onset + APART)], onset)
-                known = np.union1d(known, onset)
-        responses.append(replace(response, delays=np.sort(delays)))
-    return responses
+def with_more_delays(responses: list[Response], misses: list[Array], *, split: bool) -> list[Response]:
+    """`responses`, with a delay for whatever still arrives in their `misses`.
+
+    With `split`, a stretch that rings on for too long gets more delays too: a line in place of many poles.
+    """
+    result = []
+    known = np.unique(np.concatenate([[0], *(response.delays for response in responses)]))
+    for response, miss in zip(responses, misses, strict=True):
+        miss = miss * response.sampled / response.allowed
+        allowed, delays = max(1, np.sqrt(np.mean(abs(miss) ** 2)) / 2), response.delays
+        profile = profile_of(response.omega, miss, allowed)
+        found = arrivals_in(profile, np.array([allowed]), False)
+        times = [arrival.onset for arrival in found if arrival.peak > delays[0] - APART]
+        for time in times + (_ringing(response, profile) if split else []):
+            near = known[(known <= max(time, 0)) & (known >= time - APART)]
+            time = near[-1] if len(near) else time
+            covered = ((delays <= time) & (delays >= time - APART)).any()
+            if not covered and len(delays) < _MOST_TERMS:
+                delays = np.append(delays[(delays < time) | (delays > time + APART)], time)
+                known = np.union1d(known, time)
+        result.append(response if delays is response.delays else replace(response, delays=np.sort(delays)))
+    return result
+
+
+def _ringing(response: Response, error: Profile) -> list[float]:
+    """Times long after a delay, from which on much of the `error` lies. The worst come first."""
+    left = {
+        time: error.signal(time, min(time + LONGEST, stop))
+        for start, stop in response.stretches
+        for time in np.arange(start + LONGEST, stop - LONGEST / 2, LONGEST)
+    }
+    return sorted((time for time in left if left[time] > _RINGS), key=lambda time: -left[time])

@@ -3,30 +3,25 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from synth.arrays import Array
-from synth.fitting.delays.equations import (
-    Basis,
-    Response,
-    Solution,
-    basis_for,
-    moved_poles,
-    pole_equations,
-    solved,
-)
-from synth.fitting.delays.responses import with_missed_arrivals
+from synth.fitting.delays.basis import Basis
+from synth.fitting.delays.equations import Solution, moved_poles, pole_equations, solved
+from synth.fitting.delays.responses import LONGEST, Response, with_more_delays
 from synth.rational import arranged, order_of
 
-GOAL = 0.6  # of the allowed squared error; pruning and the repair spend the rest
+GOAL = 0.7  # of the allowed squared error; pruning and the repair spend the rest
 _GROWTH = 0.4
 _STEPS = 3  # of vector fitting, at each order
-_WORTHWHILE = 0.1  # the fall in the logarithm of the squared error that earns a larger model its place
+_WORTHWHILE = 0.2  # the fall in the logarithm of the squared error that earns a larger model its place
 _FEW = 32  # with fewer poles than this, a lack of progress says nothing
+_MOST_IDLE = 6
 _FARTHEST = 10.0  # in units of the top of the band
 _NARROWEST = 0.4  # a pole's damping, in gaps between samples: no resonance can hide between two
-_MOST_NUMBERS = 6e7  # in the factors of all responses, which keeps two stages within 1 GB
+_MOST_NUMBERS = 4e7  # in the factors of all responses, or in the basis; three stages then stay within 1 GB
 _MOST_UNKNOWNS = 3000  # of one response; the time grows as their cube
 
 
@@ -54,7 +49,8 @@ class Stage:
 
     @property
     def error(self) -> float:
-        return float(self.shares @ self.errors)
+        """What the goal is set for. A sweep that is barely dense enough can vouch only for its samples."""
+        return float(self.shares @ [min(s.unseen, 4 * s.power.sum()) for s in self.solutions])
 
     @property
     def levels(self) -> Array:
@@ -71,41 +67,56 @@ class Stage:
         return [solution.response for solution in self.solutions]
 
 
+class _Best(NamedTuple):
+    """What it takes to make a stage again, without its large factors."""
+
+    responses: list[Response]
+    poles: Array
+    levels: Array
+    score: float
+
+
 def searched(responses: list[Response], max_order: int, progress: Callable[[str], object]) -> Stage:
     """The smallest stage that meets the goal, or the last one that was worth its poles."""
-    omega = responses[0].omega
-    low = omega[omega > 0][0]
-    centres = low + (1 - low) * np.array([0.2, 0.5, 0.9])
-    start = np.concatenate([(1j * centres - 0.2 * (1 - low))[: max_order // 2], [-0.03, -0.003]])
-    start = start[: len(start) - max(0, order_of(start) - max_order)]
-    stage = _settled(responses, start, np.full(len(responses), 1e3))
-    best, idle = (stage.on.poles, stage.responses, stage.levels, stage.score), 0
-    fall = 0.0
+    stage = _settled(responses, _first_poles(responses[0].omega, max_order), np.full(len(responses), 1e3))
+    best, idle, fall = _Best(responses, stage.on.poles, stage.levels, stage.score), 0, 0.0
     while stage.error > GOAL:
         progress(f"order {stage.order} with delays: {np.sqrt(stage.error):.2g} times the allowed error")
-        pairs = min(
-            _pairs_to_add(stage, fall), (min(max_order, _affordable(stage.responses)) - stage.order) // 2
-        )
-        responses = with_missed_arrivals(stage.solutions) if idle or pairs < 1 else stage.responses
-        before, poles, levels = stage.error, _grown(stage, max(pairs, 0)), stage.levels
+        responses, pairs = stage.responses, _pairs_to_add(stage, fall)
+        # Poles follow a term for π each.
+        many = stage.order + 2 * pairs > min(max_order, _FEW if idle else LONGEST / np.pi)
+        if idle or many:
+            responses = with_more_delays(responses, [s.miss for s in stage.solutions], split=many)
+        pairs = max(min(pairs, (min(max_order, _affordable(responses)) - stage.order) // 2), 0)
+        before, poles, levels = stage.error, _grown(stage, pairs), stage.levels
         del stage  # its factors are large
         stage = _settled(responses, poles, levels)
-        fall = np.log(before / stage.error) / max(pairs, 1)
-        if stage.score < best[3] - _WORTHWHILE or stage.error <= GOAL:
-            best, idle = (stage.on.poles, stage.responses, stage.levels, stage.score), 0
+        fall = np.log(before / max(stage.error, 1e-300)) / max(pairs, 1)
+        # A step that was cut short, as the goal is near, need only make good its own share.
+        price = _WORTHWHILE * np.clip(2 * pairs / (_GROWTH * stage.order), 0.3, 1)
+        if stage.score < best.score - price or stage.error <= GOAL:
+            best, idle = _Best(responses, stage.on.poles, stage.levels, stage.score), 0
         else:
             idle += 1
-        if idle and (pairs < 1 or (idle > 1 and stage.order > _FEW)):
+        if idle and (not pairs or (idle > 1 and stage.order > _FEW) or idle > _MOST_IDLE):
             del stage
-            return _fitted(best[1], best[0], best[2])
+            return _fitted(best.responses, best.poles, best.levels)
     return stage
+
+
+def _first_poles(omega: Array, max_order: int) -> Array:
+    """Three broad pairs across the band and two slow real poles, or as many of them as `max_order` allows."""
+    low = omega[omega > 0][0]
+    pairs = (1j * (low + (1 - low) * np.array([0.2, 0.5, 0.9])) - 0.2 * (1 - low))[: max_order // 2]
+    return np.concatenate([pairs, [-0.03, -0.003][: max_order - 2 * len(pairs)]])
 
 
 def _affordable(responses: list[Response]) -> int:
     """The largest order that memory, time and the number of samples allow."""
-    terms = np.array([len(response.delays) for response in responses])
-    by_size = min(np.sqrt(_MOST_NUMBERS / np.sum(terms**2)), _MOST_UNKNOWNS / terms.max())
-    return int(min(by_size, len(responses[0].omega)))
+    samples = len(responses[0].omega)
+    terms = np.array([np.minimum(response.tops, 1).sum() for response in responses])
+    by_factors = min(np.sqrt(_MOST_NUMBERS / np.sum(terms**2)), _MOST_UNKNOWNS / terms.max())
+    return int(min(by_factors, _MOST_NUMBERS / (4 * samples), samples))
 
 
 def _pairs_to_add(stage: Stage, fall: float) -> int:
@@ -125,7 +136,7 @@ def _grown(stage: Stage, pairs: int) -> Array:
 
 
 def _fitted(responses: list[Response], poles: Array, levels: Array) -> Stage:
-    on = basis_for(_resolvable(poles, responses[0].omega), responses[0].omega)
+    on = Basis(_resolvable(poles, responses[0].omega), responses[0].omega)
     return Stage(on, [solved(response, on, level) for response, level in zip(responses, levels, strict=True)])
 
 
@@ -133,16 +144,17 @@ def _settled(responses: list[Response], poles: Array, levels: Array) -> Stage:
     """The best of a few steps of vector fitting from `poles`."""
     best = stage = _fitted(responses, poles, levels)
     for step in range(_STEPS):
-        normal, gradient = 0, 0
+        normal, gradient = np.zeros((stage.on.size, stage.on.size)), np.zeros(stage.on.size)
         for solution, weight in zip(stage.solutions, stage.shares / stage.levels, strict=True):
-            own = pole_equations(solution, stage.on, False)
-            normal, gradient = normal + weight * own[0], gradient + weight * own[2]
+            own_normal, own_gradient = pole_equations(solution, stage.on)
+            normal += weight * own_normal
+            gradient += weight * own_gradient
         poles, levels = moved_poles(stage.on, normal, gradient), stage.levels
         del stage
         stage = _fitted(responses, poles, levels)
         won = best.score - stage.score
         best = stage if won > 0 else best
-        if step and won < _WORTHWHILE:
+        if step and won < _WORTHWHILE / 2:
             break
     return best
 
@@ -151,4 +163,7 @@ def _resolvable(poles: Array, omega: Array) -> Array:
     """`poles`, stable, near the band, and no sharper than the samples can show."""
     poles = poles * (_FARTHEST / np.maximum(abs(poles), _FARTHEST))
     gaps = np.diff(omega)[np.searchsorted(omega[1:-1], abs(poles.imag))]
-    return arranged(-np.maximum(abs(poles.real), _NARROWEST * gaps) + 1j * poles.imag)
+    damping = np.maximum(abs(poles.real), _NARROWEST * gaps)
+    # Rounding would swamp the second function of a pair that is all but real.
+    centre = np.sign(poles.imag) * np.maximum(abs(poles.imag), 0.05 * damping)
+    return arranged(np.unique(-damping + 1j * centre))
