@@ -81,13 +81,17 @@ class Bowtie:
 
     def impedance(self, f: ArrayLike) -> Array:
         """The input impedance in Ω, with the shape of `f`."""
-        f = np.maximum(frequencies(f), 1e-6)  # at DC the patch is an open circuit
+        voltage, current, _ = self._driven(np.maximum(frequencies(f), 1e-6))  # at DC it is an open circuit
+        return voltage / current
+
+    def _driven(self, f: Array) -> tuple[Array, Array, Array]:
+        """The feed's voltage and current, and the voltages of the two slots."""
         own, mutual = self._slot_admittances(f)
-        (a1, b1, c1, d1), (a2, b2, c2, d2) = (_chain(pieces, f) for pieces in self._arms)
+        (a1, b1, c1, d1), (a2, b2, c2, d2) = (self._chain(pieces, f) for pieces in self._arms)
         # The slot voltages, to a common factor, for which both arms have the same voltage at the feed.
         v1, v2 = a2 + b2 * own + b1 * mutual, a1 + b1 * own + b2 * mutual
         i1, i2 = own * v1 - mutual * v2, own * v2 - mutual * v1
-        return (a1 * v1 + b1 * i1) / (c1 * v1 + d1 * i1 + c2 * v2 + d2 * i2)
+        return a1 * v1 + b1 * i1, c1 * v1 + d1 * i1 + c2 * v2 + d2 * i2, np.array([v1, v2])
 
     def s11(self, f: ArrayLike, *, z0: float = 50.0) -> Array:
         """The reflection against `z0`, with the shape of `f`."""
@@ -142,17 +146,25 @@ class Bowtie:
                 for a, b in pairwise(np.linspace(start, end, steps + 1))
             ]
 
+    @cached_property
+    def _slot(self) -> tuple[float, float]:
+        """A slot's length, that of the parallel plates with the edge's impedance; and its width."""
+        h, z0, eps = self.substrate.height, float(self._edge.z0()), float(self._edge.eps_eff())
+        return ETA0 * h / (z0 * math.sqrt(eps)), h * self._open_end(self.width / h, eps)
+
+    def _open_end(self, u: float, eps: float) -> float:
+        """How far the field reaches past an edge that is `u` heights wide, in heights."""
+        return 0.412 * (eps + 0.3) / (eps - 0.258) * (u + 0.262) / (u + 0.813)
+
+    def _eps_eff(self, line: Microstrip, f: Array) -> Array:
+        return line.eps_eff()
+
     def _slot_admittances(self, f: Array) -> tuple[Array, Array]:
         """A slot's own admittance, and the mutual one. w and s are k₀ times its length and its width."""
         from scipy.special import jv, sici, yv
 
-        h, z0, eps = self.substrate.height, float(self._edge.z0()), float(self._edge.eps_eff())
-        extension = (
-            0.412 * h * (eps + 0.3) / (eps - 0.258) * (self.width / h + 0.262) / (self.width / h + 0.813)
-        )
-        k0 = 2 * np.pi * f / C0
-        # The slot is as long as the parallel-plate line with the edge's impedance is wide.
-        w, s, spacing = k0 * ETA0 * h / (z0 * math.sqrt(eps)), k0 * extension, k0 * (self.length + extension)
+        z0, eps, k0 = float(self._edge.z0()), float(self._edge.eps_eff()), 2 * np.pi * f / C0
+        w, s, spacing = (k0 * size for size in (*self._slot, self.length + self._slot[1]))
         if s.max(initial=0) > 1:
             raise InputError(
                 "at this frequency the substrate is too thick for the slot formulas to have meaning"
@@ -175,13 +187,12 @@ class Bowtie:
         k_b = 1 - np.exp(-0.21 * w)
         return conductance + 1j * susceptance, f_g * conductance + 1j * k_b * f_b * susceptance
 
-
-def _chain(pieces: list[Piece], f: Array) -> tuple[Array, Array, Array, Array]:
-    """A, B, C and D of the pieces in a row."""
-    total = np.eye(2)
-    for line, length in pieces:
-        with trials():  # the ranges are those of the dispersion, which is not used
-            alpha = sum(line.losses(f))
-        gamma = alpha + 2j * np.pi * f / C0 * np.sqrt(line.eps_eff())
-        total = total @ chain_matrices(line.z0(), np.asarray(gamma * length))
-    return total[..., 0, 0], total[..., 0, 1], total[..., 1, 0], total[..., 1, 1]
+    def _chain(self, pieces: list[Piece], f: Array) -> tuple[Array, Array, Array, Array]:
+        """A, B, C and D of the pieces in a row."""
+        total = np.eye(2)
+        for line, length in pieces:
+            with trials():  # the patch has its own limits, which are tighter than those of dispersion
+                alpha, eps = sum(line.losses(f)), self._eps_eff(line, f)
+            gamma = alpha + 2j * np.pi * f / C0 * np.sqrt(eps)
+            total = total @ chain_matrices(line.z0(), np.asarray(gamma * length))
+        return total[..., 0, 0], total[..., 0, 1], total[..., 1, 0], total[..., 1, 1]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from types import MappingProxyType
 from typing import NamedTuple
 
+from synth.calculator.antennas import ANTENNAS
 from synth.calculator.coupler import COUPLER
 from synth.calculator.drawing import Drawing
 from synth.calculator.kind import Kind, Pattern, Values, flag
@@ -15,7 +16,7 @@ from synth.errors import InputError, collected_warnings, warn
 from synth.lines.checks import require_choice
 from synth.units import format_quantity
 
-KINDS: Mapping[str, Kind] = MappingProxyType({kind.name: kind for kind in (*LINES, COUPLER)})
+KINDS: Mapping[str, Kind] = MappingProxyType({kind.name: kind for kind in (*LINES, COUPLER, *ANTENNAS)})
 
 Texts = Mapping[str, str]
 

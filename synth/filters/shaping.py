@@ -69,7 +69,7 @@ def shaped(
         for in_band in [final] if tried else dict.fromkeys([_from_the_curve, final]):
             logs = _minimised(misfit(foreseen, in_band), logs, bounds)
         errors = exact(logs)
-        tried.append((errors @ errors, values(logs)))
+        tried.append((float(errors @ errors), values(logs)))
         if abs(errors - misfit(foreseen, final)(logs)).max() < _SETTLED:
             break
     return min(tried, key=lambda each: each[0])[1]
