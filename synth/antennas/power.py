@@ -53,7 +53,7 @@ def tally_power(
     0.8
     """
     check_vswr(vswr)
-    if topology not in _TOPOLOGIES:
+    if (topology := topology.lower()) not in _TOPOLOGIES:
         raise InputError(
             f"use the topology rlcg or positive, not {topology!r}: only their resistors take all the power"
         )

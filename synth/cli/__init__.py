@@ -16,7 +16,7 @@ from synth.errors import SynthError, SynthWarning
 
 COMMANDS = (
     *("fit", "check", "export", "verify", "convert"),
-    *("power", "study"),
+    *("power", "study", "antenna"),
     *("line", "multiline", "filter", "coupler", "cascade"),
 )
 
