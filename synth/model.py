@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.arrays import Array, Parameter, convert, frozen, transposed
-from synth.decoding import read_text
+from synth.decoding import text_blocks
 from synth.errors import InputError
 from synth.files import FilePath, write_files
-from synth.limits import MAX_ORDER
+from synth.limits import MAX_LINE_BYTES, MAX_ORDER
 from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
 
@@ -46,7 +46,7 @@ class Origin:
     gain_before: float  # the largest singular value of S before the repair
     gain: float  # and of the model as it is
     passive: bool
-    proved: bool  # by Hamiltonian eigenvalues, and not by a sweep alone
+    proved: bool  # by Hamiltonian eigenvalues or, with delays, by bounds between points; not by a sweep alone
     notes: tuple[str, ...] = ()
     dc: str = ""  # what the model does at 0 Hz, and what that rests on
     accuracy: tuple[str, ...] = ()  # the error in the part's own terms, such as dB in a weak path
@@ -276,12 +276,14 @@ def _as_pairs(values: Array) -> Any:
 
 def load_model(path: FilePath) -> Model:
     """Read a model that `Model.save` or `synth fit --model` wrote."""
-    text = read_text(path)
+    blocks, head = text_blocks(path, MAX_LINE_BYTES), ""
+    while not head.strip() and (block := next(blocks, "")):
+        head += block
+    if not head.lstrip().startswith("{"):  # told by the first block, since data can be very large
+        raise InputError("not a saved model; for data, use synth fit", path)
     try:
-        fields = json.loads(text)
+        fields = json.loads(head + "".join(blocks))
     except json.JSONDecodeError as error:
-        if not text.lstrip().startswith("{"):
-            raise InputError("not a saved model; for data, use synth fit", path) from error
         raise InputError(f"not a saved model: broken JSON ({error.msg})", path, error.lineno) from error
     except (RecursionError, ValueError) as error:
         raise InputError("not a saved model: its JSON is out of all proportion", path) from error

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from synth.cli.netlist_options import show_branches
 from synth.cli.output import FALLS_SHORT, progress_bar, show_fields, show_json, tell
 from synth.cli.report_options import EXTENSIONS
+from synth.cli.symbol_options import symbol_extension
 from synth.files import check_kind, check_outputs, make_folder, write_files
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ class Targets:
 
     netlist: Path | None
     model: Path | None = None
+    symbol: Path | None = None
     report: Path | None = None
     plot: Path | None = None
     schematic: Path | None = None
@@ -33,7 +35,11 @@ class Targets:
 
     def within_folders(self, stem: str, job: "Job") -> "Targets":
         """These targets, with a file called `stem` in place of each that is a folder."""
-        extensions = {"netlist": job.netlist.extension, "model": ".json"}
+        extensions = {
+            "netlist": job.netlist.extension,
+            "model": ".json",
+            "symbol": symbol_extension(job.netlist),
+        }
         extensions |= {kind: choices[0] for kind, choices in EXTENSIONS.items()}
         folders = {kind: path for kind, path in vars(self).items() if path and os.path.isdir(path)}  # noqa: PTH112
         return replace(self, **{kind: path / (stem + extensions[kind]) for kind, path in folders.items()})

@@ -13,6 +13,7 @@ from synth.cli.netlist_options import Dialect, Name, NoNoise, Pins, Topology, ne
 from synth.cli.output import JsonFlag
 from synth.cli.read_options import Reading, Shaping, with_flags
 from synth.cli.report_options import BitRate, Plot, Report, Schematic, check_schematic
+from synth.cli.symbol_options import Symbol
 
 _COLUMNS = {
     "ports": lambda row: str(row["ports"]),
@@ -82,6 +83,7 @@ def command(
     name: Name = None,
     pins: Pins = "ground",
     no_noise: NoNoise = False,
+    symbol: Symbol = None,
     report: Report = None,
     plot: Plot = None,
     schematic: Schematic = None,
@@ -123,7 +125,12 @@ def command(
     )
     check_schematic(schematic, job.netlist.topology)
     targets = Targets(
-        netlist=netlist_target(output), model=model, report=report, plot=plot, schematic=schematic
+        netlist=netlist_target(output),
+        model=model,
+        symbol=symbol,
+        report=report,
+        plot=plot,
+        schematic=schematic,
     )
     batch = Batch(cores=jobs, scheduler=scheduler, force=force, columns=_COLUMNS, overall=_overall)
     raise typer.Exit(run_files(job, data, targets, batch, strict=strict, as_json=as_json))

@@ -11,6 +11,7 @@ from synth.cli.job import Outcome, Targets
 from synth.cli.netlist_options import netlist_fields
 from synth.cli.read_options import read_shaped, shaping_fields, shaping_keys
 from synth.cli.report_options import DRAWN, Pictures
+from synth.cli.symbol_options import check_symbol, symbol_fields, symbol_files
 from synth.errors import InputError, collected_warnings, warn
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class FitJob:
         pictures = Pictures(report=targets.report, plot=targets.plot, schematic=targets.schematic)
         if targets.netlist:
             self.netlist.resolve(targets.netlist)
+        check_symbol(targets.symbol, targets.netlist, self.netlist)
         progress(f"reading {path.name}")
         with collected_warnings(pass_on=True) as told:
             data = read_shaped(path, self.reading, self.shaping)
@@ -75,7 +77,8 @@ class FitJob:
         if netlist and targets.netlist:
             files[targets.netlist] = netlist.text
             summary |= {"output": str(targets.netlist)} | netlist.summary()
-            fields += netlist_fields(netlist, targets.netlist)
+            files |= symbol_files(targets.symbol, targets.netlist, netlist)
+            fields += netlist_fields(netlist, targets.netlist) + symbol_fields(targets.symbol)
         else:
             fields.append(("netlist", "not written; -o FILE writes one"))
         if targets.model:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from synth.cascade import Block, Design
 from synth.circuit import Circuit
 from synth.errors import InputError
+from synth.parts.named import NamedCircuit
 
 if TYPE_CHECKING:
     from synth.report.drawing.sheet import Sheet
@@ -27,14 +28,17 @@ def schematic(subject: Circuit | Design | Block) -> str:
 
 
 def has_schematic(circuit: Circuit) -> bool:
-    return circuit.table is not None or circuit.topology == "positive"
+    return circuit.table is not None or circuit.topology == "positive" or isinstance(circuit, NamedCircuit)
 
 
 def sheets_of(subject: Circuit | Design | Block, most: int) -> "list[Sheet]":
     """The drawing in rows of one width, between which a page may break. It ends after `most` stages."""
     from synth.report.drawing.blocks import block_sheets  # schemdraw loads pyplot, which is slow
     from synth.report.drawing.circuit import circuit_sheets
+    from synth.report.drawing.named import named_sheets
 
+    if isinstance(subject, NamedCircuit):
+        return named_sheets(subject)
     if isinstance(subject, Circuit):
         return circuit_sheets(subject, most)
     if isinstance(subject, Design | Block):

@@ -143,9 +143,10 @@ def curve(ax: Axes, x: Array, y: Array, *, wraps_at: float = np.inf, **style: An
     """
     shown = x > 0 if ax.get_xscale() == "log" else np.ones(len(x), bool)
     x, y = x[shown], np.where(np.isfinite(y), y, np.nan)[shown]
-    if len(x) > 2 * _COLUMNS:
+    columns = _COLUMNS * max(1, ax.figure.dpi // 100)  # a finer figure, as for zooming, gets a finer curve
+    if len(x) > 2 * columns:
         place = np.log(x) if ax.get_xscale() == "log" else x
-        column = np.floor((place - place[0]) / np.ptp(place) * _COLUMNS)
+        column = np.floor((place - place[0]) / np.ptp(place) * columns)
         order = np.lexsort((y, column))
         edges = np.flatnonzero(np.diff(column))
         kept = np.unique([0, len(x) - 1, *order[[0, -1]], *order[edges], *order[edges + 1]])
