@@ -6,6 +6,7 @@ solution holds their value at 0 Hz, so only the change from that is added here.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from synth.lines.substrate import ETA0, MU0
 _ORDERS = np.arange(1, 7)[:, None]  # a mode's change falls as the cube of its order, or faster
 
 
+@lru_cache(maxsize=256)
 def guide_width(width: float, height: float) -> float:
     """The width of the planar waveguide that stands for a strip."""
     from skrf.media.mline import hammerstad_zl
@@ -64,6 +66,11 @@ def stub_inductances(width: float, stubs: list[float], height: float, beta: Arra
         [between(a, b, 1 if i == j else -1) for j, b in enumerate(halves)] for i, a in enumerate(halves)
     ]
     return MU0 * height / guide * np.array(matrix)
+
+
+def stub_turns(width: float, height: float, beta: Array) -> Array:
+    """The ratio by which a stub of this `width` is coupled: the line's wave is not in phase across it."""
+    return np.sinc(beta * guide_width(width, height) / (2 * np.pi))
 
 
 def _decay(orders: Array, guide: float, beta: Array) -> Array:

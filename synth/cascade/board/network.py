@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.cascade.block import Block, Cascade, Grounded, Load, quietly
-from synth.cascade.board.modes import Patch, stub_inductances
+from synth.cascade.board.modes import Patch, stub_inductances, stub_turns
 from synth.cascade.board.parasitics import Parasitics
 from synth.cascade.board.plan import Joint, Plan
 from synth.cascade.board.runs import LEFT, NETS, RIGHT, SPARE_STUBS, SPARES, STUBS
@@ -41,6 +41,7 @@ class _Ended(Grounded):
     stub: OpenStub | ShortStub | None
     capacitance: float
     inductance: float
+    turns: Callable[[Array], Array] | None = None  # of a transformer before the stub, by frequency
 
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
         s, one = 2j * np.pi * f, np.ones(len(f))
@@ -50,9 +51,11 @@ class _Ended(Grounded):
             return voltage, current
         z, gamma = wave(self.stub.line, f)
         z, echo = z / z0, travel(gamma, 2 * self.stub.length)
-        return voltage * (1 + echo) + z * current * (1 - echo), voltage / z * (1 - echo) + current * (
-            1 + echo
+        voltage, current = (
+            voltage * (1 + echo) + z * current * (1 - echo),
+            voltage / z * (1 - echo) + current * (1 + echo),
         )
+        return voltage, current * self.turns(f) ** 2 if self.turns else current
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,17 +119,23 @@ def cascade_of(plan: Plan, rows: Array) -> Cascade:
 
 def _joint(joint: Joint, values: Parasitics, stubs: list[Any]) -> list[Block]:
     count = 2 + len(stubs)
-    ended = tuple(_ended(stub, values, terminal) for stub, terminal in zip(stubs, STUBS, strict=False))
     node = _Node(values.capacitance[0, 0], values.inductance[:count, :count])
     if not stubs:
         return [node]
     with quietly():
         half = Section(strip_line(joint.stubs[0], stubs[0].line.substrate, joint.width), joint.length / 2)
+    widths, height = [stub.width for stub in joint.stubs], joint.left.height
 
     def modes(f: Array) -> Array:
-        widths = [stub.width for stub in joint.stubs]
-        return stub_inductances(joint.width, widths, joint.left.height, half.line.gamma(f).imag)
+        return stub_inductances(joint.width, widths, height, half.line.gamma(f).imag)
 
+    def turns(width: float, f: Array) -> Array:
+        return stub_turns(width, height, half.line.gamma(f).imag)
+
+    ended = tuple(
+        replace(_ended(stub, values, terminal), turns=partial(turns, width))
+        for stub, terminal, width in zip(stubs, STUBS, widths, strict=False)
+    )
     return [half, replace(node, stubs=ended, modes=modes), half]
 
 

@@ -13,6 +13,7 @@ from synth.cascade.board.statics import excess
 from synth.lines.substrate import MU0
 
 _COUNT, _NETS = len(NETS), max(NETS) + 1
+_FINER_END = 9  # the usual grid misses 3% of an open end, which alone is small enough for a fine one
 
 
 class Parasitics(NamedTuple):
@@ -66,8 +67,8 @@ def _solve(joint: Joint, into: Parasitics) -> None:
         # The joint was solved with the whole stub, as a short one needs. The end's share moves there.
         slot = (-stub.aperture / 2, stub.aperture / 2) if stub.aperture else None
         alone = Run(0, 0.0, -math.inf, (Trace(-stub.width / 2, stub.width / 2, stub.height, LEFT),), slot)
-        into.open_ends[terminal] = excess((alone,), joint.slab)[0][0, 0]
-        into.capacitance[NETS[terminal], NETS[terminal]] -= into.open_ends[terminal]
+        into.capacitance[NETS[terminal], NETS[terminal]] -= excess((alone,), joint.slab)[0][0, 0]
+        into.open_ends[terminal] = excess((alone,), joint.slab, _FINER_END)[0][0, 0]
     for terminal, face in zip(SPARES, (joint.left, joint.right), strict=True):
         if face.spare and face.spare.via:
             into.vias[terminal] = via_inductance(face.spare.via, face.spare.height)

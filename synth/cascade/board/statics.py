@@ -27,13 +27,14 @@ _LEAST_INDUCTANCE = 1e-5  # of a current's cell: across a very long one it has t
 
 
 @lru_cache(maxsize=512)
-def excess(runs: tuple[Run, ...], slab: Slab) -> tuple[Array, Array]:
+def excess(runs: tuple[Run, ...], slab: Slab, finer: float = 1.0) -> tuple[Array, Array]:
     """Maxwell's capacitances between the nets, and the inductances between the terminals, less the lines'.
 
-    A terminal's current flows outwards along its run, and the currents of a net sum to zero.
+    A terminal's current flows outwards along its run, and the currents of a net sum to zero. The cells at the
+    edges may be `finer` by a factor.
     """
     runs = tuple(run.scaled(1 / slab.thickness) for run in runs)
-    cell = _EDGE_CELL * _smallest_feature(runs)
+    cell = _EDGE_CELL * _smallest_feature(runs) / finer
     grid = _Grid(runs, [_lines(runs, axis, cell) for axis in (0, 1)], slab.er)
     capacitance, inductance = np.zeros((max(NETS) + 1,) * 2), np.zeros((len(NETS),) * 2)
     counted, (sinks, probes) = (

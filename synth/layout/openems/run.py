@@ -76,7 +76,7 @@ def _settled(
     """
     crossing = (grid.x[-1] - grid.x[0]) * math.sqrt(board.slab.er) / C0
     quiet = _PULSE / f[-1] + crossing
-    looks = (quiet + max(crossing, 4 / f[-1])) * _LONGER ** np.arange(_MOST_LOOKS)
+    looks = (quiet + max(crossing, 2 / f[-1])) * _LONGER ** np.arange(_MOST_LOOKS)
     shortest = min(np.diff(lines).min() for lines in (grid.x, grid.y, grid.z)) / C0 / 2
     steps = min(math.ceil(1.1 * looks[-1] / shortest), 2**31 - 1)
     before, change = None, math.inf
