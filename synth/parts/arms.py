@@ -75,7 +75,8 @@ def with_slopes(tree: Tree, values: Values, s: Array, wanted: bool = True) -> tu
         z = sum((own for own, _ in members[1:]), members[0][0])
         return z, {name: slope for _, slopes in members for name, slope in slopes.items()}
     z = 1 / sum((1 / own for own, _ in members[1:]), 1 / members[0][0])
-    return z, {name: slope * (z / own) ** 2 for own, slopes in members for name, slope in slopes.items()}
+    shares = [((z / own) ** 2, slopes) for own, slopes in members if slopes]
+    return z, {name: slope * share for share, slopes in shares for name, slope in slopes.items()}
 
 
 def wired(tree: Tree, a: str, b: str, values: Values, suffix: str = "") -> Iterator[Element]:

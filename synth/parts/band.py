@@ -1,6 +1,6 @@
 """The widest band in which a kind's circuit holds. Each band starts from the values of the one before."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from synth.parts.least_squares import Fit, chance, excess, refined
 from synth.parts.plan import Plan
 from synth.parts.samples import Samples
 from synth.parts.search import removals, searched
-from synth.parts.target import Target, errors, target
+from synth.parts.target import UNIT, Target, errors, target
 
 # A circuit holds while its errors, beyond the noise, stay within these. All but that of S are relative.
 LIMITS = {"impedance": 0.01, "q": 0.025, "transmission": 0.025, "s": 0.025}
@@ -18,7 +18,8 @@ _FEWEST_IN_BAND = 8
 _AS_GOOD = 1.2  # a wider band is taken if it is no worse than this times the first
 # The RMS error that a part must remove; and less will do if the circuit then explains the data in full.
 _WORTHWHILE, _EXACT = 2e-3, 1e-5
-_IN_FULL = 1e-3  # of the squared error
+_IN_FULL = 1e-6  # of the squared error
+_SMALL_PARTS = 3  # for each port
 _NOISY = 0.02  # the share of noise in an error's unit, from which on more samples tell more
 _SEARCHED_IN_NOISE, _MOST_SAMPLES = 4, 4000
 _WELL, _THINNED = 0.5, 10.0  # the miss, and the growth of the squared error, that dropping a part may bring
@@ -103,11 +104,12 @@ def _finished(plan: Plan, best: Attempt) -> Attempt:
     noisy = best.target.noise_shares.mean() > _NOISY
     goal = _target(plan, band, plan.samples * (_SEARCHED_IN_NOISE if noisy else 1), _EXACT)
     plain = refined(plan, goal, best.fit.values)
-    fine = searched(plan, goal, plain.values)
-    in_full = excess(fine, goal) < chance(goal) + _IN_FULL * plain.squares
-    if not in_full:
+    if excess(plain, goal) > 2 * chance(goal) + _SMALL_PARTS * len(goal.data.f) * (_WORTHWHILE / UNIT) ** 2:
         return _thinned(plan, best)
-    fit = fine
+    most = min(plan.most_parts, len(plain.values) + _SMALL_PARTS * max(band.ports, 2))
+    fit = searched(replace(plan, most_parts=most), goal, plain.values)
+    if excess(fit, goal) > 2 * chance(goal) + _IN_FULL * plain.squares:
+        return _thinned(plan, best)
     if noisy:
         goal = _target(plan, band, _MOST_SAMPLES)
         fit = refined(plan, goal, fit.values)

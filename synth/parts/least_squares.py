@@ -13,7 +13,7 @@ from synth.parts.target import Target
 
 _NEGLIGIBLE = 1e-3  # of an error's unit: a value that moves the error less than this is left alone
 _BELOW_WITH_DC, _ABOVE = 0.1, 10.0  # how far a corner may lie from the first and the last frequency
-_STIFF, _SOFT = 100.0, 2.0  # a capacitor that blocks DC gives way, to show that the data wants a leak
+_STIFF, _SOFT = 1000.0, 2.0  # a capacitor that blocks DC gives way, to show that the data wants a leak
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Fit:
     @property
     def strayed(self) -> set[str]:
         """The parts whose corner the data pulls far below its band."""
-        pulled = self.springs[self.springs[:, -1] < -_SOFT]
+        pulled = self.springs[self.springs[:, -1] < -2 * _SOFT]
         return {name for k, name in enumerate(self.values) if pulled[:, k].any()}
 
 
@@ -63,8 +63,8 @@ def excess(fit: Fit, target: Target) -> float:
 
 
 def chance(target: Target) -> float:
-    """The excess that may still be noise, which is itself only known to a tenth."""
-    return 0.2 * float(target.noise_shares.sum())
+    """The excess that may still be noise, whose variance is itself only known to about a tenth."""
+    return 0.3 * float(target.noise_shares.sum())
 
 
 def evaluated(plan: Plan, target: Target, values: Values) -> Fit:

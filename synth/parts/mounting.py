@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.arrays import Array
+from synth.arrays import Array, convert
 from synth.circuit import GROUND
 from synth.errors import InputError
 from synth.parts.arms import Arm, Tree, Values, impedance, parallel, series
@@ -36,6 +36,19 @@ class Mounting:
     def resonance(self) -> float | None:
         """The first that the data has, with what surrounds the part."""
         return self.views[0].trace(self.data).resonance
+
+    @property
+    def pads(self) -> dict[str, float]:
+        """Estimates of the capacitance from each end of a part in series to ground, where it shows."""
+        sample = self.data.up_to(max((self.resonance or np.inf) / 3, self.data.f[1]))[np.array([-1])]
+        found = convert(sample.s, "s", "y", sample.z0)[0].sum(axis=1).imag
+        least = max(4 * CLEAR * sample.noise.max(), 1e-3) / sample.z0.min()
+        farads = {
+            f"Cp{k}": float(b / (2 * np.pi * sample.f[0]))
+            for k, b in enumerate(found, 1)
+            if least < b < np.inf
+        }
+        return farads if self.form == "in series" else {}
 
     def own(self, part: Tree, values: Values, f: Array) -> Trace:
         """The circuit's counterpart of `trace`, with no capacitance to ground."""
@@ -84,7 +97,8 @@ def inside(port: int) -> str:
 
 def lead(port: int) -> tuple[Arm, list[Option]]:
     """Inductance outside the capacitance to ground. It is the first sign that a part is distributed."""
-    return Arm(pin(port), inside(port), f"Llead{port + 1}", wire=True), [along(f"Llead{port + 1}")]
+    option = along(f"Llead{port + 1}", rare=True)
+    return Arm(pin(port), inside(port), f"Llead{port + 1}", wire=True), [option]
 
 
 def substrate(node: str, port: int, leaks: bool) -> tuple[Arm, list[Option]]:

@@ -53,7 +53,7 @@ class NamedCircuit(Circuit):
     def figures(self) -> dict[str, float | None]:
         """Those of a data sheet; None where there is none. `NAME_frequency` says where `NAME` is taken."""
         found: dict[str, float | None] = {}
-        for key, value, _, at in self._sheet:
+        for key, value, _, at, _ in self._sheet:
             found[key] = value if value is None or isinstance(value, int) else float(value)
             found |= {f"{key}_frequency": float(at)} if at and value is not None else {}
         return found
@@ -63,10 +63,11 @@ class NamedCircuit(Circuit):
         return {
             "circuit": self.kind,
             "form": self.form,
-            "headline": " ".join(figure_fields(self)[0]),
+            "headline": next(format_quantity(f.value, f.unit, 6) for f in self._sheet if f.value),
             "values": self.values,
             "uncertainties": dict(self.uncertainties),
             "figures": self.figures,
+            "figure_uncertainties": {f.key: f.doubt for f in self._sheet if f.value is not None},
             "band": list(self.band),
             "rms": self.rms,
             "errors": dict(self.errors),
@@ -83,8 +84,8 @@ class NamedCircuit(Circuit):
         return f"<{len(self.ports)}-port {self.kind} circuit: {self.inventory}>"
 
     def __str__(self) -> str:
-        width = max(len(label) for label, _ in self.fields())
-        return "\n".join(f"{label:{width}}  {text}" for label, text in self.fields())
+        width = max(len(name) for name, _ in self.fields())
+        return "\n".join(f"{name:{width}}  {text}" for name, text in self.fields())
 
 
 def verdict_fields(circuit: NamedCircuit) -> list[tuple[str, str]]:
@@ -101,7 +102,7 @@ def verdict_fields(circuit: NamedCircuit) -> list[tuple[str, str]]:
 
 
 def worst_errors(errors: Mapping[str, float]) -> str:
-    shares = [f"{percent(errors[key])} in {label}" for key, label in _MEASURES.items() if key in errors]
+    shares = [f"{percent(errors[key])} in {name}" for key, name in _MEASURES.items() if key in errors]
     return ", ".join([*shares, f"{errors['s']:.2g} in S"])
 
 
@@ -111,23 +112,31 @@ def figure_fields(circuit: NamedCircuit) -> list[tuple[str, str]]:
         4 if high > 1.5 * low else 4 + ceil(log10(high / (high - low)))
     )  # for a narrow band's frequencies
     fields = []
-    for key, value, unit, at in circuit._sheet:
+    for key, value, unit, at, doubt in circuit._sheet:
         if value is not None:
             text = _quantity(value, unit, max(digits, 8 * (circuit.kind == "crystal")) if unit == "Hz" else 4)
+            text += f" {_spread(doubt / abs(value))}" if value and doubt > 1e-5 * abs(value) else ""
             text += f" at {format_quantity(at, 'Hz', digits)}" if at else ""
             text += ", the end of the band" * bool(key.startswith("peak") and at and at > 0.999 * high)
             text += ", outside the band" * (unit == "Hz" and not low <= value <= high)
-            fields.append((" ".join(_LABELS.get(word, word) for word in key.split("_")), text))
+            fields.append((label(key), text))
     return fields
 
 
 def value_fields(circuit: NamedCircuit) -> list[tuple[str, str]]:
     values, fields = circuit.values, [("values", f"of {circuit._remark}")] * bool(circuit._remark)
     for name, doubt in circuit.uncertainties.items():
-        share = doubt / abs(values[name])
-        spread = f"± {percent(share)}" if share < 1 else "(the data does not fix it)"
+        spread = _spread(doubt / abs(values[name]))
         fields.append((name, f"{_quantity(values[name], UNITS[name[0]], 5)} {spread}"))
     return fields
+
+
+def label(key: str) -> str:
+    return " ".join(_LABELS.get(word, word) for word in key.split("_"))
+
+
+def _spread(share: float) -> str:
+    return f"± {percent(max(share, 1e-5))}" if share < 1 else "(the data does not fix it)"
 
 
 def percent(share: float) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ class Figure(NamedTuple):
     value: float | None
     unit: str = ""
     at: float | None = None
+    doubt: float = 0.0  # its standard uncertainty
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class Option:
     needs: a part without which they have no place.
     most: above 1, the parts are a cell that may repeat, and their names end in its number.
     leak: the part opens a path for DC that the data does not plainly show, so it needs proof.
+    rare: the parts are tried only when no usual one helps, since they can pass for those.
     within: the frequencies between which a cell has its corner, or its resonance.
     recast: from the others and a cell in the plain form, the values of its equivalent that the circuit has.
     guess: values for the parts, given the others, where a scan of their time constant would not find them.
@@ -66,6 +69,7 @@ class Option:
     needs: str | None = None
     most: int = 1
     leak: bool = False
+    rare: bool = False
     within: tuple[float, float] = (0.0, np.inf)
     recast: Callable[[Values, Values], Values] | None = None
     guess: Callable[[Values], Sequence[float] | None] | None = None
@@ -86,26 +90,31 @@ class Option:
         low, high = (2 * np.pi * f for f in self.within)
         for names in () if self.guess or self.recast else self.copies:
             if len(names) == 3:  # a resonance, which only a Q of some size makes one
-                yield Bound(dict.fromkeys(names[1:], -0.5), low, high)
                 yield Bound(dict(zip(names, (1, -0.5, 0.5), strict=True)), _LOWEST_Q, rate=False)
-            elif len(names) == 2:
-                yield Bound({names[0]: 1 if self.in_series else -1, names[1]: -1}, low, high)
+            if len(names) > 1:
+                yield Bound(self._powers(names), low, high)
             elif self.in_series and self.needs:
                 yield Bound({names[0]: -1, self.needs: -1}, cell=False)
 
     def added(self, values: Values, new: Values) -> Values:
         return {**values, **(self.recast(values, new) if self.recast else new)}
 
-    def all_of(self, letter: str) -> list[str]:
-        return [name for copy in self.copies for name in copy if name[0] == letter]
+    def rate(self, values: Values, cell: tuple[str, ...]) -> float:
+        """The corner of a cell, or its resonance, in rad/s."""
+        return prod(values[name] ** power for name, power in self._powers(cell).items())
+
+    def _powers(self, cell: tuple[str, ...]) -> dict[str, float]:
+        if len(cell) == 3:
+            return dict.fromkeys(cell[1:], -0.5)
+        return {cell[0]: 1 if self.in_series else -1, cell[1]: -1}
 
     def used(self, names: Container[str]) -> list[tuple[str, ...]]:
         return [copy for copy in self.copies if all(name in names for name in copy)]
 
 
-def along(*parts: str, needs: str | None = None, most: int = 1) -> Option:
+def along(*parts: str, needs: str | None = None, most: int = 1, rare: bool = False) -> Option:
     """Parts that lengthen a path: without them it is a wire."""
-    return Option(parts, True, needs, most)
+    return Option(parts, True, needs, most, rare=rare)
 
 
 def across(*parts: str, needs: str | None = None, most: int = 1, leak: bool = False) -> Option:
@@ -120,8 +129,8 @@ class Plan:
     start: closed-form estimates. Those that are in no option always stay.
     trace: the part's own impedance, which sets the scale of new parts.
     tops: the ends of the bands to try, rising.
-    main: the quantities that make it this kind of part at all, each with the parts that add up to it.
-    resistors: those that carry its direct current.
+    limits: what physics asks of the values, beyond the options' own bounds.
+    main: the figures or values that make it this kind of part at all.
     figures: those of a data sheet, from the values and the samples that they were fitted to.
     """
 
@@ -132,15 +141,15 @@ class Plan:
     options: Sequence[Option]
     trace: Trace
     tops: Sequence[float]
-    main: Mapping[str, Sequence[str]]
+    main: Sequence[str]
     figures: Callable[[Values, Samples], list[Figure]]
-    resistors: Sequence[str] = ()
+    limits: Sequence[Bound] = ()
     most_parts: int = MOST_PARTS
     samples: int = 120  # that the search works on
 
     @cached_property
     def bounds(self) -> list[Bound]:
-        return [bound for option in self.options for bound in option.bounds]
+        return [*self.limits, *(bound for option in self.options for bound in option.bounds)]
 
 
 def tops_around(resonance: float | None, highest: float) -> list[float]:

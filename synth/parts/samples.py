@@ -1,17 +1,19 @@
 """The data as an extraction reads it: reciprocal, with the noise of each entry at each frequency."""
 
 from dataclasses import dataclass, replace
+from math import comb
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from synth.arrays import Array, transposed
+from synth.data.noise import FEWEST_SAMPLES
 from synth.data.survey import Survey, surveyed
 
 FEWEST = 3
 _LEAST_NOISE = 1e-11
 _NOISE_WINDOW = 81  # samples, which give the noise to about a tenth
-_BELOW_FIRST = 1e-6  # 0 Hz is evaluated at this share of the next frequency, where a capacitor is finite
+_BELOW_FIRST = 1e-11  # 0 Hz is evaluated at this share of the next frequency, where a capacitor is finite
 _LARGEST_SHARE, _DC_SHARE = 4.0, 300.0
 
 
@@ -24,10 +26,12 @@ class Samples:
     noise: Array
     z0: Array
     dc: bool
+    surveyed: bool  # whether there were samples enough to tell the noise
 
     def __getitem__(self, kept: Array) -> "Samples":
         f = self.f[kept]
-        return Samples(f, self.s[kept], self.noise[kept], self.z0, self.dc and bool(f[0] == self.f[0]))
+        dc = self.dc and bool(f[0] == self.f[0])
+        return replace(self, f=f, s=self.s[kept], noise=self.noise[kept], dc=dc)
 
     @property
     def ports(self) -> int:
@@ -43,8 +47,14 @@ class Samples:
 
     def quieter(self, circuit: Array) -> "Samples":
         """With the noise that is left beside a `circuit`'s S: a sharp resonance looks like noise itself."""
-        left = _noise(surveyed(self.f, self.s - circuit, self.z0), self.f)
-        return replace(self, noise=np.minimum(self.noise, left))
+        if self.surveyed:
+            enough = len(self.f) > FEWEST_SAMPLES
+            left = _noise(surveyed(self.f, self.s - circuit, self.z0), self.f)
+            return replace(self, noise=np.where((left < self.noise / 2) & enough, left, self.noise))
+        # Samples that are too few to show their noise beside a curve do so once that is taken out.
+        order = min(len(self.f) - 1, 4)
+        rough = np.diff(self.s - circuit, order, axis=0) / np.sqrt(comb(2 * order, order))
+        return replace(self, noise=np.full(self.s.shape, np.sqrt(np.mean(abs(rough) ** 2)) + _LEAST_NOISE))
 
     def spread(self, count: int) -> tuple[Array, Array]:
         """The indices of at most `count` samples that cover the data, and the share that each has.
@@ -68,11 +78,10 @@ def samples_of(f: Array, s: Array, z0: Array) -> tuple[Samples, tuple[float, ...
     f, s = survey.f, survey.s
     if survey.dc is not None:
         f, s = np.r_[_BELOW_FIRST * f[0], f], np.concatenate([survey.dc[None], s])
-    return Samples(f, s, _noise(survey, f), z0, survey.dc is not None), survey.wild
+    return Samples(f, s, _noise(survey, f), z0, survey.dc is not None, bool(survey.noise.any())), survey.wild
 
 
 def _noise(survey: Survey, f: Array) -> Array:
     """The survey's noise at `f`, made steady: whether a part is kept hangs on its square."""
-    logs = np.log(np.maximum(survey.noise, _LEAST_NOISE))
-    steady = uniform_filter1d(logs, min(_NOISE_WINDOW, len(logs)), axis=0, mode="reflect")
-    return np.exp(steady[np.searchsorted(survey.f, f).clip(max=len(logs) - 1)])
+    steady = uniform_filter1d(survey.noise, min(_NOISE_WINDOW, len(survey.f)), axis=0, mode="reflect")
+    return np.maximum(steady, _LEAST_NOISE)[np.searchsorted(survey.f, f).clip(max=len(survey.f) - 1)]

@@ -1,13 +1,13 @@
 """The fewest parts that the data supports: add those that help most, and drop those that no longer do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.parts.arms import Values
-from synth.parts.least_squares import Fit, excess, refined, triangular
+from synth.parts.least_squares import Fit, chance, excess, refined, triangular
 from synth.parts.plan import Option, Plan
 from synth.parts.target import UNIT, Target
 
@@ -33,24 +33,37 @@ class _Probe:
 
 def searched(plan: Plan, target: Target, values: Values) -> Fit:
     """The best circuit that single changes reach from `values`."""
-    fit = refined(plan, target, values)
+    fit = _pruned(plan, target, refined(plan, target, values))
     seen = {frozenset(fit.values)}
     for _ in range(_MOST_ROUNDS):
-        if is_complete(fit, target):
+        if fit.squares < _least_price(target):  # too little is left to pay for a part
             break
-        better = _grown(plan, target, fit) or _exchanged(plan, target, fit)
+        better = _better(plan, target, fit)
         if better is None:
             break
         fit = _pruned(plan, target, better)
         if frozenset(fit.values) in seen:
             break
         seen.add(frozenset(fit.values))
-    return _with_leaks(plan, target, _pruned(plan, target, fit))
+    return _with_leaks(plan, target, fit)
 
 
-def is_complete(fit: Fit, target: Target) -> bool:
-    """Whether too little error is left to pay for a part."""
-    return fit.squares < _least_price(target)
+def _better(plan: Plan, target: Target, fit: Fit) -> Fit | None:
+    """The first of ever costlier changes that pays."""
+    usual = [option for option in plan.options if not option.rare]
+
+    def changes() -> Iterator[Fit | None]:
+        yield (grown := _grown(plan, target, fit, usual))
+        yield (rarer := _grown(plan, target, fit, [option for option in plan.options if option.rare]))
+        if excess(fit, target) < chance(target):
+            return
+        # Two parts may help where neither does alone, and an early choice may stand in for another part.
+        if first := min(filter(None, (grown, rarer)), key=lambda each: each.squares, default=None):
+            yield _grown(plan, target, first, plan.options)
+        for values in removals(plan, fit)[:2]:
+            yield _grown(plan, target, refined(plan, target, values, 10, 1e-2), plan.options)
+
+    return next((trial for trial in changes() if trial and _merit(fit, trial, target) > 0), None)
 
 
 def _merit(old: Fit, new: Fit, target: Target) -> float:
@@ -68,24 +81,13 @@ def _least_price(target: Target) -> float:
     return len(target.data.f) * (target.worthwhile / UNIT) ** 2
 
 
-def _grown(plan: Plan, target: Target, fit: Fit, rival: Fit | None = None) -> Fit | None:
-    """`fit` with the parts that help most, if that beats `rival`, which by default is `fit` itself."""
-    trials = [refined(plan, target, new, 15, 1e-2) for new in _additions(plan, target, fit)]
-    if not trials:
-        return None
-    best = trials[0]
-    for trial in trials[1:]:
-        best = trial if _merit(best, trial, target) > 0 else best
-    best = refined(plan, target, best.values)
-    return best if _merit(rival or fit, best, target) > 0 else None
-
-
-def _exchanged(plan: Plan, target: Target, fit: Fit) -> Fit | None:
-    """An early choice may have stood in for another part, so try others in place of the weakest."""
-    for values in removals(plan, fit)[:2]:
-        if better := _grown(plan, target, refined(plan, target, values, 10, 1e-2), fit):
-            return better
-    return None
+def _grown(plan: Plan, target: Target, fit: Fit, options: Sequence[Option]) -> Fit | None:
+    """`fit` with the parts that help most."""
+    best = None
+    for values in _additions(plan, target, fit, options):
+        trial = refined(plan, target, values, 12, 1e-2)
+        best = trial if best is None or _merit(best, trial, target) > 0 else best
+    return best and refined(plan, target, best.values)
 
 
 def _pruned(plan: Plan, target: Target, fit: Fit) -> Fit:
@@ -96,7 +98,7 @@ def _pruned(plan: Plan, target: Target, fit: Fit) -> Fit:
 
 
 def _with_leaks(plan: Plan, target: Target, fit: Fit) -> Fit:
-    """A path for DC is proved if a capacitor would have to grow without bound to stand in for it."""
+    """A path for DC is taken if it completes the circuit, and a capacitor would grow without bound."""
     opened = replace(plan, options=[replace(option, leak=False) for option in plan.options])
     trial = fit
     for resistor, capacitor in (bound.powers for bound in plan.bounds if bound.blocks_dc):
@@ -106,7 +108,8 @@ def _with_leaks(plan: Plan, target: Target, fit: Fit) -> Fit:
                     gone = {resistor, capacitor, *(o.parts[0] for o in plan.options if o.needs == resistor)}
                     values = {name: value for name, value in trial.values.items() if name not in gone}
                     other = searched(opened, target, values | {option.parts[0]: trial.values[resistor]})
-                    if other.squares < trial.squares - _BEYOND_CHANCE * target.noise_shares.max() / 2:
+                    gain = trial.squares - other.squares - _BEYOND_CHANCE * target.noise_shares.max() / 2
+                    if gain > 0 and excess(other, target) < chance(target) + _least_price(target):
                         trial = other
                         break
     return trial
@@ -129,11 +132,11 @@ def removals(plan: Plan, fit: Fit) -> list[Values]:
     return [{n: v for n, v in fit.values.items() if n not in copy} for _, copy in sorted(ranked)]
 
 
-def _additions(plan: Plan, target: Target, fit: Fit) -> Iterator[Values]:
+def _additions(plan: Plan, target: Target, fit: Fit, options: Sequence[Option]) -> Iterator[Values]:
     """The values with new parts, sized by a linear estimate: the best few alone, and the best together."""
     room = min(plan.most_parts, target.numbers // 2) - len(fit.values)
     probes: list[_Probe] = []
-    for option in plan.options:
+    for option in options:
         free = [copy for copy in option.copies if fit.values.keys().isdisjoint(copy)]
         placed = option.needs is None or option.needs in fit.values
         if not free or not placed or len(option.parts) > room or option.leak:

@@ -9,7 +9,7 @@ from synth.parts.samples import Samples
 from synth.parts.views import Trace, View
 from synth.parts.wiring import Network
 
-_POINTS = 1500
+_POINTS = 500
 _REACH = 10  # times the top of the band, up to which a self-resonance is looked for
 
 

@@ -18,6 +18,8 @@ from synth.parts.wiring import triangle
 UNIT = 0.003  # the relative error that counts as much as the noise
 _HIGHEST_Q, _LOWEST_Q = 1000.0, 0.02  # beyond these, the smaller part of an impedance is not held to a share
 _NEAREST_EDGE = 1e-6  # nor is an impedance this near to a short or an open
+# Users read |Z| and Q. But fitted as R and X, an X that no circuit can match leaves R right.
+_ONLY_JUDGED, _ONLY_FITTED = ("impedance", "q"), ("resistance", "reactance")
 _LEAST_LOSS, _LEAST_TRANSMISSION = 0.2, 1e-4
 
 
@@ -51,10 +53,8 @@ class Target:
 
 def target(data: Samples, views: Sequence[View], shares: Array, worthwhile: float) -> Target:
     """Weights by which the allowed error and the noise add in squares. Samples count by their `shares`."""
-    rows = (
-        np.concatenate(list(_measures(data, views).values()), axis=1)
-        * (np.sqrt(shares) / UNIT)[:, None, None]
-    )
+    fitted = [rows for name, rows in _measures(data, views).items() if name not in _ONLY_JUDGED]
+    rows = np.concatenate(fitted, axis=1) * (np.sqrt(shares) / UNIT)[:, None, None]
     noise = np.tile(_doubt(data), 2)[:, None]
     _, sizes, directions = np.linalg.svd(np.concatenate([rows.real, -rows.imag], 2) * noise, False)
     noisy = sizes / np.hypot(1, sizes)
@@ -67,6 +67,8 @@ def errors(data: Samples, views: Sequence[View], s: Array) -> dict[str, Array]:
     difference, doubt = _difference(s, data.s)[0], _doubt(data)
     found = {}
     for name, rows in _measures(data, views).items():
+        if name in _ONLY_FITTED:
+            continue
         noise = np.linalg.norm(rows * doubt[:, None], axis=2)
         beyond = abs((rows @ difference[..., None]).real[..., 0]) - CLEAR * noise
         found[name] = median_filter(np.nan_to_num(beyond, nan=1e9).max(axis=1, initial=0), 3, mode="mirror")
@@ -75,26 +77,11 @@ def errors(data: Samples, views: Sequence[View], s: Array) -> dict[str, Array]:
 
 def _measures(data: Samples, views: Sequence[View]) -> dict[str, Array]:
     """Rows whose product with a small change in S has a relative error as its real part."""
-    i, j = triangle(data.ports)
-    entries = np.broadcast_to(np.eye(len(i)), (len(data.f), len(i), len(i)))
-    sizes, phases = [], []
-    for view in views:
-        reflection, a = view.waves(data.s)
-        edge = 1 - reflection**2
-        by_log_z = (
-            (2 - (i == j))
-            * a[:, i]
-            * a[:, j]
-            * (2 * edge.conj() / (abs(edge) ** 2 + _NEAREST_EDGE**2))[:, None]
-        )
-        angle = np.angle(view.impedance(data.s))
-        # dQ/Q = dφ / (sin φ · cos φ). Only near DC does a small sine count: at a resonance Q is 0.
-        sine = np.maximum.accumulate(np.maximum(abs(np.sin(angle)), _LOWEST_Q))
-        sizes.append(by_log_z)
-        phases.append(-1j * by_log_z / (sine * np.hypot(np.cos(angle), 1 / _HIGHEST_Q))[:, None])
+    count = len(triangle(data.ports)[0])
+    entries = np.broadcast_to(np.eye(count), (len(data.f), count, count))
     measures = {"s": np.concatenate([entries, 1j * entries], axis=1)}
-    if views:
-        measures |= {"impedance": np.stack(sizes, axis=1), "q": np.stack(phases, axis=1)}
+    seen = [_of_view(data, view) for view in views]
+    measures |= {name: np.stack([rows[name] for rows in seen], axis=1) for name in next(iter(seen), ())}
     if data.ports == 2:
         # An analyser reads a part far from 50 Ω best in transmission. A line is known by its loss.
         s21 = data.s[:, 0, 1]
@@ -102,6 +89,23 @@ def _measures(data: Samples, views: Sequence[View]) -> dict[str, Array]:
         nepers = np.ones(len(s21)) if views else np.hypot(np.log(abs(s21) + 1e-16), _LEAST_LOSS).clip(max=1)
         measures["transmission"] = np.stack([by_log / nepers[:, None], 1j * by_log], axis=1)
     return measures
+
+
+def _of_view(data: Samples, view: View) -> dict[str, Array]:
+    i, j = triangle(data.ports)
+    reflection, a = view.waves(data.s)
+    edge = (1 - reflection**2)[:, None]
+    by_log_z = (2 - (i == j)) * a[:, i] * a[:, j] * 2 * edge.conj() / (abs(edge) ** 2 + _NEAREST_EDGE**2)
+    turn = np.exp(1j * np.angle(view.impedance(data.s)))[:, None]
+    # Only near DC does a small sine count: at a resonance, X and Q are 0.
+    sine = np.maximum.accumulate(np.maximum(abs(turn.imag), _LOWEST_Q))
+    cosine = np.hypot(turn.real, 1 / _HIGHEST_Q)
+    return {
+        "impedance": by_log_z,
+        "q": -1j * by_log_z / (sine * cosine),
+        "resistance": by_log_z * turn / cosine,
+        "reactance": -1j * by_log_z * turn / sine,
+    }
 
 
 def _doubt(data: Samples) -> Array:

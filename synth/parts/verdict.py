@@ -13,13 +13,16 @@ from synth.model import Caution
 from synth.parts.arms import Values
 from synth.parts.band import Attempt
 from synth.parts.least_squares import deviations
-from synth.parts.named import NamedCircuit, percent, verdict_fields, worst_errors
-from synth.parts.plan import Plan
+from synth.parts.named import NamedCircuit, label, verdict_fields, worst_errors
+from synth.parts.plan import Figure, Plan
 from synth.parts.samples import Samples
 from synth.parts.wiring import pin
 from synth.units import format_band, format_quantity
 
-_ROUGH, _POOR = 2.0, 20.0  # multiples of the limits within which a circuit holds
+_ROUGH, _POOR = 2.0, 10.0  # multiples of the limits within which a circuit holds
+_POOR_SHARE = 0.4  # of the samples
+_AUDIBLE = 1e-6  # noise in S that could hide a real part's loss
+_NUDGE = 1e-7
 _VAGUE = 0.1  # the relative uncertainty of a figure that is worth a caution
 
 
@@ -30,9 +33,11 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
     top, count = float(best.band.f[-1]), len(best.band.f)
     built = plan.network.built(values, top)
     error = abs(plan.network.response(values, top, data.f) - data.s)
-    rms, figures = float(np.sqrt(np.mean(error[:count] ** 2))), plan.figures(values, best.band)
+    rms, figures = float(np.sqrt(np.mean(error[:count] ** 2))), _figures(plan, values, moves, best.band)
+    shares = {name: float(np.linalg.norm(moves[name]) / abs(value)) for name, value in values.items()}
+    shares |= {f.key: f.doubt / abs(f.value) if f.value else np.inf for f in figures if f.value is not None}
     unexplained = np.sqrt(max(rms**2 - np.mean(best.band.noise**2), 0))
-    poor = bool(best.miss > _POOR or falls_short(unexplained, None))
+    poor = bool(np.mean(best.misses > _POOR) > _POOR_SHARE or falls_short(unexplained, None))
     circuit = NamedCircuit(
         elements=built.elements,
         ports=[Port(pin(k), float(z0)) for k, z0 in enumerate(data.z0)],
@@ -40,7 +45,7 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
         kind=kind,
         form=plan.form,
         uncertainties={
-            e.name: float(np.linalg.norm(moves[origin])) * abs(e.value / values[origin])
+            e.name: shares[origin] * abs(e.value)
             for e in built.elements
             if (origin := built.origins.get(e.name))
         },
@@ -48,7 +53,7 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
         rms=rms,
         errors=_worst(best),
         beyond=(float(data.f[-1]), float(error[count:].max())) if count < len(data.f) else None,
-        cautions=tuple(_cautions(kind, plan, best, values, moves, poor)),
+        cautions=tuple(_cautions(kind, plan, best, shares, poor)),
         falls_short=poor,
         _sheet=figures,
         _arms=built.arms,
@@ -56,7 +61,7 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
         _remark=built.remark,
         _response=partial(plan.network.response, values, top),
     )
-    header = [f"{label.capitalize()}: {text}" for label, text in verdict_fields(circuit)]
+    header = [f"{name.capitalize()}: {text}" for name, text in verdict_fields(circuit)]
     return replace(circuit, notes=[*notes, *header, *(f"Caution: {each}" for each in circuit.cautions)])
 
 
@@ -75,51 +80,49 @@ def _holding(best: Attempt) -> str:
 
 def _renumbered(plan: Plan, values: Values) -> dict[str, str]:
     """A new name for each part, so that cells count from 1, by rising frequency."""
-
-    def rate(cell: tuple[str, ...]) -> float:
-        of = {name[0]: values[name] for name in cell}
-        return (
-            1 / (of["L"] * of["C"])
-            if len(cell) == 3
-            else of["R"] / of["L"]
-            if "L" in of
-            else 1 / (of["R"] * of["C"])
-        )
-
     names = {name: name for name in values}
     for option in plan.options:
         if option.most > 1:
-            for old, new in zip(sorted(option.used(values), key=rate), option.copies, strict=False):
+            cells = sorted(option.used(values), key=partial(option.rate, values))
+            for old, new in zip(cells, option.copies, strict=False):
                 names |= dict(zip(old, new, strict=True))
     return names
 
 
-def _cautions(
-    kind: str, plan: Plan, best: Attempt, values: Values, moves: Mapping[str, Array], poor: bool
-) -> Iterator[Caution]:
-    def doubt(names: Sequence[str]) -> float:
-        """The relative uncertainty of the sum of those parts that there are."""
-        kept = [name for name in names if name in values]
-        return (
-            float(np.linalg.norm(sum(moves[n] for n in kept)) / sum(values[n] for n in kept))
-            if kept
-            else np.inf
-        )
+def _figures(plan: Plan, values: Values, moves: Mapping[str, Array], band: Samples) -> list[Figure]:
+    """The figures, each with the uncertainty that the values give it."""
 
+    def numbers(figures: list[Figure]) -> Array:
+        return np.array([figure.value for figure in figures], float)
+
+    figures, spread = plan.figures(values, band), 0.0
+    for name, value in values.items():
+        nudged = plan.figures({**values, name: value * (1 - _NUDGE)}, band)
+        spread += np.outer((numbers(figures) - numbers(nudged)) / (value * _NUDGE), moves[name])
+    doubts = np.nan_to_num(np.linalg.norm(spread, axis=1))
+    return [figure._replace(doubt=float(doubt)) for figure, doubt in zip(figures, doubts, strict=True)]
+
+
+def _cautions(
+    kind: str, plan: Plan, best: Attempt, shares: Mapping[str, float], poor: bool
+) -> Iterator[Caution]:
+    """`shares` has the relative uncertainty of each value and figure."""
     if poor or best.miss > _ROUGH:
-        how = f"the data does not suit this {kind}'s circuit" if poor else "the circuit is rough"
+        how = f"the data does not suit the {kind}'s circuit" if poor else "the circuit is rough"
         worst = format_quantity(best.band.f[best.misses.argmax()], "Hz")
         text = f"{how}: it is off by {worst_errors(_worst(best))}, most at {worst}{_holding(best)}"
         yield Caution("accuracy", f"{text}; synth fit may serve better")
-    if vague := [name for name, parts in plan.main.items() if doubt(parts) > _VAGUE]:
-        listed = ", ".join(f"{name} (± {percent(doubt(plan.main[name]))})" for name in vague)
+    if not poor and (vague := [label(name) for name in plan.main if shares.get(name, 0) > _VAGUE]):
+        advice = "sweep more finely or widely, or with less noise"
+        yield Caution("values", f"the data hardly fixes {', '.join(vague)}; {advice}")
+    lossy = any(name[0] == "R" for name in best.fit.values)
+    start = format_quantity(best.band.f[0], "Hz")
+    if leaks := [o.parts[0] for o in plan.options if o.leak and o.used(best.fit.values)]:
         yield Caution(
-            "values", f"the data hardly fixes {listed}; sweep more finely or widely, or with less noise"
+            "DC", f"{', '.join(leaks)} conducts at DC, which data from {start} suggests but cannot show"
         )
-    unknown = [name for name in plan.resistors if doubt([name]) > 2 * _VAGUE]
-    if unknown and not best.band.dc and any(name[0] == "R" for name in values):
-        start = format_quantity(best.band.f[0], "Hz")
-        yield Caution(
-            "DC",
-            f"data from {start} does not fix the resistance at DC ({', '.join(unknown)}); sweep from lower",
-        )
+    if not lossy and best.band.noise.mean() > _AUDIBLE:
+        yield Caution("loss", "the noise hides the loss, so the circuit has none, and its Q has no bound")
+    unknown = any(share > 2 * _VAGUE for name, share in shares.items() if name.startswith("dc_resistance"))
+    if unknown and lossy and not (poor or best.band.dc):
+        yield Caution("DC", f"data from {start} does not fix the resistance at DC; sweep from lower")

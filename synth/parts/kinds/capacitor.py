@@ -13,10 +13,10 @@ from synth.parts.views import Trace
 
 _DIELECTRIC = across("Rd", "Cd", most=7)
 _SKIN = along("Rskin", "Lskin", most=6)
-_MODES = along("Rt", "Lt", "Ct", most=3)  # the parallel resonances of a stack of plates
+_MODES = along("Rt", "Lt", "Ct", most=3, rare=True)  # the parallel resonances of a stack of plates
 _PLATES = parallel("Cs", *_DIELECTRIC.cells, "Rleak")
 _PART = parallel(series("Rs", "Ls", *_SKIN.cells, *_MODES.cells, _PLATES), "Cw")
-_OPTIONS = (along("Rs"), along("Ls"), _SKIN, across("Cw", needs="Ls"))
+_OPTIONS = (along("Rs"), along("Ls"), replace(across("Cw", needs="Ls"), rare=True))
 
 
 def plan(data: Samples) -> Plan:
@@ -26,6 +26,7 @@ def plan(data: Samples) -> Plan:
     # Without these limits, each could pass for the other, or for the ESR.
     middle = trace.resonance or 10 * data.f[-1]
     cells = [replace(_DIELECTRIC, within=(0, middle / 3)), replace(_MODES, within=(middle, np.inf))]
+    cells.append(replace(_SKIN, within=(min(middle, data.f[-1]) / 10, np.inf)))
 
     def figures(values: Values, band: Samples) -> list[Figure]:
         def own(f: float) -> complex:
@@ -35,7 +36,9 @@ def plan(data: Samples) -> Plan:
         resonance = mounting.own(_PART, values, f).resonance
         if (sampled := trace.resonance) and sampled > band.f[-1]:
             resonance = sampled
-        farads = (1 / impedance(_PLATES, values, 2j * np.pi * f[:1])[0]).imag / (2 * np.pi * f[0])
+        farads = (1 / impedance(parallel(_PLATES, "Cw"), values, 2j * np.pi * f[:1])[0]).imag / (
+            2 * np.pi * f[0]
+        )
         rated, first = min(resonance or np.inf, band.f[-1]), own(f[0])
         esl = 1 / ((2 * np.pi * resonance) ** 2 * farads) if resonance else values.get("Ls")
         return [
@@ -50,11 +53,11 @@ def plan(data: Samples) -> Plan:
         form=mounting.form,
         network=mounting.around(_PART),
         views=mounting.views,
-        start=_estimates(trace, leaks),
+        start=_estimates(trace, leaks) | mounting.pads,
         options=[*_OPTIONS, *cells, across("Rleak", leak=not leaks), *mounting.options],
         trace=trace,
         tops=tops_around(trace.resonance, data.f[-1]),
-        main={"the capacitance": ["Cs", *_DIELECTRIC.all_of("C")]},
+        main=["capacitance"],
         figures=figures,
     )
 

@@ -6,17 +6,17 @@ import numpy as np
 
 from synth.parts import sheet
 from synth.parts.arms import Values, parallel, series
-from synth.parts.kinds.inductor import coil_estimates
+from synth.parts.kinds.inductor import coil_estimates, dc_limit
 from synth.parts.mounting import Mounting, mounted
 from synth.parts.plan import Figure, Plan, across, along, tops_around
 from synth.parts.samples import Samples
 
 _CORE = along("Rcore", "Lcore", most=7)
 _DIELECTRIC = across("Rd", "Cd", most=3)
-_MODES = along("Rt", "Lt", "Ct", most=3)  # the resonances of a long winding
+_MODES = along("Rt", "Lt", "Ct", most=3, rare=True)  # the resonances of a long winding
 _COIL = parallel(series("Ls", *_CORE.cells), "Rp")
 _PART = series("Rs", parallel(_COIL, "Cw", *_DIELECTRIC.cells), *_MODES.cells, "Llead")
-_OPTIONS = (along("Rs"), _CORE, across("Rp"), across("Cw"), _DIELECTRIC, along("Llead"))
+_OPTIONS = (along("Rs"), _CORE, across("Rp"), across("Cw"), _DIELECTRIC, along("Llead", needs="Cw"))
 _RATED_AT = 100e6  # as beads are sold
 _DAMPED = 3.0
 
@@ -61,7 +61,7 @@ def plan(data: Samples) -> Plan:
         form=mounting.form,
         network=network,
         views=mounting.views,
-        start=start,
+        start=start | mounting.pads,
         options=[
             *_OPTIONS,
             replace(_MODES, within=(mounting.resonance or data.f[-1] / 10, np.inf)),
@@ -69,7 +69,7 @@ def plan(data: Samples) -> Plan:
         ],
         trace=trace,
         tops=tops_around(mounting.resonance, data.f[-1]),
-        main={"the inductance": ["Ls", *_CORE.all_of("L")]},
-        resistors=["Rs"],
+        limits=[dc_limit(trace)],
+        main=["inductance"],
         figures=figures,
     )

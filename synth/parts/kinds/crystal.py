@@ -19,6 +19,8 @@ _PART = series("Rs", "Ls", _PLATE)
 _LOWEST_Q = 15.0
 _PLAINLY_A_CRYSTAL = 2000.0  # a Q that no coil has
 _WIDTHS = 8  # to each side of a mode, within which it is estimated
+_STRONG = 100.0  # the most resistance of a further mode that is, over the main mode's
+_ROUGHLY = 1e-5  # the error in S that a lone mode is allowed, in data without noise
 _MOST_SAMPLES = 4000
 
 
@@ -43,6 +45,13 @@ def plan(data: Samples) -> Plan:
         )
         return mode and mode[:3]
 
+    # A strong mode that is left out would draw the others astray, so those are found first.
+    main = list(start)
+    for names in _FURTHER:
+        mode = further(start)
+        if mode is None or mode[0] > _STRONG * start["Rm"] or _is_known(mode, start):
+            break
+        start |= dict(zip(names, mode, strict=True))
     modes = [
         Option(mode, False, needs=before[0], guess=further)
         for before, mode in zip([("Rm",), *_FURTHER], _FURTHER, strict=False)
@@ -52,14 +61,23 @@ def plan(data: Samples) -> Plan:
         network=mounting.around(_PART),
         views=mounting.views,
         start=start,
-        options=[*modes, along("Rs"), along("Ls"), along("R0"), *_pads(mounting)],
+        options=[*modes, *(along(name, rare=True) for name in ("Rs", "Ls", "R0")), *_pads(mounting)],
         trace=mounting.trace,
         tops=[data.f[-1]],
-        main={name: [name] for name in start},
+        main=main,
         figures=_figures,
         most_parts=36,
         samples=_MOST_SAMPLES,
     )
+
+
+def _is_known(mode: list[float], values: Values) -> bool:
+    """Whether `mode` lies within the width of one in `values`, and so is only the error of that."""
+    omega = (mode[1] * mode[2]) ** -0.5
+    known = [
+        [values[name] for name in names] for names in (("Rm", "Lm", "Cm"), *_FURTHER) if names[0] in values
+    ]
+    return any(abs(omega * henries - 1 / (omega * farads)) < 5 * ohms for ohms, henries, farads in known)
 
 
 def _pads(mounting: Mounting) -> list[Option]:
@@ -95,13 +113,16 @@ def _strongest(trace: Trace, known: Array, data: Samples) -> list[float] | None:
 
     Y/jω = C + r/(x − p) in x = f², so a linear fit finds it, even if no sample lies on the peak itself.
     """
-    omega, y = 2 * np.pi * trace.f, 1 / trace.z
-    rest, doubt = (y - known) / (1j * omega), abs(y) * np.hypot(trace.noise, 1e-6) / omega
+    omega, y, ports = 2 * np.pi * trace.f, 1 / trace.z, 1 / (2 * data.z0[0])
+    rest, doubt = (
+        (y - known) / (1j * omega),
+        np.hypot(abs(y) * trace.noise, _ROUGHLY * (abs(y) + ports) ** 2 / ports) / omega,
+    )
     # What the ports see of it: a mode's admittance counts only until it outgrows theirs.
-    seen = abs(y - known) / (abs(y) + abs(known) + 1 / (2 * data.z0[0]))
+    seen = abs(y - known) / (abs(y) + abs(known) + ports)
     signal = uniform_filter1d(abs(rest / doubt) ** 2, 3)
     peak = int(np.argmax(np.where(signal > CLEAR**2 / 4, seen, 0)))
-    if signal[peak] <= CLEAR**2 / 4:
+    if not (CLEAR**2 / 4 < signal[peak] < np.inf and np.isfinite(rest / doubt).all()):
         return None
     faint = np.flatnonzero(seen < seen[peak] / 2)
     edges = faint[faint < peak].max(initial=0), faint[faint > peak].min(initial=len(y) - 1)

@@ -4,10 +4,10 @@ import numpy as np
 
 from synth.parts import sheet
 from synth.parts.arms import Values, parallel, series
-from synth.parts.mounting import mounted, substrate
-from synth.parts.plan import Figure, Plan, across, along, tops_around
+from synth.parts.mounting import mounted
+from synth.parts.plan import Bound, Figure, Plan, across, along, tops_around
 from synth.parts.samples import Samples
-from synth.parts.views import Trace
+from synth.parts.views import CLEAR, Trace
 
 _SKIN = along("Rskin", "Lskin", most=7)
 _COIL = series("Rs", "Ls", *_SKIN.cells)
@@ -18,8 +18,7 @@ def plan(data: Samples) -> Plan:
     mounting = mounted(data, "inductor", 1)
     part, options = parallel(_COIL, series("Rw", "Cw"), "Rp"), [*_OPTIONS, *mounting.options]
     if data.ports == 1:  # a spiral with one end grounded still has a substrate under the other
-        arm, more = substrate(mounting.ends[0], 0, leaks=False)
-        part, options = parallel(part, arm.tree), options + [option for option in more if not option.leak]
+        part, options = parallel(part, series("Cp1", "Rsub1")), [*options, across("Rsub1", "Cp1")]
     network, seen = mounting.around(part), mounting.views[0]
 
     def figures(values: Values, band: Samples) -> list[Figure]:
@@ -36,12 +35,12 @@ def plan(data: Samples) -> Plan:
         form=mounting.form,
         network=network,
         views=mounting.views,
-        start=coil_estimates(mounting.trace),
+        start=coil_estimates(mounting.trace) | mounting.pads,
         options=options,
         trace=mounting.trace,
         tops=tops_around(mounting.resonance, data.f[-1]),
-        main={"the inductance": ["Ls", "Llead1", "Llead2", *_SKIN.all_of("L")]},
-        resistors=["Rs"],
+        limits=[dc_limit(mounting.trace)],
+        main=["inductance"],
         figures=figures,
     )
 
@@ -53,6 +52,12 @@ def coil_estimates(trace: Trace) -> dict[str, float]:
     henries = low.typical(abs(low.z.imag) / (2 * np.pi * low.f), inductive / low.f)
     ohms = low.typical(low.z.real, abs(low.z) ** -2.0 / low.f)
     return {"Rs": max(ohms, 1e-4 * abs(low.z).min()), "Ls": henries}
+
+
+def dc_limit(trace: Trace) -> Bound:
+    """A coil's resistance only rises with frequency."""
+    most = abs(trace.z.real) + CLEAR * trace.noise * abs(trace.z)
+    return Bound({"Rs": 1}, high=float(most[0]), rate=False)
 
 
 def dc_resistance(values: Values) -> float:

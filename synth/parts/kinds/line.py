@@ -107,7 +107,7 @@ class _Line:
 
 def is_line(data: Samples) -> bool:
     """Whether delay and impedance are steady, and the line is either long or nearly matched."""
-    if data.ports != 2:
+    if data.ports != 2 or data.f[-1] < 2 * data.f[0]:
         return False
     data = data.ac
     early = int(np.sum(np.maximum.accumulate(_waves(data)[0].imag) < _LONGEST))
@@ -173,8 +173,7 @@ def plan(data: Samples, length: float | None = None) -> Plan:
         options=[along("Rs"), _SKIN, _DIELECTRIC, across("Rleak", leak=not leaks), *launches],
         trace=Trace(f, np.full(len(f), np.sqrt(start["Ls"] / start["Cs"])), weights.noise),
         tops=[*(top for top in radian * np.array([4.0, 8.0]) if 2 * f[0] < top < highest / 1.2), highest],
-        main={"the capacitance": ["Cs", *_DIELECTRIC.all_of("C")]},
-        resistors=["Rs"],
+        main=["capacitance"],
         figures=figures,
         most_parts=24,
     )

@@ -108,12 +108,7 @@ def plan(data: Samples) -> Plan:
         ],
         trace=first,
         tops=tops_around(resonance if resonance < np.inf else None, data.f[-1]),
-        main={
-            f"the inductance of winding {k}": _leads(winding)
-            + [name for c in coils if c.label[0] == str(k) for name in (f"Ls{c.label}", *c.skin.all_of("L"))]
-            for k, winding in enumerate(windings, 1)
-        },
-        resistors=[f"Rs{coil.label}" for coil in coils],
+        main=["inductance_1", "inductance_2", "k"],
         figures=figures,
         most_parts=10 * data.ports,
         samples=60,
