@@ -3,8 +3,7 @@
 python benchmarks/cascade.py [REPEATS]
 
 Both sides start from the same numbers and end with a `skrf.Network`, so making the lines is timed too. Each
-time is the least CPU time of REPEATS runs. The status is 1 if a target is missed. In the second row
-both sides evaluate the same dispersion formulas, which take most of rf-synth's time.
+time is the least CPU time of REPEATS runs. The status is 1 if a target is missed.
 """
 
 import sys
@@ -17,7 +16,7 @@ from skrf import Frequency
 from skrf.media import DefinedGammaZ0, MLine
 
 from synth.cascade import Cascade, IdealLine, OpenStub, Section, Series, ShortStub, Shunt
-from synth.lines import Microstrip, Substrate
+from synth.lines import Microstrip, Substrate, dispersion
 
 LEAST_RATIO, LARGEST_DIFFERENCE = 50, 1e-9
 C0, LOSS = 299_792_458.0, 2.0  # m/s, dB/m
@@ -67,6 +66,7 @@ def with_scikit_rf(blocks):
 
 
 def microstrip_with_synth(blocks):
+    dispersion._shared.cache_clear()  # no run may profit from the one before
     board = Substrate(HEIGHT, ER, conductivity=np.inf)
     return Cascade(Section(Microstrip(0.1 / z0, board), length) for _, z0, _, length in blocks).network(F)
 
@@ -97,7 +97,9 @@ def compare(label, *sides, repeats):
 if __name__ == "__main__":
     repeats = int(sys.argv[1]) if len(sys.argv) > 1 else 5
     print(f"{'CPU ms':24} rf-synth  scikit-rf  ratio  difference")
-    ratio, difference = compare("lines, stubs and parts", with_synth, with_scikit_rf, repeats=repeats)
-    compare("dispersive microstrip", microstrip_with_synth, microstrip_with_scikit_rf, repeats=repeats)
-    print(f"Targets for the first row: a ratio of {LEAST_RATIO}, and a difference of {LARGEST_DIFFERENCE:g}.")
-    sys.exit(int(ratio < LEAST_RATIO or difference > LARGEST_DIFFERENCE))
+    rows = [
+        compare("lines, stubs and parts", with_synth, with_scikit_rf, repeats=repeats),
+        compare("dispersive microstrip", microstrip_with_synth, microstrip_with_scikit_rf, repeats=repeats),
+    ]
+    print(f"Targets: a ratio of {LEAST_RATIO}, and a difference of {LARGEST_DIFFERENCE:g}.")
+    sys.exit(int(any(ratio < LEAST_RATIO or difference > LARGEST_DIFFERENCE for ratio, difference in rows)))

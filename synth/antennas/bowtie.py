@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
+from synth.arrays import Array, frequencies
 from synth.errors import InputError, warn
 from synth.lines import Microstrip, Substrate
-from synth.lines.checks import frequencies, require_at_least, require_positive, warn_outside
+from synth.lines.checks import require_at_least, require_positive, warn_outside
 from synth.lines.inverse import trials
 from synth.lines.line import chain_matrices
 from synth.lines.substrate import C0, ETA0
@@ -143,6 +143,7 @@ class Bowtie:
             return [
                 (Microstrip(self._width_at((a + b) / 2), self.substrate), a - b)
                 for start, end in pairwise(corners)
+                if start > end
                 for a, b in pairwise(np.linspace(start, end, steps + 1))
             ]
 
@@ -189,7 +190,7 @@ class Bowtie:
 
     def _chain(self, pieces: list[Piece], f: Array) -> tuple[Array, Array, Array, Array]:
         """A, B, C and D of the pieces in a row."""
-        total = np.eye(2)
+        total = np.broadcast_to(np.eye(2), (*f.shape, 2, 2))
         for line, length in pieces:
             with trials():  # the patch has its own limits, which are tighter than those of dispersion
                 alpha, eps = sum(line.losses(f)), self._eps_eff(line, f)

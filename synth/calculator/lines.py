@@ -90,6 +90,8 @@ def _made(model: Any, values: Values) -> Any:
         line = model.for_z0(**given, substrate=board, f=f or 0.0)
     else:
         line = model(**given, substrate=board)
+    if method and method != getattr(line, "method", method):
+        warn("the formulas for coupled strips are for thin metal, so the field solver was used")
     if method == "formula" and hasattr(line, "aperture"):
         _warn_if_formula_misleads(line)
     if "angle" in values:

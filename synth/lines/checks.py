@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from numbers import Real
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
+from synth.arrays import Array, frequencies
 from synth.errors import InputError, warn
 
 
@@ -48,17 +47,6 @@ def warn_outside(model: str, *ranges: tuple[str, float, float, float]) -> None:
     ]
     if faults:
         warn(f"outside the range of {model}: {'; '.join(faults)}")
-
-
-def frequencies(f: ArrayLike) -> Array:
-    """`f` as an array of the same shape, in Hz."""
-    try:
-        values = np.asarray(f, float)
-    except (TypeError, ValueError):
-        raise InputError(f"a frequency must be a number in Hz, or an array of them, not {f!r:.40}") from None
-    if not (values.min(initial=0) >= 0 and values.max(initial=0) <= 1e15):
-        raise InputError("a frequency must be from 0 to 1e15 Hz")
-    return values
 
 
 def sweep(f: ArrayLike) -> Array:

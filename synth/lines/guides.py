@@ -12,9 +12,9 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
+from synth.arrays import Array, frequencies
 from synth.errors import InputError, warn
-from synth.lines.checks import frequencies, require_at_least, require_choice, require_positive, warn_outside
+from synth.lines.checks import require_at_least, require_choice, require_positive, warn_outside
 from synth.lines.inverse import find_dimension
 from synth.lines.line import Line, Losses
 from synth.lines.materials import NEARLY_DC, permittivity, surface_impedance

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
+from synth.arrays import Array, frequencies
 from synth.errors import InputError
-from synth.lines.checks import frequencies, require_at_least
+from synth.lines.checks import require_at_least
 
 if TYPE_CHECKING:
     from skrf import Frequency

@@ -71,6 +71,8 @@ class Microstrip(Printed, PrintedLine):
         if self.method == "field":
             return super()._solve()
         er = above_air(self.substrate.er)
+        if not self.substrate.thickness:
+            return [thin_strip(self._thin_ratios[0], er)]
         in_air, loaded = (thin_strip(ratio, er) for ratio in self._thin_ratios)
         eps = in_air.eps_eff * (in_air.z0 / loaded.z0) ** 2
         return [Static(loaded.z0, eps, (eps - 1) / (er - 1))]

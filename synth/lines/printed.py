@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
-from synth.lines.checks import frequencies, require_at_least, require_choice
+from synth.arrays import Array, frequencies
+from synth.lines.checks import require_at_least, require_choice
 from synth.lines.field import CrossSection, Layer, Strip
 from synth.lines.line import Line, Losses
 from synth.lines.materials import NEARLY_DC, permittivity, surface_impedance, surface_resistance
@@ -68,11 +68,10 @@ class Printed(ABC):
         if self.substrate.causal:
             series, shunt = map(np.sqrt, self._immittances(mode, f, z0, eps))
             return series / shunt, series * shunt
-        gamma = np.empty(f.shape, complex)
-        gamma.real, gamma.imag = (
-            np.add(*self._small_losses(mode, f, z0, eps)),
-            2 * np.pi / C0 * f * np.sqrt(eps),
-        )
+        gamma = np.zeros(f.shape, complex)
+        gamma.imag = 2 * np.pi / C0 * f * np.sqrt(eps)
+        if self.substrate.tand or self.substrate.conductivity < math.inf:
+            gamma.real = np.add(*self._small_losses(mode, f, z0, eps))
         return z0, gamma[()]
 
     def _losses(self, mode: int, f: Array) -> Losses:

@@ -56,6 +56,8 @@ def test_the_field_method_gives_matrices(line):
 def test_thick_metal_in_a_differential_pair(line):
     run = line("coupled --width 0.153mm --gap 0.2mm --height 0.12mm --er 3.9 --thickness 1oz --json")
     assert (2 * run.json["z_odd"], run.json["method"], run.err) == (approx(107.8, rel=3e-3), "field", "")
+    asked = line("coupled --width 1mm --gap 0.2mm --height 1mm --er 3.9 --thickness 1oz --method formula")
+    assert "the field solver was used" in asked.err
 
 
 @pytest.mark.parametrize("shape", ["--width 0.5mm", "--width 0.5mm --gap 0.2mm"])

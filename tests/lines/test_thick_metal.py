@@ -73,7 +73,7 @@ def modes(line):
     return [line.even, line.odd] if isinstance(line, Pair) else [line]
 
 
-def errors_against_finite_differences(kind, seed):
+def errors_against_finite_differences(kind, seed, growth=1.45):
     """The relative errors of each mode's impedance and eps_eff, on a random board."""
     rng = np.random.default_rng([seed, KINDS.index(kind)])
     height, width, gap = MM * np.exp(rng.uniform(np.log([0.1, 0.075, 0.075]), np.log([1.6, 3, 1])))
@@ -83,7 +83,9 @@ def errors_against_finite_differences(kind, seed):
 
     def elastances(er):
         section = CrossSection([Layer(h, er) for h in layers], strips, grounds, thickness=board.thickness)
-        return np.diag(charges @ np.linalg.inv(finite_difference_capacitance(section, growth=1.45)) @ charges)
+        return np.diag(
+            charges @ np.linalg.inv(finite_difference_capacitance(section, growth=growth)) @ charges
+        )
 
     air, loaded = elastances(1), elastances(board.er)
     z0, eps = np.array([[mode.z0(), mode.eps_eff()] for mode in modes(line)]).T
@@ -139,3 +141,10 @@ def test_version_1_boards_keep_the_impedance_of_thin_metal():
     for line in (CoupledMicrostrip(0.153 * MM, 0.2 * MM, board), BroadsidePair(MM, MM, board)):
         assert line.odd.z0() == replace(line, substrate=Substrate(0.12 * MM, 3.9)).odd.z0()
     assert Microstrip(MM, board).z0() == Microstrip(MM, Substrate(0.12 * MM, 3.9, thickness=35e-6)).z0()
+
+
+if __name__ == "__main__":
+    for name in KINDS:
+        cases = [errors_against_finite_differences(name, seed, growth=1.25) for seed in range(1, 7)]
+        z0, eps = 100 * abs(np.array(cases)).max(axis=(0, 2))
+        print(f"{name:18} the largest error of Z0 is {z0:.2f}%, and of eps_eff {eps:.2f}%", flush=True)
