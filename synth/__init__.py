@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from synth.dialects import export
     from synth.fitting import fit
     from synth.model import Model, load_model
+    from synth.parts import extract
     from synth.passivity import check_passivity
     from synth.reading import read
     from synth.synthesis import synthesize
@@ -26,6 +27,7 @@ __all__ = [
     "SynthWarning",
     "check_passivity",
     "export",
+    "extract",
     "fit",
     "load_model",
     "read",
@@ -38,6 +40,7 @@ _HOMES = {
     "Model": "model",
     "check_passivity": "passivity",
     "export": "dialects",
+    "extract": "parts",
     "fit": "fitting",
     "load_model": "model",
     "read": "reading",

@@ -15,7 +15,7 @@ from synth.cli.patterns import expand_patterns
 from synth.errors import SynthError, SynthWarning
 
 COMMANDS = (
-    *("fit", "check", "export", "verify", "convert"),
+    *("fit", "extract", "check", "export", "verify", "convert"),
     *("power", "study", "antenna"),
     *("line", "multiline", "filter", "coupler", "cascade"),
 )

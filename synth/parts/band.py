@@ -94,6 +94,8 @@ def _reweighted(plan: Plan, best: Attempt) -> Attempt:
         if trial.miss < 1:
             return trial
         misses = trial.misses[chosen]
+    if not narrowly:
+        trial = _judged(plan, searched(plan, trial.target, trial.fit.values), trial.target, best.band)
     holds_more = np.mean(trial.misses[chosen] < 1) > np.mean(best.misses[chosen] < 1) + 0.2
     return trial if holds_more else best
 

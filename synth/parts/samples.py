@@ -11,7 +11,7 @@ from synth.data.noise import FEWEST_SAMPLES
 from synth.data.survey import Survey, surveyed
 
 FEWEST = 3
-_LEAST_NOISE = 1e-11
+_LEAST_NOISE, _MOST_UNSURVEYED = 1e-11, 3e-3
 _NOISE_WINDOW = 81  # samples, which give the noise to about a tenth
 _BELOW_FIRST = 1e-11  # 0 Hz is evaluated at this share of the next frequency, where a capacitor is finite
 _LARGEST_SHARE, _DC_SHARE = 4.0, 300.0
@@ -47,14 +47,16 @@ class Samples:
 
     def quieter(self, circuit: Array) -> "Samples":
         """With the noise that is left beside a `circuit`'s S: a sharp resonance looks like noise itself."""
-        if self.surveyed:
-            enough = len(self.f) > FEWEST_SAMPLES
-            left = _noise(surveyed(self.f, self.s - circuit, self.z0), self.f)
-            return replace(self, noise=np.where((left < self.noise / 2) & enough, left, self.noise))
-        # Samples that are too few to show their noise beside a curve do so once that is taken out.
-        order = min(len(self.f) - 1, 4)
-        rough = np.diff(self.s - circuit, order, axis=0) / np.sqrt(comb(2 * order, order))
-        return replace(self, noise=np.full(self.s.shape, np.sqrt(np.mean(abs(rough) ** 2)) + _LEAST_NOISE))
+        rest = self.s - circuit
+        if len(self.f) > FEWEST_SAMPLES:
+            left = _noise(surveyed(self.f, rest, self.z0), self.f)
+        else:  # too few for a survey, and to tell much noise from a poor circuit
+            order = min(len(self.f) - 1, 4)
+            rough = np.sqrt(np.mean(abs(np.diff(rest, order, axis=0)) ** 2) / comb(2 * order, order))
+            left = np.full(rest.shape, np.clip(np.nan_to_num(rough), _LEAST_NOISE, _MOST_UNSURVEYED))
+        return replace(
+            self, noise=np.where(left < self.noise / 2, left, self.noise) if self.surveyed else left
+        )
 
     def spread(self, count: int) -> tuple[Array, Array]:
         """The indices of at most `count` samples that cover the data, and the share that each has.

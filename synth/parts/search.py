@@ -14,6 +14,7 @@ from synth.parts.target import UNIT, Target
 # What a part must remove from the sum of squares, to earn its place:
 _BEYOND_CHANCE = 20.0  # variances of the noise, which chance gives once in 100,000 tries;
 _SHARE = 0.25  # this share of what is left unexplained, spread over the ports;
+_PLAIN = 0.01  # but no more than this RMS error for each port, since some data no circuit explains;
 # and the error that the target finds worthwhile.
 
 _PROBE = 1e-4  # the relative size at which a new part is tried
@@ -36,7 +37,7 @@ def searched(plan: Plan, target: Target, values: Values) -> Fit:
     fit = _pruned(plan, target, refined(plan, target, values))
     seen = {frozenset(fit.values)}
     for _ in range(_MOST_ROUNDS):
-        if fit.squares < _least_price(target):  # too little is left to pay for a part
+        if fit.squares < _price(target, target.worthwhile):  # too little is left to pay for a part
             break
         better = _better(plan, target, fit)
         if better is None:
@@ -71,14 +72,16 @@ def _merit(old: Fit, new: Fit, target: Target) -> float:
     change = (new.residuals - old.residuals) ** 2
     variance = float(change @ target.noise_shares / (change.sum() or 1))
     left = min(excess(old, target), excess(new, target))
-    price = _BEYOND_CHANCE * variance + _SHARE * left / max(target.data.ports - 1, 1) ** 1.5
-    price += _least_price(target)
+    share = min(
+        _SHARE * left / max(target.data.ports - 1, 1) ** 1.5, _price(target, _PLAIN) * target.data.ports
+    )
+    price = _BEYOND_CHANCE * variance + share + _price(target, target.worthwhile)
     more = len(new.values) - len(old.values)
     return old.squares - new.squares - price * (more or 0.3)
 
 
-def _least_price(target: Target) -> float:
-    return len(target.data.f) * (target.worthwhile / UNIT) ** 2
+def _price(target: Target, error: float) -> float:
+    return len(target.data.f) * (error / UNIT) ** 2
 
 
 def _grown(plan: Plan, target: Target, fit: Fit, options: Sequence[Option]) -> Fit | None:
@@ -109,7 +112,9 @@ def _with_leaks(plan: Plan, target: Target, fit: Fit) -> Fit:
                     values = {name: value for name, value in trial.values.items() if name not in gone}
                     other = searched(opened, target, values | {option.parts[0]: trial.values[resistor]})
                     gain = trial.squares - other.squares - _BEYOND_CHANCE * target.noise_shares.max() / 2
-                    if gain > 0 and excess(other, target) < chance(target) + _least_price(target):
+                    if gain > 0 and excess(other, target) < chance(target) + _price(
+                        target, target.worthwhile
+                    ):
                         trial = other
                         break
     return trial

@@ -38,6 +38,7 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
     shares |= {f.key: f.doubt / abs(f.value) if f.value else np.inf for f in figures if f.value is not None}
     unexplained = np.sqrt(max(rms**2 - np.mean(best.band.noise**2), 0))
     poor = bool(np.mean(best.misses > _POOR) > _POOR_SHARE or falls_short(unexplained, None))
+    sliver = count < len(data.f) and top < 2 * data.f[0]
     circuit = NamedCircuit(
         elements=built.elements,
         ports=[Port(pin(k), float(z0)) for k, z0 in enumerate(data.z0)],
@@ -53,8 +54,8 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
         rms=rms,
         errors=_worst(best),
         beyond=(float(data.f[-1]), float(error[count:].max())) if count < len(data.f) else None,
-        cautions=tuple(_cautions(kind, plan, best, shares, poor)),
-        falls_short=poor,
+        cautions=(*[_sliver(kind)] * bool(sliver), *_cautions(kind, plan, best, shares, poor)),
+        falls_short=bool(poor or sliver),
         _sheet=figures,
         _arms=built.arms,
         _views=plan.views,
@@ -63,6 +64,12 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
     )
     header = [f"{name.capitalize()}: {text}" for name, text in verdict_fields(circuit)]
     return replace(circuit, notes=[*notes, *header, *(f"Caution: {each}" for each in circuit.cautions)])
+
+
+def _sliver(kind: str) -> Caution:
+    return Caution(
+        "band", f"the circuit holds for less than an octave, so this may be no {kind}; use synth fit"
+    )
 
 
 def _worst(best: Attempt) -> dict[str, float]:

@@ -172,7 +172,10 @@ def plan(data: Samples, length: float | None = None) -> Plan:
         start=start,
         options=[along("Rs"), _SKIN, _DIELECTRIC, across("Rleak", leak=not leaks), *launches],
         trace=Trace(f, np.full(len(f), np.sqrt(start["Ls"] / start["Cs"])), weights.noise),
-        tops=[*(top for top in radian * np.array([4.0, 8.0]) if 2 * f[0] < top < highest / 1.2), highest],
+        tops=[
+            *(top for top in radian * np.array([4.0, 8.0, 12.0]) if 2 * f[0] < top < highest / 1.2),
+            highest,
+        ],
         main=["capacitance"],
         figures=figures,
         most_parts=24,
