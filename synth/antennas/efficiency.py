@@ -71,9 +71,9 @@ def read_table(path: FilePath) -> Table:
         raise InputError(
             "an efficiency is a number such as 0.8, 80% or -1dB, or a file that exists", path or None
         )
-    rows = list(_rows(read_text(path, kind="an efficiency table", largest=MAX_TYPED_BYTES)))
+    rows = _without_titles(list(_rows(read_text(path, kind="an efficiency table", largest=MAX_TYPED_BYTES))))
     columns, hertz, unit = (0, 1), "", ""
-    if rows and not re.match(r"[-+.\d]", rows[0][1][0]):
+    if rows and not re.match(r"[-+.,\d]", rows[0][1][0]):
         line, header = rows.pop(0)
         with _located(path, line):
             columns, hertz, unit = _layout(header)
@@ -84,11 +84,14 @@ def read_table(path: FilePath) -> Table:
     if not rows:
         raise InputError("the table has no rows of frequency and efficiency", path)
     width, points = len(rows[0][1]), {}
+    has_commas = any("," in cell for _, cells in rows for k, cell in enumerate(cells) if k in columns)
     for line, cells in rows:
         with _located(path, line):
             if len(cells) != width or width <= max(columns):
                 raise InputError(f"this row has {len(cells)} columns, which does not suit the table")
-            frequency, share = (cells[column] for column in columns)
+            if has_commas and any("." in cells[column] for column in columns):
+                raise InputError("the table has both points and commas in numbers; leave out thousands marks")
+            frequency, share = (cells[column].replace(",", ".") for column in columns)
             at = parse_quantity(frequency + hertz * (not frequency[-1:].isalpha()), "Hz")
             if at < 0 or at in points:
                 raise InputError(f"the frequency {frequency} is negative, or is listed twice")
@@ -118,7 +121,13 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
         else:  # a unit belongs to the word before it
             cells = re.sub(r"(?i)\s+(?=[(\[%]|(?:[kmgt]?hz|db)\b)", "", line).split()
         if any(cells):
-            yield number, [cell.replace(",", ".") for cell in cells] if separator != "," else cells
+            yield number, cells
+
+
+def _without_titles(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """`rows` from the last that names both columns, if there is one."""
+    named = [k for k, (_, cells) in enumerate(rows[:50]) if _HEADER.search(" ".join(cells)) and cells[1:]]
+    return rows[max(named, default=0) :]
 
 
 def _layout(header: list[str]) -> tuple[tuple[int, int], str, str]:

@@ -13,7 +13,7 @@ FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 
 # What word processors and web pages put in place of a minus sign or a space.
 PLAIN = str.maketrans(
-    dict.fromkeys("\u2212\u2013\u2011", "-")
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-")
     | dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
 )

@@ -161,6 +161,39 @@ def test_a_sign_in_doubt_is_told_with_its_remedy(load, text):
     assert_allclose(load(text, "a.csv", conjugate=True)[0].z.item(), 30 - 40j, rtol=1e-5)
 
 
+@pytest.mark.parametrize("name", ["Z11-imag", "Z11 - imag", "Im(Z) (-)", "Trace 1 - Im(Z)"])
+def test_a_dash_between_words_is_no_minus(load, name):
+    assert_allclose(load(f"f (Hz),Z11-real,{name}\n1,30,40\n", "a.csv")[0].z.item(), 30 + 40j)
+
+
+@pytest.mark.parametrize("name", ["- Im(Z)", "Trace 1: -Im(Z)", "ch1 -Z11 imag", "\u2014Z''", "\uff0dZ''"])
+def test_a_minus_before_a_name(load, name):
+    assert_allclose(load(f"f (Hz),Re(Z),{name}\n1,30,40\n", "a.csv")[0].z.item(), 30 - 40j)
+
+
+@pytest.mark.parametrize("name", ["(-)Im(Z)", "Z11 -imag", "Z11 imag neg", "Z11 imag conj"])
+def test_a_name_whose_sign_is_not_clear_is_not_read(refusal, name):
+    assert "--columns" in refusal(f"f (Hz),Re(Z),{name}\n1,30,40\n", "a.csv").cause
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "f (Hz),log|Z|,Phase (deg)",
+        "f (Hz),ln mag S11,S11 deg",
+        "f (Hz),|S11|²,S11 deg",
+        "f (Hz),Z11 mag dBOhm,Z11 deg",
+        "f (Hz),Z11 real milliohms,Z11 imag milliohms",
+        "f (Hz),Y11_real_ms,Y11_imag_ms",
+        "Freq (M Hz),R,X",
+        "f (µHz),R,X",
+        "sqrt(Freq) (Hz),R,X",
+    ],
+)
+def test_a_scale_that_is_not_understood_is_never_left_out(refusal, header):
+    assert "--columns" in refusal(f"{header}\n1,.5,40\n", "a.csv").cause
+
+
 def test_palace_with_two_ports(load):
     names = ", ".join(f"|S[{i}][{j}]| (dB), arg(S[{i}][{j}]) (deg.)" for j in (1, 2) for i in (1, 2))
     network, _ = load(f"f (GHz), {names}\n1, -inf, 0, -20, 90, -40, 180, 0, 0\n", "port-S.csv")

@@ -66,6 +66,11 @@ _FILLERS |= {"log", "unwrapped", "coefficient", "measured"}
 # Words that make a column something other than the plain value of its entry.
 _OTHER_QUANTITIES = {"norm", "normalized", "normalised", "mu", "%", "loss", "delay", "power", "squared"}
 _OTHER_QUANTITIES |= {"std", "smith", "error", "err", "uncertainty", "inverse", "parallel", "shunt"}
+_OTHER_QUANTITIES |= {"neg", "negative", "negated", "minus", "inverted", "conj", "conjugate", "lag"}
+_OTHER_QUANTITIES |= {"np", "swr", "vswr"}
+_LOGARITHMS = {"log", "ln", "lg"}
+# What is left of a unit or a prefix that was not understood.
+_STRAY_UNIT = re.compile(r"[kmgtuµμ]|[muµμ]s|(?:kilo|mega|giga|milli|micro)\w*|\w*(?:ohm|siemens)\w*")
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "meg": 1e6, "G": 1e9, "m": 1e-3, "n": 1e-9, "p": 1e-12}
 _PREFIXES |= dict.fromkeys("uµμ", 1e-6) | {"f": 1e-15}
 
@@ -76,7 +81,7 @@ _ENTRY = re.compile(
 _OHMS = re.compile(r"(?<![^\W_])(meg|[kKGmuµμ]|M(?!OHM)|)(?:(?i:ohms?)|[Ω\u2126])(?![^\W_])")
 _SIEMENS = re.compile(r"(?<=[(\[/_ ])([muµμnp]?)(?:S|(?i:siemens|mhos?|sie))(?![^\W_])")
 _HERTZ = re.compile(r"[kmgt]?hz(?![a-z])", re.I)
-_ARITHMETIC = re.compile(r"[*+^×]|\d ?/|[-/] ?\d|\(-(?!\))|\bx ?\d|db ?10|z_?0", re.I)
+_ARITHMETIC = re.compile(r"[*+^×²]|\d ?/|[-/] ?\d|\(-(?!\))|\bx ?\d|db ?10|z_?0", re.I)
 _MULTIPLIER = re.compile(r"\d\d|\de[-+]?\d|\^", re.I)
 _UNITS_AND_FUNCTIONS = re.compile(r"[(\[/][^()\[\]]*|\w+\(")
 _REFERENCE = re.compile(
@@ -84,6 +89,7 @@ _REFERENCE = re.compile(
 )
 _VARIATION = re.compile(r" - \w+='.*")  # HFSS adds the values of its variables to a trace's name
 _NAMED_PORTS = re.compile(r"\b([SYZ])t?\(((?!\d+,)[\w:.]+),([\w:.]+)\)")
+_TRACE = re.compile(r"^(?:trace|trc?|ch) ?\d*:?\s+(?=-\S)", re.I)
 _RUN = re.compile(r"(?<=\d,\d)(\d*)[ _]?\((?!z_?0|zref)(\d+|[^()=]+=[^()]*)\)", re.I)  # CST's, after S1,1
 RECEIVER = re.compile(r'(?<![\w(\[,])(?:[A-DRa-b]\d?, ?\d"?|R\d) ?\((?:REAL|IMAG|DB|MAG|DEG)\)')  # of a PNA
 _EQUIVALENT_NAMES = {name.lower(): name for name in UNITS} | {"df": "D"}
@@ -159,7 +165,8 @@ def _column(text: str) -> Column | None:
         if not hertz:
             return Column("frequency", scale=None) if words <= _FREQUENCY | _FILLERS else None
         scale = 1e-3 if hertz[0] == "mHz" else FREQUENCY_UNITS[hertz[0].lower()]
-        return None if "log" in words else Column("frequency", scale=scale)
+        is_other = words & {*_LOGARITHMS, "sqrt", "offset"} or any(map(_STRAY_UNIT.fullmatch, words))
+        return None if is_other else Column("frequency", scale=scale)
     return _value_column(text)
 
 
@@ -183,9 +190,11 @@ def _value_column(text: str) -> Column | None:
     text = re.sub(r"(?i)z['′]", "z real ", text)
     text = re.sub(r"^([ri]) (?=[SYZ]\[)", lambda qucs: {"r": "real ", "i": "imag "}[qucs[1]], text)
     text = re.sub(r"^([SYZ]\d\d|[YZ]in)\([vi]\w*\)", r"\1", text)  # LTspice adds the source's name
+    if (sign := _sign(text)) is None:
+        return None
     entry, text = _take_entry(text.replace("(ω)", "(Ω)"))  # from a header put into lower case
     ohms, siemens = _OHMS.search(text), _SIEMENS.search(text)
-    unit, scale = ohms or siemens, -1.0 if text.startswith("-") else 1.0
+    unit, scale = ohms or siemens, sign
     if unit:
         text, scale = text.replace(unit[0], " "), scale * _PREFIXES[unit[1]]
     words = _WORD.findall(text.lower())
@@ -208,11 +217,23 @@ def _value_column(text: str) -> Column | None:
         return None
     if _ARITHMETIC.search(text) or (scale not in (1, -1) and parts == {"db"}):
         return None
+    if parts == {"magnitude"} and _LOGARITHMS & set(words):
+        return None
+    if parameters != {"s"} and any(map(_STRAY_UNIT.fullmatch, unknown)):
+        return None
     is_gamma = not entry and {word for word in words if word in _PARAMETERS} in ({"gamma"}, {"γ"})
     entry = entry or ((parameters.pop(), 1, 1) if parameters else None)
     if parts == {"phase"}:
         return Column("phase", entry, angle and angle * scale, is_gamma) if angle or scale == 1 else None
     return Column(parts.pop(), entry, scale, is_gamma)
+
+
+def _sign(text: str) -> float | None:
+    """−1 for `-Im(Z)` or `Trace 1: -Z''`, and 1 for `S11-imag`. None if a dash may be a minus or not."""
+    name = _TRACE.sub("", text)
+    if re.search(r"[\s:]-[^\W\d]|^\(-\)", name):
+        return None
+    return -1.0 if name.startswith("-") else 1.0
 
 
 def _take_entry(text: str) -> tuple[Entry | None, str]:
