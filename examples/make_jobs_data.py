@@ -18,7 +18,7 @@ from synth.reading import touchstone_text
 
 def coil() -> tuple[np.ndarray, np.ndarray]:
     """47 nH in series, with 0.2 Ω at DC, skin effect from 10 MHz, and 60 fF across it."""
-    f = np.geomspace(1e6, 6e9, 201)
+    f = np.geomspace(1e6, 4e9, 201).round()
     s = 2j * np.pi * f
     y = 1 / (0.2 * np.sqrt(1 + 2j * f / 10e6) + s * 47e-9) + s * 60e-15
     return f, y2s(y[:, None, None] * [[1, -1], [-1, 1]], 50)
@@ -26,7 +26,7 @@ def coil() -> tuple[np.ndarray, np.ndarray]:
 
 def rail() -> tuple[np.ndarray, np.ndarray]:
     """Two loads on a plane, with a regulator and a bulk capacitor at one end and ceramics at each."""
-    f = np.geomspace(1e3, 1e9, 241)
+    f = np.geomspace(1e3, 1e9, 241).round()
     s = 2j * np.pi * f
 
     def capacitors(count: int, farads: float, ohms: float, henries: float) -> np.ndarray:
@@ -52,6 +52,6 @@ def pair() -> tuple[np.ndarray, np.ndarray]:
 
 for name, make, decimals in (("coil.s2p", coil, 9), ("rail.s2p", rail, 11), ("pair.s4p", pair, 6)):
     f, s = make()
-    network = Network(f=f.round(), f_unit="Hz", s=s.round(decimals))
+    network = Network(f=f, f_unit="Hz", s=s.round(decimals))
     text = touchstone_text(network, ["Computed by examples/make_jobs_data.py, and not measured"])
     Path("measurements", name).write_text(text, encoding="ascii")
