@@ -17,6 +17,7 @@ _LIMIT = 1 + ROUNDING
 _RESOLUTION = 1e-3  # of the largest gain, where that is below 1
 _SMOOTH = 0.005  # how far the terms may leave their chords, on the first grid
 _WORK = 1e10  # products in all the points of a sweep; some seconds
+_FEWEST_POINTS = 30_000  # that may be added; and no more once gain is found, as the verdict is then known
 _HALVINGS = 60
 
 
@@ -35,8 +36,8 @@ def examine_delays(model: Model) -> tuple[Sweep, bool]:
     envelope, curvature, beyond = _bounds(model, omega)
     points = np.stack([omega, measure(omega) + 1])
     low, high, found, best = points[:, :-1], points[:, 1:], [points], points[1].max()
-    cost = (model.order + 30) * model.ports**2 * (1 + len(model.delayed)) + 3000
-    budget, proved = max(int(_WORK / cost), 30_000), beyond <= _LIMIT
+    cost = (model.order + 30) * model.ports**2 * (1 + len(model.delayed)) + 10_000
+    budget, proved = max(int(_WORK / cost), _FEWEST_POINTS), beyond <= _LIMIT
     for _ in range(_HALVINGS):
         ends = np.maximum(low[1], high[1])
         bound = np.minimum(envelope, ends + (high[0] - low[0]) ** 2 / 8 * curvature)
@@ -52,6 +53,7 @@ def examine_delays(model: Model) -> tuple[Sweep, bool]:
         low, high = np.hstack([low[:, chosen], middle]), np.hstack([middle, high[:, chosen]])
         envelope, curvature = np.tile(envelope[chosen], 2), np.tile(curvature[chosen], 2)
         budget, best = budget - len(chosen), max(best, middle[1].max())
+        budget = min(budget, _FEWEST_POINTS) if best > _LIMIT else budget
         found.append(middle)
     else:
         proved = False
@@ -72,7 +74,7 @@ def _damped(poles: Array) -> Array:
 def _smooth_grid(model: Model) -> Array:
     """Frequencies from 0 to far above every pole, between which each term is all but straight."""
     poles = _damped(model.poles[model.poles.imag >= 0])
-    omega = grid(poles if len(poles) else np.array([-1 / model.delayed[0].delay + 0j]), 0.3)
+    omega = grid(poles if len(poles) else np.array([-1e9 + 0j]), 0.3)
     omega = np.union1d(omega, omega[-1] / 2.0 ** np.arange(38))
     for _ in range(8):
         bent = np.diff(omega) ** 2 / 8 * _second_derivatives(model, omega).sum(0) > _SMOOTH

@@ -38,7 +38,8 @@ def arrivals_in(profile: Profile, allowed: Array, prompt: bool) -> list[Arrival]
     wrapped = energy[: max(shift - width, 1)].max()  # and the tail that comes round from the end of the span
     found: list[Arrival] = []
     last = 0
-    for peak in np.flatnonzero(energy == maximum_filter1d(energy, 2 * width, mode="nearest")):
+    highest = energy == maximum_filter1d(energy, 2 * width, mode="nearest")
+    for peak in np.flatnonzero(highest & (energy > max(hiss, _WORTH * budget / (3 * width)))):
         valley = last + int(crest[last : peak + 1].argmin())
         own = energy[max(peak - width, 0) : peak + 2 * width].sum()
         quiet = max(crest[valley], profile.noise / len(energy))
@@ -55,7 +56,7 @@ def arrivals_in(profile: Profile, allowed: Array, prompt: bool) -> list[Arrival]
     return found
 
 
-def unfolded(arrivals: list[Arrival], flight: float, profile: Profile) -> list[Arrival]:
+def unfolded(arrivals: list[Arrival], flight: float, profile: Profile, allowed: float) -> list[Arrival]:
     """`arrivals` at their true times, without those before time zero.
 
     Samples cannot tell a time from one that is a `span` later. But a line whose wave takes `flight` to cross
@@ -73,8 +74,9 @@ def unfolded(arrivals: list[Arrival], flight: float, profile: Profile) -> list[A
                 seen.add(crossings)
     result = sorted(arrival for arrival in result if arrival.peak > -APART)
     # If the response has not died away by the end of the span, its faint forerunners are its own tail.
+    # Without a term for them the model is quiet before its delay.
     strongest = max((arrival.energy for arrival in result), default=0)
-    faint = min(_TAIL * profile.signal(profile.end, span - APART), _FORERUNNER * strongest)
+    faint = min(max(_TAIL * profile.signal(profile.end, span - APART), allowed**2), _FORERUNNER * strongest)
     return list(dropwhile(lambda arrival: arrival.energy < faint, result))
 
 

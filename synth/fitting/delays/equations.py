@@ -37,6 +37,11 @@ class Solution:
         return abs(self.miss) ** 2 * self.response.density * self.response.sampled
 
     @property
+    def at_first(self) -> complex:
+        """The fit at the first sample."""
+        return complex(self.response.values[0] - self.miss[0])
+
+    @property
     def unseen(self) -> float:
         """The squared error to expect between the samples, by generalised cross-validation."""
         return float(self.power.sum() / self.spare**2)

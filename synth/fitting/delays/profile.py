@@ -18,6 +18,7 @@ PERIOD = 2 * np.pi
 _CELLS = 4  # to a period
 _NEGATIVE = 0.1  # the share of the span, at its end, that stands for time before zero
 _SEEN = 0.01  # where a window is lower, it leaves too little of the data to tell its size
+_HOLE = 10  # steps
 _SMOOTHING = 1 / 30  # of the band
 
 
@@ -74,7 +75,7 @@ def smoothed(sizes: Array) -> Array:
 
 def profile_of(omega: Array, values: Array, allowed: float) -> Profile:
     """The profile of one response, through windows whose side lobes are below the `allowed` RMS error."""
-    step, grid, values = _evenly_spaced(omega, values)
+    step, grid, values = _evenly_spaced(*_widest_run(omega, values))
     size = next_fast_len(int(_CELLS / step) + 1)
     cell, zero = 2 * np.pi / (step * size), int(_NEGATIVE * size)
     beta = float(np.clip(np.log(np.sqrt(np.mean(abs(values) ** 2)) / allowed + 1) + 4, 4, 16))
@@ -82,7 +83,10 @@ def profile_of(omega: Array, values: Array, allowed: float) -> Profile:
     wave = np.roll(ifft(values * window, size), zero)
     energy = abs(wave) ** 2 * size / np.sum(window**2)
     if grid[0] < 3 * step:  # a window about DC sees the echoes that loss confines to low frequencies
-        window, carrier = _kaiser(grid, beta), np.exp(1j * grid[0] * cell * (np.arange(size) - zero))
+        window, carrier = (
+            _kaiser(grid / grid[-1], beta),
+            np.exp(1j * grid[0] * cell * (np.arange(size) - zero)),
+        )
         halved = np.minimum(0.5 + grid / step, 1)  # the real part counts a sample at DC twice
         real = (np.roll(ifft(values * window * halved, size), zero) * carrier).real
         wave = 2 * real / carrier
@@ -104,15 +108,24 @@ def _kaiser(x: Array, beta: float) -> Array:
     return i0(beta * np.sqrt(1 - x**2)) / i0(beta)
 
 
+def _widest_run(omega: Array, values: Array) -> tuple[Array, Array]:
+    """Of a sweep with holes, the widest part that has none."""
+    gaps = np.diff(omega)
+    holes = 2 + np.flatnonzero(gaps[1:-1] > _HOLE * np.maximum(gaps[:-2], gaps[2:]))
+    runs = np.split(np.arange(len(omega)), holes)
+    run = max(runs, key=lambda run: (len(run) > _HOLE, np.ptp(omega[run])))
+    return (omega[run], values[run]) if len(run) > _HOLE else (omega, values)
+
+
 def _evenly_spaced(omega: Array, values: Array) -> tuple[float, Array, Array]:
-    """A step, a grid that ends at 1, and the values on it. An even sweep comes back as it is."""
+    """A step, a grid up to the last sample, and the values on it. An even sweep comes back as it is."""
     above = omega[omega > 0]
     gaps = np.sort(np.diff(above))
     step = float(gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)])
     alike = gaps[abs(gaps / step - 1) < 0.01]  # files round their frequencies
     step = float(alike.mean())
     low = omega[0] if above[0] < 3 * step else above[0]
-    grid = (1 - step * np.arange(int((1 - low) / step + 0.01) + 1))[::-1].clip(0)
+    grid = (omega[-1] - step * np.arange(int((omega[-1] - low) / step + 0.01) + 1))[::-1].clip(0)
     delay = usual_delay(omega, values)  # taken out, as a spline cannot follow a fast turn of phase
     still = CubicSpline(omega, values * np.exp(1j * omega * delay))
     return step, grid, still(grid) * np.exp(-1j * grid * delay)

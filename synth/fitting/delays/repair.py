@@ -37,6 +37,7 @@ class DelayFit:
     before: Sweep  # the gain less 1 over rad/s, before the repair
     after: Sweep  # and of the model as it is
     proved: bool  # bounds between the points vouch that `after` misses no gain
+    price: float  # the squared error that the repair added, where 1 is allowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class _Space:
     stage: Stage
     scale: float
     z0: Array
-    holds_dc: bool
+    dc: Array | None  # the matrix that the model must have at 0 Hz
 
     def normals(self, omega: Array, factors: Array) -> Array:
         """For each of `omega`, the gradient of Re Σ factors·S: one column a frequency."""
@@ -70,7 +71,7 @@ class _Space:
     @cached_property
     def dc_directions(self) -> list[Array]:
         """For each response, the change that moves its value at DC; zero if that is not held."""
-        row = self.stage.on.samples.real[:, 0] * self.holds_dc
+        row = self.stage.on.samples.real[:, 0] * (self.dc is not None)
         return [whitened(solution, row[np.nonzero(solution.free)[1]]) for solution in self.stage.solutions]
 
     def model(self, x: Array) -> Model:
@@ -82,7 +83,8 @@ class _Space:
         for solution, change, weight, dc in zip(
             solutions, changes, self.weights, self.dc_directions, strict=True
         ):
-            change = change / weight + dc * (solution.miss[0].real - dc @ change / weight) / (dc @ dc or 1)
+            miss = 0 if self.dc is None else self.dc[solution.response.places[0]] - solution.at_first.real
+            change = change / weight + dc * (miss - dc @ change / weight) / (dc @ dc or 1)
             coefficients = solution.coefficients.copy()
             coefficients[solution.free] += scipy.linalg.solve_triangular(
                 solution.root, change, lower=True, trans="T"
@@ -106,10 +108,16 @@ class _Space:
 
 
 def repaired(
-    stage: Stage, scale: float, z0: Array, *, holds_dc: bool, passive: bool, progress: Callable[[str], object]
+    stage: Stage,
+    scale: float,
+    z0: Array,
+    *,
+    dc: Array | None,
+    passive: bool,
+    progress: Callable[[str], object],
 ) -> DelayFit:
     """`stage` as a model, where `scale` is the unit of frequency in rad/s."""
-    space = _Space(stage, scale, z0, holds_dc)
+    space = _Space(stage, scale, z0, dc)
     x = np.zeros(space.size)
     model = space.model(x)
     before, proved = result, _ = examine_delays(model)
@@ -133,7 +141,7 @@ def repaired(
         if result.values.max() > ROUNDING:
             model = _attenuated(model, 1 / (1 + 1.11 * result.values.max()))
             result, proved = examine_delays(model)
-    return DelayFit(model=model, before=before, after=result, proved=proved)
+    return DelayFit(model=model, before=before, after=result, proved=proved, price=float(x @ x))
 
 
 def _cuts(space: _Space, model: Model, result: Sweep) -> tuple[Array, Array]:
@@ -150,7 +158,7 @@ def _cuts(space: _Space, model: Model, result: Sweep) -> tuple[Array, Array]:
     normals = space.normals(omega, (left[at, :, which][:, :, None] * right[at, which][:, None]).conj())
     reach = np.linalg.norm(normals, axis=0)
     margin = np.minimum(_MARGIN * reach, _WIDEST_MARGIN)
-    if space.holds_dc:  # from a lossless point at DC, loss can only grow as the square of the frequency
+    if space.dc is not None:  # from a lossless point at DC, loss can only grow as the square of the frequency
         margin *= np.minimum(omega / space.stage.responses[0].omega[1], 1) ** 2
     movable = reach > 1e-14
     return normals[:, movable] / reach[movable], ((gains[at, which] - 1 + margin) / reach.clip(1e-14))[

@@ -40,6 +40,7 @@ class Response:
     sampled: Array  # false for the made-up samples, which guide the fit but are no part of its error
     profile: Profile
     delays: Array
+    stiffness: float = 1.0  # how many times the usual its terms pay for their size outside the band
 
     @cached_property
     def turns(self) -> Array:
@@ -72,7 +73,11 @@ class Response:
         sizes, widths = self.sizes[:, near], np.gradient(np.arctan(omega))
         importance = widths * (1 + _STEP / np.maximum(omega, self.omega[1]))
         inside = _GUARD * importance / (sizes**2 + self.allowed[near] ** 2)
-        outside = widths / np.clip(_ROOM_OUTSIDE * sizes, _LEAST_OUTSIDE, np.maximum(sizes, 1)) ** 2
+        outside = (
+            self.stiffness
+            * widths
+            / np.clip(_ROOM_OUTSIDE * sizes, _LEAST_OUTSIDE, np.maximum(sizes, 1)) ** 2
+        )
         return np.where((omega >= self.omega[0]) & (omega <= 1), inside, outside) + 0j
 
 
@@ -81,8 +86,7 @@ def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: boo
     omega, ports = samples.f / samples.f[-1], range(samples.s.shape[-1])
     gaps = np.pad(np.diff(omega), 1, mode="edge")
     importance = 1 / len(omega) + _STEP * np.minimum(gaps[1:], gaps[:-1]) / np.maximum(omega, omega[1])
-    if omega[0] == 0:
-        importance[0] = _HOLD
+    held = (omega == 0)[:, None, None] & (samples.spread == 0)
 
     def without_delays(i: int, j: int) -> Response:
         values = samples.s[:, i, j]
@@ -93,7 +97,8 @@ def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: boo
             omega=omega,
             values=values,
             allowed=allowed,
-            density=importance / np.maximum(allowed, samples.spread[:, i, j]) ** 2,
+            density=np.where(held[:, i, j], _HOLD, importance)
+            / np.maximum(allowed, samples.spread[:, i, j]) ** 2,
             sampled=~samples.spread.any(axis=(1, 2)),
             profile=profile,
             delays=np.zeros(1),
@@ -108,7 +113,7 @@ def _with_delays(responses: list[Response]) -> list[Response]:
     onsets = []
     for response, (entry, own) in zip(responses, arrivals.items(), strict=True):
         through = [a for (i, j), some in arrivals.items() if i != j and entry[0] in (i, j) for a in some]
-        found = unfolded(own, _flight(through, response.profile), response.profile)
+        found = unfolded(own, _flight(through, response.profile), response.profile, response.allowed.max())
         onsets.append([a.onset for a in sorted(found, key=lambda a: -a.energy)[:_MOST_TERMS]])
     return [replace(r, delays=delays) for r, delays in zip(responses, shared(onsets), strict=True)]
 

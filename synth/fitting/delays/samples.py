@@ -6,26 +6,29 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.data.survey import Survey
+from synth.data.trend import Trend
 from synth.fitting.delays.profile import usual_delay
 
 _WIDE = 2.5  # a ratio of frequencies, within which a real pole could act unseen
-_DEVIATIONS = 3  # in a doubt, which is a bound
 
 
 class Samples(NamedTuple):
     f: Array
     s: Array
-    spread: Array  # how far off each entry may be; 0 for the data, and at DC
+    spread: Array  # how far off each entry may be; 0 for the data, and for what is exact at DC
 
 
-def samples_of(survey: Survey) -> Samples:
-    """The sound samples, led by the trend from DC if there is one."""
-    f, s = survey.completed_to_dc() or (survey.f, survey.s)
-    spread = np.zeros(s.shape)
-    if survey.dc is None and survey.trend:
-        spread[1 : len(survey.trend.f)] = survey.trend.doubt[1:] / _DEVIATIONS
-    wide = np.flatnonzero((f[1:] > _WIDE * f[:-1]) & (f[:-1] >= survey.f[0]))
-    parts = [Samples(f, s, spread), *(_across(f, s, gap) for gap in wide)]
+def samples_of(survey: Survey, trend: Trend | None) -> Samples:
+    """The sound samples, led by `trend` or else by the survey's point at DC, if there is either."""
+    parts = [Samples(survey.f, survey.s, np.zeros(survey.s.shape))]
+    if trend:
+        parts.append(Samples(trend.f, trend.s, trend.doubt))
+    elif survey.dc is not None:
+        parts.append(Samples(np.zeros(1), survey.dc[None], np.zeros((1, *survey.dc.shape))))
+    # A gap that is much wider than the step above it is a hole between bands, with many turns in it.
+    gaps = np.diff(survey.f)
+    wide = np.flatnonzero((survey.f[1:-1] > _WIDE * survey.f[:-2]) & (gaps[:-1] < 2 * gaps[1:]))
+    parts += [_across(survey.f, survey.s, gap) for gap in wide]
     f, s, spread = map(np.concatenate, zip(*parts, strict=True))
     rising = np.argsort(f)
     return Samples(f[rising], s[rising], spread[rising])

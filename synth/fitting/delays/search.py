@@ -63,6 +63,16 @@ class Stage:
         return float(self.shares @ np.log(GOAL + self.errors))
 
     @property
+    def first_matrix(self) -> Array:
+        """The fit at the first sample."""
+        ports = 1 + max(self.responses[-1].places[0])
+        matrix = np.zeros((ports, ports), complex)
+        for solution in self.solutions:
+            for place in solution.response.places:
+                matrix[place] = solution.at_first
+        return matrix
+
+    @property
     def responses(self) -> list[Response]:
         return [solution.response for solution in self.solutions]
 
@@ -76,9 +86,13 @@ class _Best(NamedTuple):
     score: float
 
 
-def searched(responses: list[Response], max_order: int, progress: Callable[[str], object]) -> Stage:
-    """The smallest stage that meets the goal, or the last one that was worth its poles."""
-    stage = _settled(responses, _first_poles(responses[0].omega, max_order), np.full(len(responses), 1e3))
+def searched(
+    responses: list[Response], poles: Array | None, max_order: int, progress: Callable[[str], object]
+) -> Stage:
+    """The smallest stage from `poles` on that meets the goal, or the last one that was worth its poles."""
+    level = 1e3 if poles is None else 1.0
+    poles = _first_poles(responses[0].omega, max_order) if poles is None else poles
+    stage = _settled(responses, poles, np.full(len(responses), level))
     best, idle, fall = _Best(responses, stage.on.poles, stage.levels, stage.score), 0, 0.0
     while stage.error > GOAL:
         progress(f"order {stage.order} with delays: {np.sqrt(stage.error):.2g} times the allowed error")

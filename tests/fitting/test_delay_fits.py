@@ -1,0 +1,167 @@
+"""Fits with delays, judged against the closed forms that the data came from."""
+
+import numpy as np
+import pytest
+
+from synth import InputError
+from synth.data.survey import surveyed
+from synth.fitting.delays import check_delays, fit_with_delays, may_need_delays, needs_delays
+from synth.fitting.delays.basis import Basis
+from synth.rational import arranged
+
+from support.networks import lossy_line, noise, swept_gain
+
+pytestmark = pytest.mark.filterwarnings("error")
+TOP = 10e9
+F = np.arange(1, 1001) * 1e7
+WIRE = np.eye(2)[::-1]
+
+
+def cable(delay, ohms=46.0, skin=0.5):
+    """S(f) of a lossy line, whatever the last of `f` is."""
+    return lambda f: lossy_line(np.r_[f, 2 * TOP], delay, ohms, skin, 3e-4).s[:-1]
+
+
+def flight(delay, matrix):
+    return lambda f: np.exp(-2j * np.pi * f * delay)[:, None, None] * matrix
+
+
+def survey_of(f, s):
+    return surveyed(f, s, np.full(s.shape[-1], 50.0))
+
+
+def fitted(f, s, **options):
+    found = fit_with_delays(survey_of(f, s), **{"passive": True, "reciprocal": True} | options)
+    assert (found.model.poles.real < 0).all()
+    if options.get("passive", True):
+        assert found.proved and swept_gain(found.model, f[-1]) <= 1 + 1e-9
+    return found.model
+
+
+def errors(model, truth, low, high=TOP):
+    """Between the samples."""
+    f = np.linspace(low, high, 2503)
+    return abs(model.s(f) - truth(f))
+
+
+def first_delay(model, row, column):
+    if model.residues[:, row, column].any() or model.d[row, column]:
+        return 0.0
+    return min(term.delay for term in model.delayed if term.residues[:, row, column].any())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_noisy_cable_is_right_from_dc_and_quiet_before_its_delay(seed):
+    rng = np.random.default_rng(seed)
+    delay = rng.uniform(8e-9, 45e-9)  # the later echoes of the longer ones come round in the 100 ns span
+    truth = cable(delay, rng.uniform(42, 58))
+    model = fitted(F, truth(F) + noise((len(F), 2, 2), 2e-4, seed))
+    assert model.order <= 40
+    assert errors(model, truth, F[0]).max() < 0.01 and errors(model, truth, 0, F[0]).max() < 0.03
+    assert delay - 1e-9 < first_delay(model, 1, 0) < delay + 0.3e-9
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        np.r_[0, F],
+        np.linspace(3e5, TOP, 801),
+        np.geomspace(1e6, TOP, 3001),
+        np.r_[1e4, F],
+        F[600:],
+        np.r_[F[:100], F[500:]],
+    ],
+    ids=["from DC", "offset", "logarithmic", "one early sample", "a band", "two bands"],
+)
+def test_any_sweep_gives_the_line(f):
+    truth = cable(9e-9)
+    model = fitted(f, truth(f))
+    has_hole = np.diff(f).max() > 1e9  # passivity within it has a price
+    assert np.sqrt(np.mean(abs(model.s(f) - truth(f)) ** 2)) < (2e-3 if has_hole else 1e-3)
+    assert errors(model, truth, 6.1e9).max() < 0.01
+    assert model.order < 100
+    if f[0] < F[0]:
+        assert errors(model, truth, 0, 1e8).max() < 0.03
+
+
+def test_the_point_at_dc_is_met_and_a_wild_sample_is_not():
+    f = np.r_[0, F]
+    s = cable(20e-9)(f)
+    s[0] = [[0.02, 0.98], [0.98, 0.02]]
+    s[400] += 0.2
+    model = fitted(f, s)
+    assert model.s([0])[0] == pytest.approx(s[0], abs=1e-8)
+    assert abs(model.s(f[400:401]) - s[400]).min() > 0.19
+
+
+def test_each_echo_of_a_mismatched_line_has_its_delay():
+    model = fitted(F, cable(5e-9, 100, 0.05)(F))
+    crossings = np.array([term.delay for term in model.delayed]) / 5e-9
+    assert np.round(crossings[:5]).tolist() == [1, 2, 3, 4, 5]
+    assert [bool(term.residues[:, 1, 0].any()) for term in model.delayed[:4]] == [True, False, True, False]
+
+
+@pytest.mark.parametrize("level", [1.0, 1.02])
+def test_a_lossless_line_and_one_with_gain_come_out_passive(level):
+    f = F[:300]
+    model = fitted(f, flight(20e-9, level * WIRE)(f))
+    assert np.sqrt(np.mean(errors(model, flight(20e-9, WIRE), 0, f[-1]) ** 2)) < 1e-3
+
+
+def test_a_one_way_path_stays_one_way_and_may_keep_its_gain():
+    truth = flight(15e-9, np.array([[0, 0], [10, 0]]))
+    model = fitted(F, truth(F), passive=False, reciprocal=False)
+    assert errors(model, truth, F[0]).max() < 0.02
+
+
+def test_weak_crosstalk_is_followed_in_decibels():
+    s = np.zeros((len(F), 3, 3), complex)
+    s[:, :2, :2] = cable(12e-9)(F)
+    s[:, 2, 0] = s[:, 0, 2] = 8e-4 * F / (F - 1e9j) * np.exp(-2j * np.pi * F * 31e-9)
+    model = fitted(F, s)
+    assert abs(20 * np.log10(abs(model.s(F[100:])[:, 2, 0] / s[100:, 2, 0]))).max() < 1
+    assert first_delay(model, 2, 0) > 29e-9
+
+
+def test_the_tolerance_and_the_limit_of_poles_hold():
+    s = cable(20e-9)(F)
+    assert np.sqrt(np.mean(abs(fitted(F, s, tol=3e-5).s(F) - s) ** 2)) < 3e-5
+    assert [fitted(F, s, max_order=most).order <= most for most in (1, 9)] == [True, True]
+
+
+@pytest.mark.parametrize("level", [0.0, 0.3])
+def test_data_with_no_flight_gets_no_delay(level):
+    s = np.full((100, 2, 2), level + 0j)
+    model = fitted(F[:100], s)
+    assert not model.delayed and abs(model.s(F[:100]) - s).max() < 1e-4
+
+
+def test_only_a_long_flight_needs_delays():
+    def verdict(s):
+        survey = survey_of(F, s)
+        return needs_delays(survey, None, None), may_need_delays(survey, None)
+
+    assert verdict(cable(30e-9)(F)) == (True, True)  # 600 poles for the flight alone
+    assert verdict(cable(5e-9)(F)) == (False, True)
+    assert verdict(cable(0.3e-9)(F)) == (False, False)
+    assert verdict(flight(-1e-9, WIRE)(F)) == (False, False)  # a lead, and not a lag of 99 ns
+    assert verdict(noise((len(F), 2, 2), 0.1)) == (False, False)
+    assert not needs_delays(survey_of(F, cable(30e-9)(F)), None, 2000)
+
+
+def test_options_that_rule_delays_out():
+    assert check_delays(None, "s", None, None, None) is None
+    assert check_delays(None, "y", None, None, None) is False
+    with pytest.raises(InputError, match="does not go with --order"):
+        check_delays(True, "s", 10, None, None)
+    with pytest.raises(InputError, match="True, False or None"):
+        check_delays("no", "s", None, None, None)
+    with pytest.raises(InputError, match="takes 16 frequencies"):
+        fitted(F[:10], cable(1e-9)(F[:10]))
+
+
+def test_inner_products_from_moments_are_the_plain_sums():
+    on = Basis(arranged(np.array([-0.1 + 0.5j, -0.02 + 0.2j, -0.3, -0.01])), np.linspace(0, 1, 50))
+    density, rows, block = noise((1, 50), 1.0), on.at(on.omega), np.empty((on.size, 6))
+    on.fill_gram(block, on.samples.moments(density)[0])
+    assert block == pytest.approx(((rows.conj() * density) @ rows[:6].T).real, abs=1e-8)
