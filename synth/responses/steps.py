@@ -12,6 +12,7 @@ from skrf import Network
 from synth.arrays import Array, frozen
 from synth.data.shaping.grids import interpolated, mean_delay
 from synth.data.shaping.request import Pairs
+from synth.data.survey import surveyed
 from synth.errors import InputError
 from synth.model import Model
 from synth.responses.probes import Probe, Subject, longest_delay, probe_for, probed, sweep_of
@@ -175,25 +176,35 @@ def _of_data(data: Network, probes: Sequence[Probe], rise: float, span: float | 
         raise InputError(
             f"the data starts at {format_quantity(data.f[0], 'Hz')}, too far from DC for a response in time"
         )
-    own, values = data.f * rise, np.array([probe.of(data.s) for probe in probes]).T
-    step = _even_step(own)
+    step = _even_step(data.f * rise)
     period = float(np.clip(1 / step, _SHORTEST_PERIOD, 2 * LONGEST)) if step else 16 * max(span or 0, _USUAL)
     period = min(period, 2 * LONGEST)
+    survey = surveyed(data.f, data.s, data.z0[0].real)  # one wild sample would put a wave through all of time
+    # The gap below the first sample is filled by the trend, which knows skin loss, or by a spline, which is
+    # better without it. The one that leaves less before the edge is right.
+    sweeps = filter(None, [(survey.f, survey.s), survey.completed_to_dc()])
+    series = [_series(f * rise, np.array([probe.of(s) for probe in probes]).T, period) for f, s in sweeps]
+    quietest = np.argmin([unrest for _, unrest in series], axis=0)
+    waves = np.array([series[choice][0][k] for k, choice in enumerate(quietest)])
+    t = np.arange(waves.shape[1]) * period / waves.shape[1]
+    # The last of a period holds whatever comes before its cause, as after too much de-embedding.
+    kept = t < (7 / 8 * period if step else max(span or 0, _USUAL) + 1)
+    return t[kept], waves[:, kept]
+
+
+def _series(own: Array, values: Array, period: float) -> tuple[Array, Array]:
+    """A period of the step response of each column of `values`, and how far from flat each ends."""
     f = np.arange(1, int(_BANDWIDTH * period) + 1) / period
     spectra = _completed(own, values, f).T
     s, points = 2j * np.pi * f, _quick_size(period * _POINTS)
     waves = irfft(np.pad(spectra * _edge(s) / s, ((0, 0), (1, 0))), points) * points / period
-    t = np.arange(points) * period / points
     # The series lacks its term at 0 Hz, a ramp. S(0) would be the wrong one where the response goes on beyond
     # the period, as behind a coupling capacitor. The right one leaves the end, before the next edge, flat.
     size = points // 32
-    blocks = waves[:, -10 * size :].reshape(len(probes), 10, size).mean(axis=2)
-    slopes = np.median(np.diff(blocks), axis=1, keepdims=True) / t[size]
-    waves -= slopes * t
-    waves -= waves[:, :_POINTS].mean(axis=1, keepdims=True)
-    # The last of a period holds whatever comes before its cause, as after too much de-embedding.
-    kept = t < (7 / 8 * period if step else max(span or 0, _USUAL) + 1)
-    return t[kept], waves[:, kept]
+    rises = np.diff(waves[:, -10 * size :].reshape(len(waves), 10, size).mean(axis=2))
+    ramp = np.median(rises, axis=1, keepdims=True)
+    waves -= ramp * np.arange(points) / size
+    return waves - waves[:, :_POINTS].mean(axis=1, keepdims=True), abs(rises - ramp).mean(axis=1)
 
 
 def _completed(f: Array, values: Array, wanted: Array) -> Array:

@@ -163,3 +163,14 @@ LINE = lossy_line(SWEEPS["harmonic"], 1e-9)
 def test_a_bad_request(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_wild_samples_do_not_reach_the_step_or_the_eye():
+    clean = lossy_line(np.arange(1, 401) * 5e7, 4e-9, 48, 0.5, 0.005)
+    s = clean.s.copy()
+    s[0] *= 1j
+    s[150] += 0.2
+    spoilt, t = network(clean.f, s), np.linspace(0, 12e-9, 100)
+    steps = [step_response(data, duration=12e-9).at(t) for data in (clean, spoilt)]
+    assert steps[1] == pytest.approx(steps[0], abs=0.01)
+    assert eye(spoilt, "5Gb/s").height == pytest.approx(eye(clean, "5Gb/s").height, rel=0.02)
