@@ -131,6 +131,8 @@ class Model(PrintsInNotebook):
         if not isinstance(self.delayed, tuple | list) or not all(type(t) is Delayed for t in self.delayed):
             raise InputError("delayed must be a list of synth.model.Delayed terms")
         object.__setattr__(self, "delayed", tuple(self.delayed))
+        if isinstance(self.parameter, str):
+            object.__setattr__(self, "parameter", self.parameter.lower())
         _validate(self)
 
     @property

@@ -146,3 +146,8 @@ def test_a_damaged_file_gives_a_model_or_an_error(text, tmp_path):
         except InputError:
             refused += 1
     assert refused > 100
+
+
+def test_the_parameter_may_be_a_capital():
+    model = Model(poles=[], residues=np.zeros((0, 1, 1)), d=0.02, parameter="Y")
+    assert model.parameter == "y" and model.s([1e9]) == pytest.approx(0)
