@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
+from synth.arrays import Array, frequencies
 from synth.circuit import solver
 from synth.circuit.branches import BranchTable
 from synth.circuit.elements import GROUND, IDENTIFIER, Coupling, Element, IdealLine, Inductor, Port, nodes_of
@@ -97,7 +97,7 @@ class Circuit(PrintsInNotebook):
 
     def s(self, f: ArrayLike) -> Array:
         """The S matrix at each of `f` (Hz) by a nodal solve, as an array (len(f), ports, ports)."""
-        return solver.scattering(self.elements, self.ports, _frequencies(f))
+        return solver.scattering(self.elements, self.ports, frequencies(f, signed=True).ravel())
 
     def resistor_powers(self, f: ArrayLike, *, port: int = 1) -> dict[str, Array]:
         """The watts in each resistor at each of `f`, for 1 W available at `port` and the others matched.
@@ -106,7 +106,9 @@ class Circuit(PrintsInNotebook):
         """
         if port not in range(1, len(self.ports) + 1):
             raise InputError(f"the port must be from 1 to {len(self.ports)}, not {port!r}")
-        return solver.resistor_powers(self.elements, self.ports, _frequencies(f), port - 1)
+        return solver.resistor_powers(
+            self.elements, self.ports, frequencies(f, signed=True).ravel(), port - 1
+        )
 
     def model(self) -> Model:
         """The pole-residue form of an RLCG circuit, which `check_passivity` judges."""
@@ -129,13 +131,6 @@ class Circuit(PrintsInNotebook):
         """The counts in words, such as `13 R, 6 L, 7 C (9 negative)`."""
         text = ", ".join(f"{count} {letter}" for letter, count in self.counts.items()) or "no elements"
         return f"{text} ({negative} negative)" if (negative := self.negative) else text
-
-
-def _frequencies(f: ArrayLike) -> Array:
-    values = np.asarray(f, float).ravel()
-    if not np.isfinite(values).all():
-        raise InputError("a circuit is solved at finite frequencies only")
-    return values
 
 
 def _check_elements(elements: Sequence[Element]) -> None:

@@ -26,7 +26,8 @@ Dialect = Annotated[
     str | None,
     typer.Option(
         "--dialect",
-        help="spice, ltspice, ads, spectre or verilog-a. Default: by extension (.cir .sub .ads .scs .va).",
+        help="spice, hspice, ltspice, ads, spectre or verilog-a. "
+        "Default: by extension (.cir .hsp .sub .ads .scs .va).",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -62,9 +63,7 @@ def netlist_options(
     """The options, checked. Their `.netlist(model, output)` gives `.text`, `.circuit` and `.summary()`."""
     from synth.synthesis.netlist import NetlistOptions
 
-    options = NetlistOptions(
-        topology=topology.lower(), dialect=dialect and dialect.lower(), name=name, pins=pins, noise=noise
-    )
+    options = NetlistOptions(topology=topology, dialect=dialect, name=name, pins=pins, noise=noise)
     if output is not None:
         options.resolve(output)
     return options
@@ -74,10 +73,13 @@ def netlist_fields(netlist: "Netlist", output: Path) -> list[tuple[str, str]]:
     """The lines about a netlist, for `show_fields`."""
     circuit = netlist.circuit
     none_negative = ", none negative" if circuit.table and not circuit.negative else ""
+    has_lines = netlist.dialect == "spice" and "T" in circuit.counts
+    lines = [("lines", "written for ngspice; for HSPICE, PSpice or Xyce, use --dialect hspice")] * has_lines
     return [
         ("circuit", f"{circuit.topology}: {circuit.inventory}{none_negative}"),
         ("noise", netlist.noise),
         ("netlist", f"{output} ({netlist.dialect}, subcircuit {netlist.name})"),
+        *lines,
     ]
 
 

@@ -8,16 +8,29 @@ from itertools import chain
 from pathlib import Path
 
 from synth.circuit.circuit import Circuit
-from synth.circuit.subcircuit import PIN_STYLES, check_identifier, needs_negative_noise, subcircuit
+from synth.circuit.subcircuit import (
+    PIN_STYLES,
+    check_identifier,
+    check_pins,
+    needs_negative_noise,
+    subcircuit,
+)
 from synth.dialects.ads import ADS
 from synth.dialects.dialect import Dialect
 from synth.dialects.spectre import SPECTRE
-from synth.dialects.spice import LTSPICE, SPICE
+from synth.dialects.spice import HSPICE, LTSPICE, SPICE
 from synth.dialects.verilog_a import VERILOG_A
 from synth.errors import InputError
 from synth.files import FilePath
 
-DIALECTS = {"spice": SPICE, "ltspice": LTSPICE, "ads": ADS, "spectre": SPECTRE, "verilog-a": VERILOG_A}
+DIALECTS = {
+    "spice": SPICE,
+    "ltspice": LTSPICE,
+    "ads": ADS,
+    "spectre": SPECTRE,
+    "verilog-a": VERILOG_A,
+    "hspice": HSPICE,
+}
 DEFAULT_NAME = "dut"
 _INSTEAD = "use --topology state-space for noise"
 _SPELLED_OUT = str.maketrans({"Ω": "ohm", "µ": "u", "×": "x", "−": "-", "–": "-", "·": "*", "\\": "/"})
@@ -28,8 +41,8 @@ def export(
 ) -> str:
     """The netlist of `circuit`: one flat subcircuit called `name`.
 
-    `dialect` is "spice", "ltspice", "ads", "spectre" or "verilog-a". With `pins="ground"` there is one pin
-    for each port, against node 0; "reference" adds one pin in place of node 0; "pairs" gives each port two.
+    `dialect` is "spice", "hspice", "ltspice", "ads", "spectre" or "verilog-a". With `pins="ground"` there
+    is one pin for each port, against node 0; "reference" adds one in place of node 0; "pairs" gives each two.
     """
     if not isinstance(circuit, Circuit):
         kind = type(circuit).__name__
@@ -54,14 +67,14 @@ def noise_of(circuit: Circuit, dialect: str) -> str:
 def _silence(circuit: Circuit, dialect: str) -> str:
     if circuit.silence or find_dialect(dialect).negative_noise or not needs_negative_noise(circuit.elements):
         return circuit.silence
-    return f"the negative resistors would give a wrong one in {dialect}; {_INSTEAD}"
+    return f"the negative resistors would give a wrong one in {dialect.lower()}; {_INSTEAD}"
 
 
 def find_dialect(dialect: str) -> Dialect:
-    """The dialect of this name."""
-    if dialect not in DIALECTS:
+    """The dialect of this name, in any case."""
+    if (name := str(dialect).lower()) not in DIALECTS:
         raise InputError(f"unknown dialect {dialect!r}; choose from {', '.join(DIALECTS)}")
-    return DIALECTS[dialect]
+    return DIALECTS[name]
 
 
 def dialect_for(path: FilePath) -> str:
@@ -91,7 +104,7 @@ def _header(circuit: Circuit, dialect: str, name: str, pins: str) -> Iterator[st
     impedances = [f"{port.z0:.12g}" for port in circuit.ports]
     listed = impedances[0] if len(set(impedances)) == 1 else ", ".join(impedances)
     yield f"Ports: {len(impedances)}, with z0 = {listed} ohm"
-    yield f"Pins: {PIN_STYLES[pins]}"
+    yield f"Pins: {PIN_STYLES[check_pins(pins)]}"
     yield f"Circuit: {circuit.topology}, {circuit.inventory}"
     yield f"Noise: {noise_of(circuit, dialect)}"
 

@@ -1,4 +1,4 @@
-"""SPICE, in the subset that its descendants share, and LTspice."""
+"""SPICE, in the subset that its descendants share, and with what ngspice and LTspice need besides."""
 
 from collections.abc import Iterable, Iterator
 
@@ -8,6 +8,25 @@ from synth.dialects.dialect import Dialect, least_resistance, number, portable, 
 
 
 def _spice(subcircuit: Subcircuit) -> Iterator[str]:
+    """Wherever the slope on a line changes sign, ngspice sets a breakpoint one delay later and starts again
+    there with a tiny step, which changes more slopes. With REL=2 no change of slope is large enough.
+
+    Nothing then keeps a step within the shortest delay, beyond which a line is extrapolated. An idle line of
+    the other kind, O, does.
+    """
+    delays = [e.value for e in subcircuit.elements if isinstance(e, IdealLine)]
+    if not delays:
+        yield from _plain(subcircuit)
+        return
+    yield "* REL= and Ostep set ngspice's time step. For HSPICE, PSpice or Xyce, export with --dialect hspice"
+    *lines, end = _plain(subcircuit)
+    yield from (line + " REL=2" * line.startswith("T") for line in lines)
+    shortest = number(min(delays))
+    yield from ("Ostep _near 0 _far 0 idle_line", "R_near _near 0 1.0", "R_far _far 0 1.0")
+    yield from (f".model idle_line ltra l={shortest} c={shortest} len=1", end)
+
+
+def _plain(subcircuit: Subcircuit) -> Iterator[str]:
     """The descendants share no way to silence a resistor."""
     elements = list(silenced_by_sources(subcircuit.elements))
     if any(isinstance(e, Inductor) for e in elements):
@@ -54,4 +73,5 @@ SPICE = Dialect(
     lines=_spice,
     negative_noise=True,
 )
+HSPICE = Dialect(extensions=(".hsp",), comment="*", reserved=_RESERVED, lines=_plain)
 LTSPICE = Dialect(extensions=(".sub",), comment="*", reserved=_RESERVED, lines=_ltspice)

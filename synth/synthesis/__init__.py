@@ -22,7 +22,7 @@ def synthesize(model: Model, *, topology: str = "auto", noise: bool = True) -> C
     With `noise`, the circuit of a passive model has the network's thermal noise. Where that cannot be had
     the circuit is silent, and its `silence` says why.
     """
-    check_topology(topology)
+    topology = check_topology(topology)
     if not isinstance(model, Model):
         raise InputError(f"synthesize takes a Model, such as synth.fit gives, not a {type(model).__name__}")
     silence = _silence(model) if noise else "it was not asked for"
@@ -39,10 +39,11 @@ def synthesize(model: Model, *, topology: str = "auto", noise: bool = True) -> C
     return replace(circuit, notes=notes)
 
 
-def check_topology(topology: str) -> None:
-    """Refuse a topology that does not exist."""
-    if topology not in TOPOLOGIES:
+def check_topology(topology: str) -> str:
+    """The topology of this name, in any case."""
+    if (name := str(topology).lower()) not in TOPOLOGIES:
         raise InputError(f"unknown topology {topology!r}; choose from {', '.join(TOPOLOGIES)}")
+    return name
 
 
 def _silence(model: Model) -> str:

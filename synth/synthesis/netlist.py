@@ -58,10 +58,11 @@ class NetlistOptions:
     noise: bool = True
 
     def __post_init__(self) -> None:
-        check_topology(self.topology)
-        check_pins(self.pins)
+        object.__setattr__(self, "topology", check_topology(self.topology))
+        object.__setattr__(self, "pins", check_pins(self.pins))
         if self.dialect is not None:
             find_dialect(self.dialect)
+            object.__setattr__(self, "dialect", self.dialect.lower())
         if self.name is not None:
             check_name(self.name, self.dialect or "spice")
 

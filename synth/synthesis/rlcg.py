@@ -9,7 +9,7 @@ import numpy as np
 
 from synth.arrays import Array, port_scale
 from synth.circuit import Branch, BranchTable, Circuit
-from synth.circuit.subcircuit import solvable_at_dc
+from synth.circuit.solvable import solvable_at_dc
 from synth.conversion import convert_model
 from synth.conversion.agreement import AGREEMENT, disagreement
 from synth.errors import InputError, warn

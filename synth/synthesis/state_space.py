@@ -118,20 +118,29 @@ def _delayed_modes(model: Model) -> list[Mode]:
 
 
 def _delay_lines(model: Model, terminals: _Terminals) -> tuple[list[Element], _Terminals]:
-    """For each term and each port that it reaches, a matched line whose far end adds to the port's wave."""
+    """For each term and each port that it reaches, a matched line whose far end adds to the port's wave.
+
+    A simulator's work grows with a line's delay, so a late term goes on through the line of an earlier one.
+    No line is shorter than the shortest delay, since that can bound the time step.
+    """
     elements: list[Element] = []
-    sinks = list(terminals.sinks)
-    for number, term in enumerate(model.delayed, 1):
-        for k, wave in enumerate(terminals.sinks):
-            near, far = f"d{k + 1}_{number}", f"d{k + 1}_{number}t"
-            sinks.append(near)
+    terms = sorted(enumerate(model.delayed, 1), key=lambda numbered: numbered[1].delay)
+    shortest = terms[0][1].delay
+    for k, wave in enumerate(terminals.sinks):
+        entries = {0.0: wave}  # the nodes that reach the port, by their delay
+        for number, term in terms:
             if term.residues[:, k].any() or term.d[k].any():
+                near, far = f"d{k + 1}_{number}", f"d{k + 1}_{number}t"
+                rest = max(delay for delay in entries if term.delay - delay >= shortest)
                 elements += [
-                    IdealLine(f"T{near}", near, far, term.delay, WAVE_OHMS),
+                    IdealLine(f"T{near}", near, far, term.delay - rest, WAVE_OHMS),
                     shunt(far, WAVE_OHMS),
-                    feed(f"G{wave}_{far}", wave, far, 1 / WAVE_OHMS),
+                    feed(f"G{entries[rest]}_{far}", entries[rest], far, 1 / WAVE_OHMS),
                 ]
-    return elements, replace(terminals, sinks=sinks, drive=np.tile(terminals.drive, 1 + len(model.delayed)))
+                entries[term.delay] = near
+    sinks = [f"d{k + 1}_{number + 1}" for number in range(len(terms)) for k in range(model.ports)]
+    drive = np.tile(terminals.drive, 1 + len(terms))
+    return elements, replace(terminals, sinks=terminals.sinks + sinks, drive=drive)
 
 
 def _wave_ports(z0: Array, attenuation: float) -> tuple[list[Element], _Terminals]:

@@ -109,7 +109,7 @@ def _wiring(deck: Deck, ports: int, style: str | None, path: FilePath) -> tuple[
         "pairs": tuple(n for p in nodes for n in (p, "0")),
     }
     if style is not None:
-        check_pins(style)
+        style = check_pins(style)
         wirings = {style: wirings[style]}
     for key, wiring in wirings.items():
         if len(wiring) == deck.pins:
@@ -160,6 +160,8 @@ def _transients(bench: Bench, low: float, high: float, mismatch: bool) -> tuple[
     ratios = (
         [np.where(alternate, 1 / 50, 200), np.where(alternate, 200, 1 / 50)] if mismatch else [np.ones(1)]
     )
+    # No time step is longer than a line's delay, so a much slower pulse would take without end.
+    low = min(max(low, 0.01 / (bench.deck.shortest_delay or np.inf)), high)
     edges = np.geomspace(1 / high, max(0.1 / low, 1 / high), 1 + int(np.ceil(np.log10(high / low) / 2.5)))
     peak = 0.0
     for edge in np.unique(edges):

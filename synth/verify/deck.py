@@ -4,6 +4,7 @@ ngspice runs `.control` blocks, comments that start with `*#`, and some code mod
 file: it sees a new deck, made of the kinds of statement that are known to describe a circuit.
 """
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ _MODEL = re.compile(
     r"\.model \S+ (r|res|c|cap|l|ind|d|npn|pnp|[np]mos|[np]jf|[np]mf|vdmos|sw|csw|ltra|txl|cpl|urc|s_xfer)\b"
 )
 _MAX_FILES = 100
+_DELAY = re.compile(r" td ?= ?((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)([fpnum]?)s?( |$)")
+_SUFFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class Deck:
     name: str
     pins: int
     statements: tuple[str, ...]
+
+    @property
+    def shortest_delay(self) -> float:
+        """Of its ideal lines, as far as they give it in plain numbers; infinite if there are none."""
+        found = (_DELAY.search(line) for line in self.statements if line.startswith("t"))
+        return min((float(m[1]) * _SUFFIXES[m[2]] for m in found if m), default=math.inf)
 
 
 def read_deck(path: FilePath, name: str | None = None) -> Deck:

@@ -81,7 +81,7 @@ def test_a_circuit_that_no_simulator_takes_is_refused(parts, cause):
 
 
 def test_wrong_questions_are_refused():
-    with pytest.raises(synth.InputError, match="finite frequencies"):
+    with pytest.raises(synth.InputError, match="must be finite"):
         ladder(1).s([np.inf])
     with pytest.raises(synth.InputError, match="from 1 to 2"):
         ladder(1).resistor_powers(F, port=0)

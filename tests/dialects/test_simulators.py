@@ -22,6 +22,7 @@ def ltspice_in_ngspice(netlist, z0, f):
 READERS = {
     "spice in ngspice": ngspice.s_parameters,
     "spice in gnucap": simulators.gnucap,
+    "hspice in gnucap": simulators.gnucap,
     "ltspice in ngspice": ltspice_in_ngspice,
     "ads by parser": simulators.ads,
     "spectre in gnucap": partial(simulators.gnucap, language="spectre"),

@@ -107,11 +107,16 @@ def test_a_file_gives_a_dialect_and_a_usable_name(path, dialect, name):
     assert (dialect_for(path), name_for(path, dialect)) == (dialect, name)
 
 
+def test_choices_are_taken_in_any_case():
+    loud = synth.export(synth.synthesize(PIFA, topology="RLCG"), dialect="ADS", pins="Pairs")
+    assert loud == synth.export(synth.synthesize(PIFA, topology="rlcg"), dialect="ads", pins="pairs")
+
+
 def test_wrong_arguments_are_named():
     circuit = synth.synthesize(PIFA)
     with pytest.raises(synth.InputError, match="takes a Circuit"):
         synth.export(PIFA)
     with pytest.raises(synth.InputError, match="choose from spice, ltspice"):
-        synth.export(circuit, dialect="hspice")
+        synth.export(circuit, dialect="eldo")
     with pytest.raises(synth.InputError, match="choose from ground"):
         synth.export(circuit, pins="floating")

@@ -10,7 +10,7 @@ import numpy as np
 from support import program
 
 
-def run(netlist, bench, commands):
+def run(netlist, bench, commands, timeout=120):
     """The table that `commands` write to `out`, for the deck made of `netlist` and the lines `bench`."""
     control = [
         ".control",
@@ -27,7 +27,7 @@ def run(netlist, bench, commands):
             "\n".join(["* bench", ".include dut.cir", *bench, *control, ".end\n"])
         )
         command = [program("ngspice"), "-n", "-b", "bench.cir"]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=timeout)
         log = done.stdout + done.stderr
         assert not re.search(r"(?i)error|singular|too small|aborted|gmin", log), log[-2000:]
         return np.loadtxt(Path(folder, "out"), ndmin=2)

@@ -39,7 +39,12 @@ def gnucap(netlist, z0, f, language="spice"):
         ]
         text = "\n".join([*lines, ".end\n"])
         done = subprocess.run([program("gnucap")], input=text, capture_output=True, text=True, timeout=60)
-        assert "?" not in done.stdout and "can't" not in done.stdout, done.stdout
+        # It passes over what sets ngspice's time step, and says so.
+        complaints = re.findall(r"\?.*", done.stdout)
+        assert (
+            all(re.search("REL ignored|O: no match|ltra", x) for x in complaints)
+            and "can't" not in done.stdout
+        ), done.stdout
         rows = re.findall(r"(?m)^#Freq.*\n(.*)", done.stdout)
         table = np.array([row.split() for row in rows], float)
         return table[:, 1::2] + 1j * table[:, 2::2]

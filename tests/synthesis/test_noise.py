@@ -18,6 +18,7 @@ from support.circuits import constant, delayed_model, fractions, random_model
 F = np.array([3e7, 4e8, 2e9])
 IN_NGSPICE = {
     "spice": str,
+    "hspice": str,
     "ltspice": simulators.from_ltspice,
     "spectre": simulators.from_spectre,
     "ads": simulators.from_ads,

@@ -7,7 +7,7 @@ import skrf
 import synth
 
 from support import ROOT, program
-from support.circuits import random_model
+from support.circuits import delayed_model, random_model
 
 F = np.linspace(1e8, 2e9, 20)
 RL = ".subckt part a\nR1 a b 10\nL1 b 0 5n\n.ends\n"
@@ -113,6 +113,12 @@ def test_a_lossless_resonator_and_a_late_echo_are_bounded(verify):
     for body in ("L1 a 0 5n\nC1 a 0 5p", "T1 a 0 b 0 Z0=50 TD=90n\nR1 b 0 1meg"):
         result = verify(f".subckt part a\n{body}\n.ends\n", "--json").json
         assert result["passive"] and result["bounded"]
+
+
+def test_a_netlist_with_lines_is_verified_against_a_sweep_from_1_hz(verify):
+    model, f = delayed_model(4, ports=1), np.geomspace(1, 2e9, 40)
+    result = verify(synth.export(synth.synthesize(model)), "--json", "--timeout", 60, s=model.s(f), f=f).json
+    assert result["max_error"] < 1e-9 and result["passive"] and result["bounded"]
 
 
 def test_an_amplifier_may_have_gain(verify):
