@@ -3,8 +3,8 @@
     python benchmarks/bits.py [--models FOLDER] [WORD...]      the channels whose path holds a word
 
 The bits are PRBS-10 with edges of 40 ps, into matched ports, and differential for a pair. ngspice has its
-default options and a step of 5 ps; its time is CPU time. The eye from the data adds up the data's own response
-to each of the same bits. Fits are kept in FOLDER, and those found there are used again.
+default options and a step of 5 ps; its time is CPU time. The data's eye adds up the data's own response to
+each of the same bits. Fits are kept in FOLDER, and those found there are used again.
 """
 
 import argparse
