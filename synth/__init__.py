@@ -49,7 +49,18 @@ _HOMES = {
 }
 
 
-_PACKAGES = ("antennas", "cascade", "circuit", "filters", "layout", "lines", "reading", "report", "responses")
+_PACKAGES = (
+    "antennas",
+    "cascade",
+    "circuit",
+    "filters",
+    "layout",
+    "lines",
+    "reading",
+    "report",
+    "resonators",
+    "responses",
+)
 
 
 def __getattr__(name: str) -> Any:
