@@ -79,11 +79,16 @@ def extracted(network: "Network", circuit: str | None, metres: float | None, *, 
     """`extract`, for a request that is checked and data that is shaped."""
     with one_thread(), np.errstate(all="ignore"):  # a trial step may overflow, and is then not taken
         data = _samples(network)
-        kind = circuit or ("line" if metres else kind_of(data))
-        plan = line.plan(data, metres) if kind == "line" else _PLANS[kind](data)
         notes = [f"Source: {network.name}"] if network.name else []
         notes += [f"Shaped: {step}" for step in steps_of(network)]
-        return concluded(kind, plan, widest(plan, data, whole), data, notes)
+        try:
+            kind = circuit or ("line" if metres else kind_of(data))
+            plan = line.plan(data, metres) if kind == "line" else _PLANS[kind](data)
+            if not all(0 < abs(value) < np.inf for value in plan.start.values()):
+                raise np.linalg.LinAlgError
+            return concluded(kind, plan, widest(plan, data, whole), data, notes)
+        except np.linalg.LinAlgError:
+            raise InputError("the data is too far from any named circuit to fit one; use synth fit") from None
 
 
 def _samples(network: "Network") -> Samples:

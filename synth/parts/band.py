@@ -9,20 +9,19 @@ from synth.parts.arms import Values
 from synth.parts.least_squares import Fit, chance, excess, refined
 from synth.parts.plan import Plan
 from synth.parts.samples import Samples
-from synth.parts.search import removals, searched
-from synth.parts.target import UNIT, Target, errors, target
+from synth.parts.search import price, removals, searched
+from synth.parts.target import Target, errors, target
 
 # A circuit holds while its errors, beyond the noise, stay within these. All but that of S are relative.
 LIMITS = {"impedance": 0.01, "q": 0.025, "transmission": 0.025, "s": 0.025}
 _FEWEST_IN_BAND = 8
 _AS_GOOD = 1.2  # a wider band is taken if it is no worse than this times the first
-# The RMS error that a part must remove; and less will do if the circuit then explains the data in full.
-_WORTHWHILE, _EXACT = 2e-3, 1e-5
+_EXACT = 1e-5  # the RMS error that a small part must remove, if the circuit then explains the data in full
 _IN_FULL = 1e-6  # of the squared error
 _SMALL_PARTS = 3  # for each port
 _NOISY = 0.02  # the share of noise in an error's unit, from which on more samples tell more
 _SEARCHED_IN_NOISE, _MOST_SAMPLES = 4, 4000
-_WELL, _THINNED = 0.5, 10.0  # the miss, and the growth of the squared error, that dropping a part may bring
+_WELL, _THINNED = 0.5, 10.0  # the miss, and the error in prices of a part, up to which parts are dropped
 _REWEIGHTINGS, _NARROWLY = 4, 2.5
 
 
@@ -89,7 +88,7 @@ def _reweighted(plan: Plan, best: Attempt) -> Attempt:
     misses = best.misses[chosen] if narrowly else (best.band.f[-1] / best.band.f[chosen]) ** 0.5
     for _ in range(_REWEIGHTINGS):
         shares = shares * (0.2 + misses / trial.miss) if narrowly else even / (1 + misses**2)
-        goal = target(best.band[chosen], plan.views, shares / shares.mean(), _WORTHWHILE)
+        goal = target(best.band[chosen], plan.views, shares / shares.mean(), plan.worthwhile)
         trial = _judged(plan, refined(plan, goal, trial.fit.values, 8, 1e-2), goal, best.band)
         if trial.miss < 1:
             return trial
@@ -106,7 +105,7 @@ def _finished(plan: Plan, best: Attempt) -> Attempt:
     noisy = best.target.noise_shares.mean() > _NOISY
     goal = _target(plan, band, plan.samples * (_SEARCHED_IN_NOISE if noisy else 1), _EXACT)
     plain = refined(plan, goal, best.fit.values)
-    if excess(plain, goal) > 2 * chance(goal) + _SMALL_PARTS * len(goal.data.f) * (_WORTHWHILE / UNIT) ** 2:
+    if excess(plain, goal) > 2 * chance(goal) + _SMALL_PARTS * price(goal, plan.worthwhile):
         return _thinned(plan, best)
     most = min(plan.most_parts, len(plain.values) + _SMALL_PARTS * max(band.ports, 2))
     fit = searched(replace(plan, most_parts=most), goal, plain.values)
@@ -123,16 +122,16 @@ def _thinned(plan: Plan, best: Attempt) -> Attempt:
     """A circuit that only approximates the data needs no part that it holds well without."""
     for values in removals(plan, best.fit)[:2]:
         smaller = _judged(plan, refined(plan, best.target, values, 15, 1e-2), best.target, best.band)
-        if smaller.miss < _WELL and excess(smaller.fit, best.target) < _THINNED * excess(
-            best.fit, best.target
+        if smaller.miss < _WELL and excess(smaller.fit, best.target) < _THINNED * price(
+            best.target, plan.worthwhile
         ):
             return _thinned(plan, smaller)
     return best
 
 
-def _target(plan: Plan, band: Samples, count: int, worthwhile: float = _WORTHWHILE) -> Target:
+def _target(plan: Plan, band: Samples, count: int, worthwhile: float | None = None) -> Target:
     chosen, shares = band.spread(count)
-    return target(band[chosen], plan.views, shares, worthwhile)
+    return target(band[chosen], plan.views, shares, worthwhile or plan.worthwhile)
 
 
 def _judged(plan: Plan, fit: Fit, goal: Target, band: Samples) -> Attempt:

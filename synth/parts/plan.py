@@ -117,9 +117,11 @@ def along(*parts: str, needs: str | None = None, most: int = 1, rare: bool = Fal
     return Option(parts, True, needs, most, rare=rare)
 
 
-def across(*parts: str, needs: str | None = None, most: int = 1, leak: bool = False) -> Option:
+def across(
+    *parts: str, needs: str | None = None, most: int = 1, leak: bool = False, rare: bool = False
+) -> Option:
     """Parts that open a further path."""
-    return Option(parts, False, needs, most, leak)
+    return Option(parts, False, needs, most, leak, rare)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +147,7 @@ class Plan:
     figures: Callable[[Values, Samples], list[Figure]]
     limits: Sequence[Bound] = ()
     most_parts: int = MOST_PARTS
+    worthwhile: float = 2e-3  # the RMS error that a part must remove
     samples: int = 120  # that the search works on
 
     @cached_property

@@ -13,7 +13,7 @@ from synth.data.survey import Survey, surveyed
 FEWEST = 3
 _LEAST_NOISE, _MOST_UNSURVEYED = 1e-11, 3e-3
 _NOISE_WINDOW = 81  # samples, which give the noise to about a tenth
-_BELOW_FIRST = 1e-11  # 0 Hz is evaluated at this share of the next frequency, where a capacitor is finite
+BELOW_FIRST = 1e-11  # 0 Hz is evaluated at this share of the next frequency, where a capacitor is finite
 _LARGEST_SHARE, _DC_SHARE = 4.0, 300.0
 
 
@@ -79,7 +79,7 @@ def samples_of(f: Array, s: Array, z0: Array) -> tuple[Samples, tuple[float, ...
     survey = surveyed(f, (s + transposed(s)) / 2, z0)
     f, s = survey.f, survey.s
     if survey.dc is not None:
-        f, s = np.r_[_BELOW_FIRST * f[0], f], np.concatenate([survey.dc[None], s])
+        f, s = np.r_[BELOW_FIRST * f[0], f], np.concatenate([survey.dc[None], s])
     return Samples(f, s, _noise(survey, f), z0, survey.dc is not None, bool(survey.noise.any())), survey.wild
 
 

@@ -37,7 +37,7 @@ def searched(plan: Plan, target: Target, values: Values) -> Fit:
     fit = _pruned(plan, target, refined(plan, target, values))
     seen = {frozenset(fit.values)}
     for _ in range(_MOST_ROUNDS):
-        if fit.squares < _price(target, target.worthwhile):  # too little is left to pay for a part
+        if fit.squares < price(target, target.worthwhile):  # too little is left to pay for a part
             break
         better = _better(plan, target, fit)
         if better is None:
@@ -73,14 +73,15 @@ def _merit(old: Fit, new: Fit, target: Target) -> float:
     variance = float(change @ target.noise_shares / (change.sum() or 1))
     left = min(excess(old, target), excess(new, target))
     share = min(
-        _SHARE * left / max(target.data.ports - 1, 1) ** 1.5, _price(target, _PLAIN) * target.data.ports
+        _SHARE * left / max(target.data.ports - 1, 1) ** 1.5, price(target, _PLAIN) * target.data.ports
     )
-    price = _BEYOND_CHANCE * variance + share + _price(target, target.worthwhile)
+    cost = _BEYOND_CHANCE * variance + share + price(target, target.worthwhile)
     more = len(new.values) - len(old.values)
-    return old.squares - new.squares - price * (more or 0.3)
+    return old.squares - new.squares - cost * (more or 0.3)
 
 
-def _price(target: Target, error: float) -> float:
+def price(target: Target, error: float) -> float:
+    """The sum of squares of this RMS `error`."""
     return len(target.data.f) * (error / UNIT) ** 2
 
 
@@ -112,9 +113,7 @@ def _with_leaks(plan: Plan, target: Target, fit: Fit) -> Fit:
                     values = {name: value for name, value in trial.values.items() if name not in gone}
                     other = searched(opened, target, values | {option.parts[0]: trial.values[resistor]})
                     gain = trial.squares - other.squares - _BEYOND_CHANCE * target.noise_shares.max() / 2
-                    if gain > 0 and excess(other, target) < chance(target) + _price(
-                        target, target.worthwhile
-                    ):
+                    if gain > 0 and excess(other, target) < chance(target) + price(target, target.worthwhile):
                         trial = other
                         break
     return trial

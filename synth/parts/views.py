@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.arrays import Array
-from synth.parts.samples import Samples
+from synth.parts.samples import BELOW_FIRST, Samples
 
 OPEN, SHORT = 1 - 1e-9, -1 + 1e-9  # reflections, with just enough loss that a floating part has a solution
 CLEAR = 5.0  # times the noise: what chance does not reach in thousands of samples
@@ -75,7 +75,9 @@ class Trace:
         return bool(self.z[0].real > 2 * abs(self.z[0].imag) and CLEAR * self.noise[0] < 1)
 
     def below(self, top: float) -> "Trace":
-        kept = slice(max(2, int(np.searchsorted(self.f, top, "right"))))
+        """At least two samples, and not the one that stands for 0 Hz."""
+        first = int(self.f[0] < 2 * BELOW_FIRST * self.f[1])
+        kept = slice(first, max(first + 2, int(np.searchsorted(self.f, top, "right"))))
         return Trace(self.f[kept], self.z[kept], self.noise[kept])
 
     def typical(self, values: Array, favour: ArrayLike = 1.0) -> float:

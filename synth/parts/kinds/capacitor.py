@@ -16,7 +16,7 @@ _SKIN = along("Rskin", "Lskin", most=6)
 _MODES = along("Rt", "Lt", "Ct", most=3, rare=True)  # the parallel resonances of a stack of plates
 _PLATES = parallel("Cs", *_DIELECTRIC.cells, "Rleak")
 _PART = parallel(series("Rs", "Ls", *_SKIN.cells, *_MODES.cells, _PLATES), "Cw")
-_OPTIONS = (along("Rs"), along("Ls"), replace(across("Cw", needs="Ls"), rare=True))
+_OPTIONS = (along("Rs"), along("Ls"), across("Cw", needs="Ls", rare=True))
 
 
 def plan(data: Samples) -> Plan:

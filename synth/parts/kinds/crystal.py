@@ -120,19 +120,21 @@ def _strongest(trace: Trace, known: Array, data: Samples) -> list[float] | None:
     )
     # What the ports see of it: a mode's admittance counts only until it outgrows theirs.
     seen = abs(y - known) / (abs(y) + abs(known) + ports)
+    seen[: int(data.dc)] = 0
     signal = uniform_filter1d(abs(rest / doubt) ** 2, 3)
     peak = int(np.argmax(np.where(signal > CLEAR**2 / 4, seen, 0)))
-    if not (CLEAR**2 / 4 < signal[peak] < np.inf and np.isfinite(rest / doubt).all()):
+    if not (seen[peak] > 0 and CLEAR**2 / 4 < signal[peak] < np.inf and np.isfinite(rest / doubt).all()):
         return None
     faint = np.flatnonzero(seen < seen[peak] / 2)
     edges = faint[faint < peak].max(initial=0), faint[faint > peak].min(initial=len(y) - 1)
     x = (trace.f / trace.f[peak]) ** 2 - 1
     span = min(_WIDTHS * (x[edges[1]] - x[edges[0]]) / 2, 0.5)
     near = (abs(x) <= span) | (abs(np.arange(len(x)) - peak) <= 2)
+    near[: int(data.dc)] = False
     x, rest, doubt, pole = x[near] / span, rest[near], doubt[near], 1j / _WIDTHS
     unit = abs(rest).max()
     for _ in range(8):
-        weights = unit / (doubt * abs(x - pole))
+        weights = unit / (doubt * (abs(x - pole) + 1e-12))
         rows = np.column_stack([rest / unit, x, np.ones(len(x))]) * weights[:, None]
         pole, more, constant = np.linalg.lstsq(rows, rest / unit * x * weights)[0]
     residue, centre = (constant + more * pole) * unit * span, 1 + pole.real * span

@@ -18,7 +18,7 @@ def plan(data: Samples) -> Plan:
     mounting = mounted(data, "inductor", 1)
     part, options = parallel(_COIL, series("Rw", "Cw"), "Rp"), [*_OPTIONS, *mounting.options]
     if data.ports == 1:  # a spiral with one end grounded still has a substrate under the other
-        part, options = parallel(part, series("Cp1", "Rsub1")), [*options, across("Rsub1", "Cp1")]
+        part, options = parallel(part, series("Cp1", "Rsub1")), [*options, across("Rsub1", "Cp1", rare=True)]
     network, seen = mounting.around(part), mounting.views[0]
 
     def figures(values: Values, band: Samples) -> list[Figure]:

@@ -179,6 +179,7 @@ def plan(data: Samples, length: float | None = None) -> Plan:
         main=["capacitance"],
         figures=figures,
         most_parts=24,
+        worthwhile=1e-4,  # only a reflection of about 1e-3 tells R from G
     )
 
 
