@@ -15,7 +15,7 @@ from synth.cli import COMMANDS
 
 PACKAGES = ("synth", *(f"synth.{name}" for name in synth._PACKAGES))
 # Users read these results, and never make one.
-RESULTS = """Analysis Band Component Eye FieldSolution FullWave LossSplit Mode Outcome PassBand
+RESULTS = """Analysis Band Body Component Eye FieldSolution FullWave LossSplit Mode Outcome PassBand
     PowerTally Propagation Quantity Resonance Study Waveform Yield"""
 # The commands and reports need these members, but they are not promised.
 INTERNAL = "cells fields figures free_as_written inventory label labels letter text_for"
