@@ -130,6 +130,7 @@ def test_stand_ins_are_told_as_what_they_are(load, refusal):
         "OCVCURVE\tTABLE\n\tPt\tT\tVf\n\t#\ts\tV\n" + "\t0\t.25\t-.34\n" * 200 + "ZCURVE\tTABLE\n"
         "\tPt\tFreq\tZmod\tZphz\tIdc\n\t#\tHz\tohm\t°\tA\n\t0\t1e6\t50\t53.1301\t1e-6\n",
         "ZPLOT2 ASCII\n Freq(Hz)\tAmpl\tZ'(a)\tZ''(b)\tGD\nEnd Comments\n1e6\t.01\t30\t40\t0\n",
+        "freq_hz,gamma_mag,gamma_deg\n1e6,.5,90\n",
         "freq / Hz,neg. Phase / °,Idc / uA,Z / Ohm\n1e6,-53.1301,1,50\n",
         "BEGIN ACDATA\n# MHz S RI R 50\n% F S11x S11y\n1 0 .5\nEND\n",
         "        f (GHz),   |S[1][1]| (dB),  arg(S[1][1]) (deg.)\n +1.0e-03,  -6.0206e+00,  +9.0e+01\n",

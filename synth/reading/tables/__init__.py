@@ -64,7 +64,7 @@ def read_table(
     parts = {key: part for key, part in parts.items() if key[0] != _Z0}
     entries = _entries(f, parts, header_line, lines, notes)
     if any(c.is_fallback and c.entry == _S11 for block in blocks for c in block.columns) and _S11 in entries:
-        _doubt_gamma(f, entries[_S11], header_line)
+        _doubt_gamma(f, entries[_S11], (_S11, "phase") in parts, header_line)
     parameter, ports, matrices = assemble(entries, assume_symmetry, header_line, notes)
     z0 = None if z0 is None else np.repeat(z0[:, None], len(ports), axis=1)
     zeros = ~np.any(list(parts.values()), axis=0)
@@ -234,13 +234,14 @@ def _doubt_pair(name: str, first: Array, second: Array, form: str, lines: Array,
         )
 
 
-def _doubt_gamma(f: Array, gamma: Array, line: int) -> None:
-    """Refuse a "gamma" that may be α + jβ: too large for a reflection, or with a β that grows."""
+def _doubt_gamma(f: Array, gamma: Array, is_polar: bool, line: int) -> None:
+    """Refuse a "gamma" that may be α + jβ: too large for a reflection, or in parts with a β that grows."""
     alpha, beta = gamma.real[f.argsort()], gamma.imag[f.argsort()]
     # With the other sign of time β is negative, as a capacitor's reflection is, whose real part falls.
     beta = -beta if beta[-1] < 0 and alpha[-1] >= alpha[0] and len(f) > 1 else beta
     grows = (beta >= 0).all() and (len(f) == 1 or beta[-1] > beta[0]) and (alpha >= -0.05 * beta[-1]).all()
-    if grows or np.median(abs(gamma)) > _LARGEST_REFLECTION or (abs(gamma) > 2 * _LARGEST_REFLECTION).any():
+    large = np.median(abs(gamma)) > _LARGEST_REFLECTION or (abs(gamma) > 2 * _LARGEST_REFLECTION).any()
+    if large or (grows and not is_polar):
         cause = "gamma may be a propagation constant, which is no network; if it is a reflection, name it S11"
         raise InputError(f"{cause}, like {COLUMNS_EXAMPLE}", line=line)
 

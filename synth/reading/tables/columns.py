@@ -70,7 +70,7 @@ _OTHER_QUANTITIES |= {"neg", "negative", "negated", "minus", "inverted", "conj",
 _OTHER_QUANTITIES |= {"np", "swr", "vswr"}
 _LOGARITHMS = {"log", "ln", "lg"}
 # What is left of a unit or a prefix that was not understood.
-_STRAY_UNIT = re.compile(r"[kmgtuµμ]|[muµμ]s|(?:kilo|mega|giga|milli|micro)\w*|\w*(?:ohm|siemens)\w*")
+_STRAY_UNIT = re.compile(r"[kmgµμ]|[muµμ]s|(?:kilo|mega|giga|milli|micro)\w*|\w*(?:ohm|siemens)\w*")
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "meg": 1e6, "G": 1e9, "m": 1e-3, "n": 1e-9, "p": 1e-12}
 _PREFIXES |= dict.fromkeys("uµμ", 1e-6) | {"f": 1e-15}
 
