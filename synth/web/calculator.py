@@ -1,0 +1,106 @@
+"""The library's calculator, as plain values for the browser."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from synth.calculator import KINDS, calculate, sweep
+from synth.errors import InputError
+from synth.web.commands import Say
+
+_POINTS, _STRIDES = 129, (16, 8, 4, 2, 1)
+_FINE_ENOUGH, _SECONDS = 4, 0.5  # a sweep may end at this stride, if it has taken this long
+_WIDE = 50  # the ratio of its ends from which a sweep is logarithmic
+
+
+def catalogue() -> list[dict[str, Any]]:
+    return [
+        {
+            "name": kind.name,
+            "title": kind.title,
+            "group": kind.group,
+            "summary": kind.summary,
+            "inputs": _plain(kind.inputs),
+            "forms": _plain(kind.forms),
+            "common": [each.name for each in kind.common],
+            "figures": [{"key": each.key, "label": each.label, "unit": each.unit} for each in kind.figures],
+        }
+        for kind in KINDS.values()
+    ]
+
+
+def calculated(options: Mapping[str, str], say: Say) -> None:
+    """`options` holds the kind's inputs, and `:kind`; for a plot also `:against`, `:from` and `:to`."""
+    name = options.get(":kind", "")
+    if name not in KINDS:
+        raise InputError(f"unknown kind {name!r}; choose from {', '.join(KINDS)}")
+    texts = {key: text.strip() for key, text in options.items() if not key.startswith(":")}
+    result = calculate(name, texts)
+    figures = [figure for figure in KINDS[name].figures if figure.key in result.figures]
+    written = {figure.key: figure.text(result.figures[figure.key]) for figure in figures}
+    say(result=_plain(result) | {"texts": written})
+    if options.get(":against"):
+        try:
+            _say_sweep(name, texts, result.figures, options, say)
+        except InputError as error:
+            say(no_sweep=str(error))
+
+
+def _say_sweep(
+    name: str, texts: Mapping[str, str], figures: Mapping[str, float], options: Mapping[str, str], say: Say
+) -> None:
+    """A coarse curve at once, and then ones with twice the points, for as long as that is quick."""
+    against = next((each for each in KINDS[name].inputs if each.name == options[":against"]), None)
+    if against is None or against.choices or against.is_switch:
+        raise InputError(f"{name} has no quantity {options[':against']!r}")
+
+    def number(text: str) -> float:
+        return against.read(text.strip()).get(against.name, math.nan)  # an angle is no length
+
+    now = figures.get(against.name, math.nan)
+    now = now if math.isfinite(now) else number(texts.get(against.name) or against.default or "0")
+    low, high = (
+        number(options[end]) if options.get(end, "").strip() else factor * now
+        for end, factor in ((":from", 0.5), (":to", 2))
+    )
+    if not -math.inf < low < high < math.inf:
+        raise InputError("give its two ends, the lower one first")
+    log = 0 < _WIDE * low <= high
+    values = (np.geomspace if log else np.linspace)(low, high, _POINTS).tolist()
+
+    def cancellable(places: Iterable[int]) -> Iterator[float]:
+        for place in places:
+            say(progress="plotting")
+            yield values[place]
+
+    start, done = time.monotonic(), set[int]()
+    curves: dict[str, dict[int, float]] = defaultdict(dict)
+    for stride in _STRIDES:
+        places = range(0, _POINTS, stride)
+        new = [place for place in places if place not in done]
+        for key, found in sweep(name, texts, against.name, cancellable(new)).items():
+            curves[key] |= zip(new, found, strict=True)
+        done.update(new)
+        listed = {key: [curve.get(place) for place in places] for key, curve in curves.items()}
+        swept = {"against": against.name, "now": now, "log": log, "values": values[::stride]}
+        say(sweep=_plain(swept | {"figures": listed}))
+        if stride <= _FINE_ENOUGH and time.monotonic() - start > _SECONDS:
+            break
+
+
+def _plain(value: Any) -> Any:
+    """For JSON, which has no infinity and no NaN."""
+    if is_dataclass(value) and not isinstance(value, type):
+        return _plain(asdict(value))
+    if hasattr(value, "_asdict"):
+        return _plain(value._asdict())
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
