@@ -18,6 +18,7 @@ COMMANDS = (
     *("fit", "extract", "check", "export", "verify", "convert"),
     *("power", "study", "antenna"),
     *("line", "multiline", "filter", "coupler", "cascade", "resonator"),
+    "serve",
 )
 
 
