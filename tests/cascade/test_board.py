@@ -141,6 +141,8 @@ def test_a_quarter_wave_of_coupled_stripline_is_an_inverter():
         ([f'{STUB}, side = "left"'] * 2, "copper would overlap"),
         ([f'{PAIR}, through = {{ {STUB}, side = "right" }}'], "would overlap the other strip"),
         (['type = "short_stub", width = "1mm", length = "5mm", via = "2mm"'], "via's diameter"),
+        ([STUB.replace("7mm", "1e300mm")], "length is 2e.300 times the board's thickness"),
+        ([PAIR.replace("0.3mm", "0.4um")], "gap is 0.0008 times"),
         (['type = "line", width = "1mm", length = "90deg"'], "needs frequency"),
     ],
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import synth
-from synth.cascade import Coupled, IdealLine, IdealPair, OpenStub, load_design, tune
+from synth.cascade import Coupled, Design, IdealLine, IdealPair, OpenStub, load_design, tune
 from synth.lines import Microstrip, Substrate
 
 from support import ROOT, ngspice
@@ -38,16 +38,19 @@ def test_the_papers_section_gives_the_recomputed_bands():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("name", "band"),
-    [("published", [2.47e9, 10.67e9]), ("stated", [2.76e9, 9.90e9]), ("tuned", [3.01e9, 7.88e9])],
+    [("published", [2.15e9, 9.00e9]), ("stated", [2.76e9, 9.90e9]), ("tuned", [3.03e9, 7.87e9])],
 )
 def test_the_examples_have_the_edges_in_the_manual(name, band):
     design = example(name)
-    assert edges(design.cascade.s(F)) == pytest.approx(band, abs=0.01e9)
-    assert design.analyze().under_3db == (pytest.approx(band, abs=0.01e9),)
+    f = F[F < 11e9]  # the published filter passes again above this
+    assert edges(design.cascade.s(f), f) == pytest.approx(band, abs=0.01e9)
+    assert design.analyze().under_3db[0] == pytest.approx(band, abs=0.01e9)
 
 
 def test_tuning_from_the_published_dimensions_meets_the_specification():
-    tuned = tune(example("free"))
+    """With ideal junctions, which is quick. benchmarks/full_wave.py tunes the board itself."""
+    text = (ROOT / "examples/dgs_filter_free.toml").read_text().replace("version = 2", "version = 1")
+    tuned = tune(Design(text, "free.toml"))
     assert_meets_the_specification(tuned.cascade.s(F))
     assert min(tuned.free.values()) >= 0.15e-3
 

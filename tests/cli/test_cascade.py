@@ -77,7 +77,12 @@ def test_a_missed_goal_is_status_1_until_it_is_tuned(cli):
 def test_the_published_filter(cli):
     run = cli("cascade", ROOT / "examples/dgs_filter_published.toml")
     assert (run.status, run.err) == (0, "")
-    assert "loss under 3 dB  2.465 GHz to 10.67 GHz" in run.out
+    assert "loss under 3 dB  2.148 GHz to 9.005 GHz" in run.out
+    assert "version = 2 adds" not in run.out
+
+
+def test_version_1_is_told_what_version_2_adds(cli):
+    assert "junctions        ideal; version = 2 adds" in cli("cascade", "plain.toml").out
 
 
 @pytest.mark.parametrize(

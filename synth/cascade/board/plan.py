@@ -14,6 +14,8 @@ from synth.cascade.ending import Ending
 from synth.errors import InputError
 
 _SAME = 1e-6  # two heights or permittivities that differ by less than this share are equal
+_ACROSS, _ALONG = (1e-3, 1e3), (1e-4, 1e6)  # in thicknesses of the board: the sizes that a junction can have
+_FAR = 50  # in widths or thicknesses: a stub's end that is further away does nothing more to its junction
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ def plan_of(blocks: Sequence[Block], z0: tuple[float, float]) -> Plan:
         with within(f"block {number}"):
             shapes.append(shape_of(block))
             _check_room(shapes[-1])
+            _check_proportion(shapes[-1])
     path = [index for index, shape in enumerate(shapes) if not isinstance(shape, Stub)]
     bodies = [shape for shape in shapes if not isinstance(shape, Stub)]
     joints: list[Joint | None] = []
@@ -197,7 +200,8 @@ def _leads(face: Face, end: int, x: float, y: float) -> Iterator[Run]:
 
 def _stub_run(stub: Stub, x: float, y: float, terminal: int) -> Run:
     """A shorted stub carries its current to the via, so to the junction it is endless."""
-    stop = y + stub.side * (math.inf if stub.via else stub.length)
+    length = math.inf if stub.via else min(stub.length, _FAR * max(stub.width, stub.slab.thickness))
+    stop = y + stub.side * length
     trace = Trace(*_about(x, stub.width), stub.height, terminal)
     return Run(1, y, stop, (trace,), _about(x, stub.aperture) if stub.aperture else None)
 
@@ -212,6 +216,21 @@ def _check_room(shape: Body | Stub | None) -> None:
         one_strip = spares[0][:2] == spares[1][:2]
         if (sum(widths) if one_strip else max(widths)) >= shape.length:
             raise InputError("the stubs are too wide for the section's length, so their copper would overlap")
+
+
+def _check_proportion(shape: Body | Stub | None) -> None:
+    if shape is None:
+        return
+    strips = shape.faces if isinstance(shape, Body) else (shape,)
+    sizes = [("length", shape.length, _ALONG)]
+    for strip in strips:
+        sizes += [("width", strip.width, _ACROSS), ("aperture", strip.aperture, _ACROSS)]
+        if isinstance(strip, Face) and strip.spare:
+            sizes += [("gap", max(abs(strip.spare.offset) - strip.width, 0), _ACROSS)]
+            _check_proportion(strip.spare.stub)
+    for name, size, (least, most) in sizes:
+        if size and not least <= (ratio := size / strips[0].slab.thickness) <= most:
+            raise InputError(f"the {name} is {ratio:.3g} times the board's thickness; check the units")
 
 
 def _check_clear(joint: Joint) -> None:
