@@ -10,6 +10,7 @@ from synth.cascade.branch_line import BranchLine, design_branch_line
 from synth.cascade.coupled import Coupled
 from synth.cascade.data import Data
 from synth.cascade.design import Design, load_design
+from synth.cascade.dielectric import resonator
 from synth.cascade.figures import Analysis, PassBand, analyze
 from synth.cascade.goals import Outcome
 from synth.cascade.lumped import Series, Shunt
@@ -43,5 +44,6 @@ __all__ = [
     "design_branch_line",
     "estimate_yield",
     "load_design",
+    "resonator",
     "tune",
 ]

@@ -35,13 +35,16 @@ class Scattering(NamedTuple):
 def join(left: Scattering, right: Scattering) -> Scattering:
     """Port 2 of `left` connected to port 1 of `right`."""
     echoes = _echoes(left.s22 * right.s11)
-    forward, backward = left.s21 * echoes, right.s12 * echoes
-    return Scattering(
-        left.s11 + left.s12 * right.s11 * forward,
-        left.s12 * backward,
-        right.s21 * forward,
-        right.s22 + right.s21 * left.s22 * backward,
-    )
+    s21, s12 = left.s21 * echoes, right.s12 * echoes
+    s11, s22 = s21 * right.s11, s12 * left.s22
+    # In place, since on a long sweep fresh memory costs as much as the arithmetic.
+    s11 *= left.s12
+    s11 += left.s11
+    s22 *= right.s21
+    s22 += right.s22
+    s12 *= left.s12
+    s21 *= right.s21
+    return Scattering(s11, s12, s21, s22)
 
 
 def terminate(s: Array, port: int, reflection: Array | float) -> Array:
@@ -109,9 +112,9 @@ def in_shunt(voltage: Array, current: Array) -> Scattering:
 def uniform_line(z: Array, wave: Array) -> Scattering:
     """A line of `z` reference impedances, along which a wave is multiplied by `wave`."""
     mismatch = (z - 1) / (z + 1)
-    bounce = mismatch * wave
-    echoes = 1 / (1 - bounce * bounce)
-    reflection, through = (mismatch - bounce * wave) * echoes, (wave - bounce * mismatch) * echoes
+    square = mismatch * mismatch
+    through = wave * (1 - square) / (1 - square * (wave * wave))
+    reflection = mismatch * (1 - through * wave)
     return Scattering(reflection, through, through, reflection)
 
 
@@ -130,6 +133,6 @@ def _echoes(round_trip: Array) -> Array:
 
     Between two perfect mirrors, such as series capacitors at DC, no wave gets in, so any finite sum will do.
     """
-    gap = 1 - round_trip
+    gap = np.subtract(1, round_trip, dtype=complex)
     gap[gap == 0] = 1
-    return 1 / gap
+    return np.reciprocal(gap, out=gap)

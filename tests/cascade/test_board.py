@@ -146,6 +146,7 @@ def test_a_quarter_wave_of_coupled_stripline_is_an_inverter():
         (['type = "line", width = "1mm", length = "90deg"'], "needs frequency"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::synth.SynthWarning")
 def test_a_board_that_cannot_be_made_is_refused(blocks, cause):
     with pytest.raises(InputError, match=cause):
         board(*blocks)

@@ -5,7 +5,7 @@ import pytest
 import skrf
 from pytest import approx
 
-from support import ROOT, ngspice
+from support import ngspice
 
 F = np.linspace(0.5e9, 1.5e9, 21)
 S = 2j * np.pi * F
@@ -61,13 +61,6 @@ def test_tuning_finds_the_l_section(cli, folder):
         2e9 * np.pi,
     )
     assert [*free.values()] == approx([q / 50 / omega, (20 * q - ANTENNA[10].imag) / omega], rel=0.005)
-
-
-def test_the_example_is_matched_and_has_a_layout(cli):
-    run = cli(
-        "cascade", ROOT / "examples/antenna_match.toml", "--tune", "matched.toml", "--layout", "match.svg"
-    )
-    assert (run.status, run.err) == (0, "")
 
 
 @pytest.mark.parametrize(

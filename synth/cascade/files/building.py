@@ -9,6 +9,7 @@ from synth.cascade.block import Block, within
 from synth.cascade.board.shapes import SIDES, PrintedOpenStub, PrintedShortStub
 from synth.cascade.coupled import ENDS, Coupled
 from synth.cascade.data import Data
+from synth.cascade.dielectric import resonator, solved
 from synth.cascade.ending import Ending
 from synth.cascade.files.tables import (
     CoupledTable,
@@ -18,6 +19,7 @@ from synth.cascade.files.tables import (
     LineTable,
     LumpedTable,
     OpenStubTable,
+    ResonatorTable,
     ShortStubTable,
     Strips,
     Table,
@@ -91,6 +93,8 @@ class Builder:
         if isinstance(table, LumpedTable):
             parts = self._numbers({"r": table.r, "l": table.l, "c": table.c})
             return (Series if table.type == "series" else Shunt)(**parts, parallel=table.parallel)
+        if isinstance(table, ResonatorTable):
+            return self._resonator(table)
         line, length = self._line(table), self._length(table)
         if self.design.version == 1 and (keys := table.model_fields_set & {"side", "via"}):
             raise InputError(
@@ -105,6 +109,14 @@ class Builder:
         if isinstance(table, ShortStubTable):
             return PrintedShortStub(line, length, via=self._number(table.via), side=SIDES[table.side])
         return Section(line, length)
+
+    def _resonator(self, table: ResonatorTable) -> Block:
+        values = self._numbers({"z0": self.design.z0[0]} | table.given())
+        if table.shape:
+            sizes = {key: values[key] for key in ("radius", "inner_radius", "height", "er") if key in values}
+            frequency, q = solved(table.shape, table.mode, table.tand, **sizes)
+            values = {"frequency": frequency, "q": q} | values
+        return resonator(values["frequency"], values["q"], values["coupling"], z0=values["z0"])
 
     def _length(self, table: Strips) -> float:
         """In metres. An angle is that of the board as drawn, whatever its errors."""

@@ -29,6 +29,7 @@ from synth.cascade.files.values import (
     NumberSpread,
     Ohms,
     Share,
+    TunableHertz,
     not_one_of,
     quantity,
 )
@@ -77,6 +78,7 @@ _WORDS = (
     "method",
     "impedance",
     "profile",
+    "shape",
     "side",
     "output",
     "spacing",
@@ -224,6 +226,55 @@ class LumpedTable(Table):
     reverse: bool = False
 
 
+def _sizes(unit: str) -> PlainValidator:
+    """A fixed value, or one for each layer of a sphere."""
+    return PlainValidator(
+        lambda raw: [quantity(item, unit) for item in raw] if isinstance(raw, list) else quantity(raw, unit)
+    )
+
+
+# The keys that a resonator needs, and those that it may have, for each `shape`.
+_BODY = ("mode", "tand", "q")
+_RESONATORS = {
+    None: Kind(("frequency", "q"), ()),
+    "cylinder": Kind(("radius", "height", "er"), _BODY),
+    "ring": Kind(("radius", "inner_radius", "height", "er"), _BODY),
+    "sphere": Kind(("radius", "er"), _BODY),
+}
+
+
+class ResonatorTable(Table):
+    type: str
+    coupling: Number
+    z0: Ohms | None = None
+    frequency: TunableHertz | None = None
+    q: Number | None = None
+    shape: Literal["cylinder", "ring", "sphere"] | None = None
+    radius: Annotated[Any, _sizes("m")] = None
+    inner_radius: Annotated[Any, _sizes("m")] = None
+    height: Annotated[Any, _sizes("m")] = None
+    er: Annotated[Any, _sizes("")] = None
+    tand: Annotated[float, PlainValidator(lambda raw: quantity(raw, ""))] = 0.0
+    mode: str | None = None
+    reverse: bool = False
+
+    @model_validator(mode="after")
+    def _keys_suit_the_shape(self) -> Self:
+        required, optional = _RESONATORS[self.shape]
+        what = f"a {self.shape}" if self.shape else "a resonator with no shape"
+        for key in self.given():
+            if key not in ("type", "coupling", "z0", "shape", "reverse", *required, *optional):
+                raise BadKey(
+                    f"the key {key!r} does not suit {what}, which takes {', '.join(required + optional)}", key
+                )
+        for key in required:
+            if key not in self.model_fields_set:
+                raise ValueError(f"the key {key!r} is missing; {what} needs {', '.join(required)}")
+        if {"q", "tand"} <= self.model_fields_set:
+            raise BadKey("q is the whole unloaded Q, so leave out tand", "tand")
+        return self
+
+
 class FileTable(Table):
     type: str
     file: Annotated[str, AfterValidator(lambda name: name.replace("\\", "/"))]  # as written on Windows
@@ -262,6 +313,7 @@ BlockTable = Annotated[
     | Annotated[CoupledTable, Tag("<coupled>")]
     | Annotated[TaperTable, Tag("<taper>")]
     | Annotated[LumpedTable, Tag("<series>")]
+    | Annotated[ResonatorTable, Tag("<resonator>")]
     | _Grounded,
     Discriminator(_by_type),
 ]

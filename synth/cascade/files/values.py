@@ -209,6 +209,7 @@ Length = Annotated[Value, PlainValidator(_length)]
 Ohms = Annotated[Value, _tunable("Ω")]
 Henries = Annotated[Value, _tunable("H")]
 Farads = Annotated[Value, _tunable("F")]
+TunableHertz = Annotated[Value, _tunable("Hz")]
 Number = Annotated[Value, _tunable("")]
 DecibelsAMetre = Annotated[Value, _tunable("dB/m")]
 
