@@ -10,6 +10,7 @@ MAX_PORTS = 2000
 MAX_SAMPLES = 10_000_000
 MAX_FITTED_SAMPLES = 1_000_000
 MAX_ORDER = 2000
+USUAL_MOST_POLES = 900  # of a search for the order; time grows as its cube
 DEFAULT_TOL = 1e-3
 POOR_RMS = 0.05
 

@@ -10,11 +10,12 @@ pair of poles is listed, pairs first and then the real poles. The rows of the ba
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from synth.arrays import Array, Parameter, port_scale, transposed
-from synth.model import Model
+from synth.model import Model, refuse_delays
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,31 @@ class Rational:
 def as_real(values: Array) -> Array:
     """Real and imaginary parts side by side, so that Re Σ conj(a)·b is a real dot product."""
     return np.ascontiguousarray(values).view(float)
+
+
+def rows_of(matrices: Array, symmetric: bool) -> Array:
+    """The entries of a stack of matrices as rows, with the same sum of squares; a symmetric pair is one."""
+    ports = matrices.shape[-1]
+    if not symmetric:
+        return np.ascontiguousarray(matrices.reshape(len(matrices), ports**2).T)
+    i, j, factor = _upper_triangle(ports)
+    return np.multiply(matrices[:, i, j].T, factor[:, None], order="C")
+
+
+def matrices_of(rows: Array, ports: int, symmetric: bool) -> Array:
+    """The inverse of `rows_of`."""
+    if not symmetric:
+        return rows.T.reshape(-1, ports, ports)
+    i, j, factor = _upper_triangle(ports)
+    matrices = np.empty((rows.shape[1], ports, ports), rows.dtype)
+    matrices[:, i, j] = matrices[:, j, i] = rows.T / factor
+    return matrices
+
+
+@cache
+def _upper_triangle(ports: int) -> tuple[Array, Array, Array]:
+    i, j = np.triu_indices(ports)
+    return i, j, np.where(i == j, 1, np.sqrt(2))
 
 
 def pair_count(poles: Array) -> int:
@@ -116,6 +142,7 @@ def to_model(rational: Rational, scale: float, z0: Array) -> Model:
 
 def from_model(model: Model) -> tuple[Rational, float]:
     """`model` without its units, and the unit of frequency in rad/s."""
+    refuse_delays(model, "this step")
     sizes = abs(model.poles[model.poles != 0])
     scale = float(np.median(sizes)) if len(sizes) else 2e9 * np.pi
     pairs, reals = model.poles.imag > 0, model.poles.imag == 0

@@ -9,7 +9,7 @@ FEWEST_SAMPLES = 16
 DEGREE = 6  # of the differences; noise keeps its size in them, and a smooth curve all but vanishes
 
 _MOST_STRETCHES = 48
-_FEWEST_IN_STRETCH = 12
+_FEWEST_IN_STRETCH = 3 * DEGREE + 2  # one wild sample shows in seven differences, and must not move a median
 _TURNING = 0.2  # radians a step, from which on a delay shows in the differences, at 2e-6 of its size
 _ECHO_SIDE = 12  # neighbours on each side of a sample, for a sum of delays
 _ROUGH = 2e-3  # of the size of an entry; less is not worth the search for echoes

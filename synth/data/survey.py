@@ -7,6 +7,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.data import noise
+from synth.data.midway import Midway, midway
 from synth.data.trend import Trend, trend_of
 from synth.data.wild import wild_samples
 
@@ -30,6 +31,11 @@ class Survey:
     def trend(self) -> Trend | None:
         """Where the samples are heading below the first; None if the sweep is too far from DC to tell."""
         return trend_of(self.f, self.s, self.z0, self.noise[0]) if len(self.f) else None
+
+    @cached_property
+    def midway(self) -> Midway | None:
+        """The data between its samples, if they are far apart."""
+        return midway(self.f, self.s)
 
     def completed_to_dc(self) -> tuple[Array, Array] | None:
         """Frequencies from 0 Hz and S at them, for a response in time; None if DC is not known."""

@@ -30,8 +30,10 @@ def wild_samples(f: Array, responses: Array, weights: Array, rough: Array, level
         run = int(score.argmax())
         if not score[run]:
             break
+        near = np.arange(max(0, run - side), min(run + side + 1, len(size)))
+        run = int(near[np.where(suspect[near], size[near], 0).max(axis=1).argmax()])
         wild[_culprits(responses, weights, rough, usual[run], run, np.flatnonzero(suspect[run]))] = True
-        score[max(0, run - side) : run + side + 1] = 0
+        score[max(0, run - side) : run + side + 1] = score[near] = 0
     wild[0] |= _ends_wildly(f[:_END], responses[:_END])
     wild[-1] |= _ends_wildly(f[::-1][:_END], responses[::-1][:_END])
     return wild

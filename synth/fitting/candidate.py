@@ -1,101 +1,117 @@
 """From poles to a whole model: the residues of every entry, DC held, passivity repaired."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from synth.arrays import Array, transposed
+from synth.arrays import Array, convert, transposed
+from synth.fitting.dc import INSIDE
 from synth.fitting.least_squares import Fit, solve
-from synth.fitting.problem import Problem
-from synth.fitting.samples import matrices_of
-from synth.passivity.gain import hermitian_part
+from synth.fitting.problem import Problem, Quality
+from synth.fitting.weighting import Weighting
+from synth.passivity.gain import balance, hermitian_part, limited
+from synth.passivity.planes import Moves, times
 from synth.passivity.repair import Repair, repaired
-from synth.passivity.sweep import Sweep, survey
-from synth.rational import Rational
+from synth.passivity.sweep import Sweep, grid, sweep
+from synth.rational import Rational, matrices_of
 
-_HARMLESS = 0.05  # of the error, as a uniform loss that ends the repair early
 _ROUNDING = 1e-11  # a d or e term this small would only put an absurd part into a circuit
+_EXACT = 1e-8  # of the data's size; a fit this close has the network's own poles, and so its DC
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Candidate:
     """A model that lacks only the proof of its passivity."""
 
+    problem: Problem
     model: Rational
     repair: Repair
     before: Sweep
     after: Sweep
-    shortfall: float
-    rms: float
+    error: float  # with the weights of its fit; infinite if the repair was given up
+    compromised: bool = False  # it follows a causal stand-in for the data
+
+    @cached_property
+    def quality(self) -> Quality:
+        return self.problem.quality(self.model)
 
 
-def finished(problem: Problem, fit: Fit) -> Candidate:
-    """The best allowed model with the poles of `fit`."""
-    candidate = _attempt(problem, fit.poles, fit.error, give_up=np.inf)
-    assert candidate is not None
-    return candidate
-
-
-def better_of(problem: Problem, known: Candidate, poles: Array, level: float) -> Candidate:
-    """`known`, or the model with these poles, whose error is about `level`, if that is better."""
-    other = _attempt(problem, poles, level, give_up=known.shortfall)
-    return other if other and other.shortfall < known.shortfall else known
-
-
-def _attempt(problem: Problem, poles: Array, level: float, give_up: float) -> Candidate | None:
-    repair = _repair_task(problem, solve(problem.responses, poles, level))
-    before = survey(repair.fit)
-    outcome = repaired(repair, before, give_up) if problem.passive else (repair.fit, before)
-    if outcome is None:
-        return None
-    model, after = outcome
-    misses = problem.misses(model)
-    rms = float(np.sqrt(np.vdot(misses, misses) / misses.size))
-    return Candidate(
-        model=model, repair=repair, before=before, after=after, shortfall=problem.shortfall(misses), rms=rms
-    )
+def attempt(weighting: Weighting, poles: Array, level: float, give_up: float = np.inf) -> Candidate:
+    """The best allowed model with these poles, whose error is about `level`, unless that is above `give_up`."""
+    problem = weighting.problem
+    repair = _repair_task(problem, solve(weighting.responses, poles, level))
+    before = sweep(repair.excess_of(repair.fit), grid(poles, 0.3), rounds=0)
+    model, after, error = repair.fit, before, repair.error()
+    if problem.passive or problem.stable:
+        model, after, error = repaired(repair, before, give_up) or (model, after, np.inf)
+    return Candidate(problem=problem, model=model, repair=repair, before=before, after=after, error=error)
 
 
 def _repair_task(problem: Problem, fit: Fit) -> Repair:
-    samples, entries = fit.samples, 1.0 if problem.entry_weights is None else problem.entry_weights
-    terms = matrices_of(fit.coefficients, problem.ports, problem.reciprocal) / entries
-    moves, squared_error = fit.whitener.T, fit.error**2 * samples.terms
-    held = _held(problem, fit, terms, entries)
-    if held:
-        rows, values = (np.array(column) for column in zip(*held, strict=True))
-        axes, triangle = np.linalg.qr((rows @ moves).T)
+    samples, ports = fit.samples, problem.ports
+    rows, axes, squared_error = fit.coefficients, transposed(fit.whitener), fit.level**2 * samples.terms
+    held = _held(problem, fit)
+    for combination, matrix in held:
+        wanted = problem.rows(matrix[None])[:, 0] * samples.scale
+        normal = combination @ axes
+        length = np.linalg.norm(normal, axis=1, keepdims=True) + 1e-150
+        direction = times(axes, normal / length)
         for _ in range(2):  # the second pass removes the rounding of the first
-            gaps = values - np.tensordot(rows, terms, 1)
-            x = np.tensordot(axes @ np.linalg.inv(triangle.T), gaps, 1)
-            terms, squared_error = (
-                terms + np.tensordot(moves, x, 1),
-                squared_error + np.sum((x * entries) ** 2),
-            )
-        moves = moves - moves @ axes @ axes.T
-    if problem.reciprocal:
-        terms = (terms + transposed(terms)) / 2
+            x = (wanted - rows @ combination)[:, None] / length
+            rows, squared_error = rows + x * direction, squared_error + np.sum(x**2)
+        axes = axes - direction[:, :, None] * (normal / length)[:, None]
+    terms = matrices_of(rows / samples.scale[:, None], ports, problem.reciprocal)
     terms[fit.order :][abs(terms[fit.order :]) < _ROUNDING] = 0
+    wiring = problem.gap.wiring
+    exact_dc = problem.gap.held or (wiring is not None and wiring.floating.any())
     return Repair(
         fit=Rational(fit.poles, terms, problem.parameter),
-        moves=moves,
-        entry_weights=problem.entry_weights,
+        moves=Moves(axes, samples.scale, ports),
         squared_error=squared_error,
-        samples=len(samples.omega),
-        harmless=0.0 if problem.holds_dc else _HARMLESS / (problem.weight.max() * np.max(entries)),
+        samples=len(problem.omega),
+        size=samples.size + fit.level,
+        exact_dc=bool(exact_dc),
+        amplifier=problem.stable,
     )
 
 
-def _held(problem: Problem, fit: Fit, terms: Array, entries: Array | float) -> list[tuple[Array, Array]]:
+def _held(problem: Problem, fit: Fit) -> list[tuple[Array, Array]]:
     """Combinations of the coefficients that the repair must not change, and their values."""
-    held = []
-    if problem.holds_dc and fit.samples.omega[0] == 0:
-        dc = matrices_of(fit.samples.values[:, :1].real.T, problem.ports, problem.reciprocal)[0]
-        held.append((fit.rows[:, 0].real, dc / entries))
-    if fit.samples.slope and problem.passive and not problem.reciprocal:
+    held, samples = [], fit.samples
+
+    def own(combination: Array) -> Array:
+        rows = fit.coefficients @ combination / samples.scale
+        return matrices_of(rows[:, None], problem.ports, problem.reciprocal)
+
+    if samples.omega[0] == 0:
+        at_dc, unit = fit.rows[:, 0].real, np.ones(problem.ports)
+        s = _dc_to_hold(problem, fit, convert(own(at_dc), problem.parameter, "s", unit))
+        value = None if s is None else convert(s, "s", problem.parameter, unit)[0]
+        if value is not None and np.isfinite(value).all():
+            held.append((at_dc, (value + value.T) / 2 if problem.reciprocal else value))
+    if samples.slope and problem.passive and not problem.reciprocal:
         # A passive e is symmetric even where the rest is not, and planes would never make it exactly so.
-        storage, axes = np.linalg.eigh(hermitian_part(terms[-1]))
-        held.append((np.eye(len(terms))[-1], axes * storage.clip(0) @ axes.T))
+        last = np.eye(len(fit.rows))[-1]
+        storage, axes = np.linalg.eigh(hermitian_part(own(last)[0]))
+        held.append((last, axes * storage.clip(0) @ axes.T))
     return held
+
+
+def _dc_to_hold(problem: Problem, fit: Fit, own: Array) -> Array | None:
+    """The known point, or else the fit's `own` with the trend's opens made exact."""
+    gap = problem.gap
+    if gap.held:
+        return gap.s[:1].real
+    if gap.wiring is None or not np.isfinite(own).all():
+        return None
+    s = gap.wiring.imposed(own[0])[None]
+    if fit.level < _EXACT * fit.samples.size and abs(s - own).max() > 100 * _EXACT:
+        return None
+    if problem.passive:
+        return limited(s, INSIDE).real
+    d = balance(s)[0]
+    return (limited(s * d[:, None] / d, INSIDE) / d[:, None] * d).real if problem.stable else s
 
 
 def spare_poles(candidate: Candidate, lowest: float) -> Array:

@@ -1,86 +1,67 @@
-"""The point at 0 Hz: held from the data, released, or stated by the user."""
+"""The gap between 0 Hz and the first sample: filled from the trend, the data's own point or a stated one."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.arrays import Array, convert
+from synth.data.survey import Survey
+from synth.data.trend.wiring import Wiring
 from synth.errors import InputError
+from synth.fitting.allowance import IMPEDANCE_ERROR, sensitivity
 from synth.passivity.gain import limited
-from synth.units import format_quantity, parse_quantity
+from synth.units import parse_quantity
 
 # The repair needs a model that is strictly passive where it is held. This is 25 nΩ at 50 Ω.
-_INSIDE = 1 - 1e-9
-_HELD = 1e-6
-SAME_POINT = 0.01
+INSIDE = 1 - 1e-9
+DC_WORDS = ("auto", "free", "open", "short", "through")
+_NEAR_TREND = 0.1  # in S, beyond its doubt; the way to a point that is farther off is unknown
+_SURE_IMPEDANCE = 0.15  # however unsure S is, a conductor stays this near the resistance that it shows
 
 
-def with_dc(f: Array, s: Array, z0: Array, dc: "str | ArrayLike", passive: bool) -> tuple[Array, Array, bool]:
-    """The samples to fit, and whether the first is a DC point to hold."""
-    rest = f > 0
-    if isinstance(dc, str) and dc == "free":
-        return f[rest], s[rest], False
-    if isinstance(dc, str) and dc == "auto":
-        if rest.all():
-            return f, s, False
-        point = s[0].real
-    else:
-        point = _stated(dc, z0, s[rest][0])
-    point = limited(point[None], _INSIDE).real if passive else point[None]
-    return np.concatenate([[0], f[rest]]), np.concatenate([point, s[rest]]), True
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Gap:
+    """Points from 0 Hz up, or none, and how far off each entry may be."""
+
+    omega: Array
+    s: Array
+    doubt: Array
+    held: bool = False  # the first point is known, and the model must pass through it
+    wiring: Wiring | None = None  # or else what is exact about it
 
 
-def contradiction(f: Array, s: Array) -> str | None:
-    """What to tell the user, if the DC point is not where the rest of the sweep is heading."""
-    if f[0] > 0 or len(f) < 5:
-        return None
-    # The real part is even in frequency, so it is flat at DC, and the imaginary part shows how far off DC is.
-    heading = s[1].real + (s[1].real - s[2].real) * min(1, f[1] ** 2 / (f[2] ** 2 - f[1] ** 2))
-    doubt = abs(s[1].imag).max() + abs(np.diff(s[1:5].real, axis=0)).max() * max(1, f[1] / (f[2] - f[1]))
-    jump = abs(s[0] - heading).max()
-    if jump < 3 * doubt + 1e-3:
-        return None
-    return (
-        f"the point at 0 Hz differs by {jump:.2g} in S from where the sweep is heading at "
-        f"{format_quantity(f[1], 'Hz')}; the model holds it, and --dc free releases it"
-    )
+def point_at_dc(survey: Survey, dc: "str | ArrayLike") -> Array | None:
+    """The S matrix that the model must have at 0 Hz, if there is one."""
+    if isinstance(dc, str) and dc in ("auto", "free"):
+        return survey.dc if dc == "auto" else None
+    return _stated(dc, survey)
 
 
-def replacement(f: Array, s: Array, stated: Array) -> str | None:
-    """What to tell the user, if the DC point that they stated is not the data's."""
-    gap = abs(s[0] - stated).max() if f[0] == 0 else 0
-    if gap < SAME_POINT:
-        return None
-    return (
-        f"the stated DC differs by {gap:.2g} in S from the data's point at 0 Hz, which the error leaves out"
-    )
-
-
-def lost_hold(wanted: Array, model_dc: Array) -> str | None:
-    """What to tell the user, if the model could not keep the DC point."""
-    miss = abs(model_dc - wanted).max()
-    return f"the model misses the point at 0 Hz by {miss:.2g} in S" if miss > _HELD else None
-
-
-def doubtful_extrapolation(f: Array, s: Array, model_dc: Array) -> str | None:
-    """What to tell the user, if a path that is steady down to the first sample is far off at DC."""
-    if len(f) < 4 or not 0 < f[0] <= 2 * (f[1] - f[0]):
-        return None
-    sizes = abs(s[:3])
-    steady = (sizes[0] > 0.5) & (np.ptp(sizes, axis=0) < 0.15) & ~np.eye(s.shape[-1], dtype=bool)
-    off = np.where(steady, abs(abs(model_dc) - sizes[0]) + (model_dc * s[0].real < -0.25), 0)
-    if off.max() < 0.15:
-        return None
-    row, column = np.unravel_index(off.argmax(), off.shape)
-    return (
-        f"the data has no DC point, and from port {column + 1} to {row + 1} the model gives "
-        f"{model_dc[row, column]:.2f} there, though the magnitude is {sizes[0, row, column]:.2f} at "
-        f"{format_quantity(f[0], 'Hz')}; before a transient, state DC with --dc, such as --dc through"
-    )
+def gap_of(survey: Survey, point: Array | None, follows_trend: bool, passive: bool) -> Gap:
+    """The way from the first sample down to `point`, or to where the trend ends."""
+    trend = survey.trend if follows_trend else None
+    if point is not None and passive:
+        point = limited(point[None], INSIDE)[0].real
+    if trend and (point is None or (abs(point - trend.s[0]) <= trend.doubt[0] + _NEAR_TREND).all()):
+        shift = 0 if point is None else (point - trend.s[0]) * (1 - trend.f / survey.f[0])[:, None, None]
+        s, doubt = trend.s + shift, trend.doubt
+        if point is None:
+            steepness = sensitivity(s[:1].real + 0j, np.zeros(s[:1].shape)) * IMPEDANCE_ERROR
+            doubt = np.concatenate([np.minimum(doubt[:1], _SURE_IMPEDANCE / (steepness + 1e-9)), doubt[1:]])
+        else:
+            s[0] = point
+        wiring = trend.wiring if point is None else None
+        return Gap(
+            omega=trend.f / survey.f[-1], s=s, doubt=doubt + abs(shift), held=not wiring, wiring=wiring
+        )
+    s = np.zeros((0, survey.ports, survey.ports)) if point is None else point[None]
+    return Gap(omega=np.zeros(len(s)), s=s + 0j, doubt=0 * s, held=point is not None)
 
 
 def check_dc(dc: str) -> None:
     """Refuse words that state no DC point, before any data is read."""
-    if dc not in ("auto", "free", "open", "short"):
+    if dc.lower() not in DC_WORDS:
         _ohms(dc)
 
 
@@ -95,8 +76,8 @@ def _ohms(dc: "str | ArrayLike") -> float:
     return ohms
 
 
-def _stated(dc: "str | ArrayLike", z0: Array, first: Array) -> Array:
-    ports = len(z0)
+def _stated(dc: "str | ArrayLike", survey: Survey) -> Array:
+    ports, z0 = survey.ports, survey.z0
     if isinstance(dc, str) and dc in ("open", "short"):
         return np.eye(ports) * (1 if dc == "open" else -1)
     if np.ndim(dc) == 2:
@@ -108,12 +89,24 @@ def _stated(dc: "str | ArrayLike", z0: Array, first: Array) -> Array:
     ohms = _ohms(dc)
     if shunt or ports == 1:
         return convert(np.full((1, ports, ports), ohms), "z", "s", z0)[0].real
-    # Each port is joined to the one that it transmits most to, at the first sample.
-    here = np.arange(ports)
-    there = (abs(first) + abs(first.T) - 9e9 * np.eye(ports)).argmax(axis=1)
-    if (there[there] != here).any():
-        raise InputError("a series resistance at DC needs ports in pairs; in Python, dc can be the S matrix")
+    here, there = np.arange(ports), _partners(survey)
     point, loop = np.zeros((ports, ports)), ohms + z0 + z0[there]
     point[here, here] = (ohms + z0[there] - z0) / loop
     point[here, there] = 2 * np.sqrt(z0 * z0[there]) / loop
     return point
+
+
+def _partners(survey: Survey) -> Array:
+    """For each port, the one that it conducts to."""
+    first, here = survey.s[0], np.arange(survey.ports)
+    # A winding passes more to the other winding than to its own end, but draws nothing if both ends move alike.
+    drawn = (first - np.eye(survey.ports)) / np.sqrt(survey.z0)
+    together = -np.linalg.norm(drawn[:, :, None] + drawn[:, None], axis=0)
+    at_dc = survey.dc if survey.dc is not None else survey.trend.s[0] if survey.trend else first
+    floats = (together + np.diag(np.full(survey.ports, -np.inf))).max(axis=1) > 0.1 * together.diagonal() / 2
+    clues = [together] * bool(floats.all()) + [abs(at_dc) + abs(at_dc.T), abs(first) + abs(first.T)]
+    for closeness in clues:
+        there = np.where(here[:, None] == here, -np.inf, closeness).argmax(axis=1)
+        if (there[there] == here).all():
+            return there
+    raise InputError("a series resistance at DC needs ports in pairs; in Python, dc can be the S matrix")

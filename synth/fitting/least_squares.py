@@ -1,33 +1,36 @@
 """The best residues for given poles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import scipy.linalg
-from scipy.linalg.lapack import dpotrf, dtrtri
 
-from synth.arrays import Array
+from synth.arrays import Array, transposed
+from synth.fitting.grams import grams
 from synth.fitting.samples import Samples
 from synth.rational import as_real, basis
+from synth.whitening import whitener_by_qr, whiteners
 
 _Y_LEVEL = 1e-3  # the guards of Y and Z are rough guesses, and a poor early fit must not lean on them
 _PRECISE = 3e-6  # below this relative error, normal equations lose too many digits
+_MOST_LEVERAGE = 0.9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit:
-    """A least-squares fit. Its columns are the samples, followed by guards where there is no data."""
+    """A least-squares fit. Its columns are those of the samples, followed by guards."""
 
     samples: Samples
     poles: Array
     rows: Array  # the basis
-    weight: Array
+    weight: Array  # one row for each response, or one for all
     data: Array  # one row for each response
     miss: Array  # data − model
-    whitener: Array  # W, for which Wᵀ·W inverts the Gram matrix of the weighted basis
-    coefficients: Array  # one column for each response
-    power: Array  # the weighted squared miss at each sample
-    error: float
+    whitener: Array  # for each row of `weight`, the W for which Wᵀ·W inverts the weighted Gram matrix
+    coefficients: Array  # one row for each response
+    power: Array  # the weighted squared miss at each of the samples' columns
+    level: float  # the weighted RMS error at the data
+    strain: float  # the factor, from 1 up, by which the misses on the way to DC make it worse
     precise: bool
 
     @property
@@ -35,14 +38,37 @@ class Fit:
         return len(self.rows) - 1 - self.samples.slope
 
     @property
+    def error(self) -> float:
+        return self.level * self.strain
+
+    @property
     def cost(self) -> float:
         """The weighted sum of squared misses, guards included."""
         return float(np.linalg.norm(self.miss * self.weight) ** 2)
 
     @property
-    def weighted_miss(self) -> Array:
-        """At the samples alone."""
-        return self.miss[:, : len(self.power)] * self.samples.weight
+    def least_damping(self) -> float:
+        """For a Gauss-Newton step: the squared relative error, which is the size of what that step ignores."""
+        return (self.level / (2 * self.samples.size + self.level)) ** 2
+
+    @property
+    def data_columns(self) -> slice:
+        return slice(self.samples.lead, len(self.power))
+
+    @cached_property
+    def optimism(self) -> float:
+        """How many times larger the error is at a sample that is left out of the fit.
+
+        That is 1 / (1 − leverage) at each sample, which depends little on the weights. The poles were
+        fitted too, and add as many unknowns as one more response. The two ends are not between samples.
+        """
+        at = self.data_columns
+        worst = np.linalg.norm((self.miss * self.weight)[:, at], axis=1).argmax() % len(self.weight)
+        weighted = self.whitener[worst] @ as_real(self.rows[:, at] * self.weight[worst, at])
+        leverage = np.einsum("ij,ij->j", weighted, weighted).reshape(-1, 2).mean(1)
+        kept = np.maximum((1 - leverage).clip(0) ** (1 + 1 / len(self.samples.scale)), 1 - _MOST_LEVERAGE)
+        added = self.power[at][1:-1] @ (kept[1:-1] ** -2 - 1) / self.samples.terms
+        return float(np.sqrt(1 + added / self.level**2))
 
 
 def solve(samples: Samples, poles: Array, level: float) -> Fit:
@@ -55,17 +81,28 @@ def solve(samples: Samples, poles: Array, level: float) -> Fit:
         poles, level if samples.parameter == "s" else min(level, _Y_LEVEL)
     )
     rows = basis(poles, omega, samples.slope)
-    flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2)
-    weighted = flat * doubled
+    flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2, axis=1)
     precise = level < _PRECISE * samples.size
-    whitener = (whitener_by_qr if precise else _whitener)(weighted)
-    coefficients = np.zeros((len(rows), len(miss)))
+    if precise:
+        whitener = np.array([whitener_by_qr(flat * row) for row in doubled])
+    elif len(weight) == 1:
+        weighted = flat * doubled
+        whitener = whiteners((weighted @ weighted.T)[None])
+    else:
+        whitener = whiteners(grams(poles, rows, weight**2 + 0j))
+    coefficients, squares = np.zeros((len(miss), len(rows))), doubled**2
     for _ in range(1 + precise):  # a second pass wins back what the first lost to rounding
-        step = whitener.T @ (whitener @ (weighted @ (miss * doubled).T))
-        miss = miss - step.T @ flat
+        right = ((miss * squares) @ flat.T).reshape(len(weight), -1, len(rows))
+        step = (right @ transposed(whitener) @ whitener).reshape(-1, len(rows))
+        miss = miss - step @ flat
         coefficients += step
-    parts = np.einsum("ij,ij->j", miss, miss)[: 2 * len(samples.omega)]
-    power = (parts[::2] + parts[1::2]) * samples.weight**2
+    lead, count = samples.lead, len(samples.omega)
+    firmness = np.where(samples.weight < np.inf, samples.weight, 0) if lead else samples.weight
+    parts = miss.view(complex)[:, :count] * firmness
+    power = np.einsum("ij,ij->j", as_real(parts), as_real(parts)).reshape(-1, 2).sum(1)
+    found = float(np.sqrt(power[lead:].sum() / samples.terms)) + 1e-16
+    strain = float(np.sqrt(1 + power[:lead].sum() / samples.terms))
+    power[:lead] *= found**2
     return Fit(
         samples=samples,
         poles=poles,
@@ -76,27 +113,7 @@ def solve(samples: Samples, poles: Array, level: float) -> Fit:
         whitener=whitener,
         coefficients=coefficients,
         power=power,
-        error=float(np.sqrt(samples.floor**2 + power.sum() / samples.terms)) + 1e-16,
+        level=found,
+        strain=strain,
         precise=precise,
     )
-
-
-def _whitener(rows: Array) -> Array:
-    gram = rows @ rows.T
-    size = np.sqrt(gram.diagonal())
-    gram /= size[:, None] * size
-    ridge = 1e-14
-    while True:
-        gram.flat[:: len(gram) + 1] = 1 + ridge
-        root, failed = dpotrf(gram, lower=True)
-        if not failed or ridge > 1:
-            return dtrtri(root, lower=True)[0] / size
-        ridge *= 30
-
-
-def whitener_by_qr(rows: Array) -> Array:
-    """The W for which W·rows is orthonormal, but for the directions that rounding hides."""
-    size = np.linalg.norm(rows, axis=1) + 1e-150
-    stacked = np.hstack([rows / size[:, None], 1e-12 * np.eye(len(rows))]).T
-    root = scipy.linalg.qr(stacked, mode="raw", overwrite_a=True, check_finite=False)[1]
-    return dtrtri(root.T, lower=True)[0] / size

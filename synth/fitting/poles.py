@@ -5,18 +5,17 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array
+from synth.arrays import Array, transposed
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.relocation import denominator, zeros
 from synth.rational import arranged, pair_count
 
-_COLLAPSE = 0.05
-_INTERLEAVED_WIDTH = 0.08  # of the gap; a narrower resonance would stand far above the error that it removes
+_COLLAPSE = 0.05  # the share of the error that one step leaves, when it has found the true poles
 
 
 def relocated(fit: Fit, damping: float | None = None) -> Fit:
     """`fit` after one step of vector fitting, or of Gauss-Newton if `damping` is given."""
-    return solve(fit.samples, zeros(fit, denominator(fit, damping)), fit.error) if fit.order else fit
+    return solve(fit.samples, zeros(fit, denominator(fit, damping)), fit.level) if fit.order else fit
 
 
 def settled(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.05, far: float = np.inf) -> Fit:
@@ -37,7 +36,7 @@ def settled(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.05, far: 
 
 def polished(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.01) -> Fit:
     """`fit` after up to `steps` steps of Levenberg-Marquardt."""
-    damping = fit.error**2
+    damping = fit.least_damping
     for _ in range(steps):
         if fit.error <= enough:
             break
@@ -53,7 +52,7 @@ def polished(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.01) -> F
 
 def with_poles(fit: Fit, *more: ArrayLike) -> Fit:
     """`fit` with these poles added."""
-    return solve(fit.samples, arranged(np.concatenate([fit.poles, *more])), fit.error)
+    return solve(fit.samples, arranged(np.concatenate([fit.poles, *more])), fit.level)
 
 
 def grown(fit: Fit, count: int) -> Fit:
@@ -70,26 +69,15 @@ def grown(fit: Fit, count: int) -> Fit:
     return with_poles(fit, new, real)
 
 
-def interleaved(fit: Fit, pairs: int) -> Fit:
-    """`fit` with a narrow resonance in each of the worst gaps between samples that have none yet."""
-    omega = fit.samples.omega
-    middles, gaps = (omega[1:] + omega[:-1]) / 2, np.diff(omega)
-    power = np.minimum(fit.power[1:], fit.power[:-1])
-    narrow = fit.poles[-fit.poles.real < _INTERLEAVED_WIDTH * 2 * np.interp(fit.poles.imag, middles, gaps)]
-    power[(np.searchsorted(omega, narrow.imag) - 1).clip(0, len(gaps) - 1)] = 0
-    worst = np.argsort(power)[-pairs:]
-    new = -_INTERLEAVED_WIDTH * gaps[worst] + 1j * middles[worst]
-    return with_poles(fit, new)
-
-
 def pruned(fit: Fit, count: int) -> Fit:
     """`fit` with `count` fewer poles, without those whose loss the others can best make up for."""
     poles = fit.poles
-    covariance, coefficients = fit.whitener.T @ fit.whitener, fit.coefficients
+    covariance = transposed(fit.whitener) @ fit.whitener
+    coefficients = transposed(fit.coefficients.reshape(len(covariance), -1, len(fit.rows)))
     pairs, alive = pair_count(poles), np.ones(len(poles), bool)
-    variance, split = covariance.diagonal(), []
+    rounding, split = 1e-15 * np.einsum("gii->gi", covariance), []
     while count > 0:
-        costs = np.where(alive, _costs(covariance, coefficients, 1e-15 * variance, len(poles), pairs), np.inf)
+        costs = np.where(alive, _costs(covariance, coefficients, rounding, len(poles), pairs), np.inf)
         costs[:pairs] /= 2 if count > 1 else 1
         idlest = int(costs.argmin())
         rows = [idlest, len(poles) + idlest][: 1 + (idlest < pairs)]
@@ -97,21 +85,19 @@ def pruned(fit: Fit, count: int) -> Fit:
         split = [-abs(poles[idlest])] if count < 0 else []
         # Hold these coefficients at zero, and let the others answer.
         for row in rows if count > 0 else ():
-            if covariance[row, row] > 1e-15 * variance[row]:
-                answer = covariance[:, row, None] / covariance[row, row]
-                coefficients, covariance = (
-                    coefficients - answer * coefficients[row],
-                    covariance - answer * covariance[row],
-                )
-    return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.error)
+            variance = np.where(covariance[:, row, row] > rounding[:, row], covariance[:, row, row], np.inf)
+            answer = covariance[:, :, row, None] / variance[:, None, None]
+            coefficients = coefficients - answer * coefficients[:, None, row]
+            covariance = covariance - answer * covariance[:, None, row]
+    return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.level)
 
 
 def _costs(covariance: Array, coefficients: Array, rounding: Array, count: int, pairs: int) -> Array:
     """How much the squared error rises without each pole."""
-    first, second = slice(pairs), slice(count, count + pairs)
-    variance = np.maximum(covariance.diagonal(), rounding)
-    costs = (coefficients[:count] ** 2).sum(1) / variance[:count]
-    share = covariance[first, second].diagonal() / variance[first]
-    rest = ((coefficients[second] - share[:, None] * coefficients[first]) ** 2).sum(1)
+    first, second = np.s_[:, :pairs], np.s_[:, count : count + pairs]
+    variance = np.maximum(np.einsum("gii->gi", covariance), rounding)
+    costs = (coefficients[:, :count] ** 2).sum(2) / variance[:, :count]
+    share = np.einsum("gii->gi", covariance[:, :pairs, count : count + pairs]) / variance[first]
+    rest = ((coefficients[second] - share[..., None] * coefficients[first]) ** 2).sum(2)
     costs[first] += rest / np.maximum(variance[second] - share**2 * variance[first], rounding[second])
-    return costs
+    return costs.sum(0)

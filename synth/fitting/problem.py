@@ -1,117 +1,117 @@
-"""What is to be fitted, and how an error is counted."""
+"""What is to be fitted, and how well a model does it."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from synth.arrays import Array, Parameter, convert, transposed
-from synth.errors import InputError
-from synth.fitting.samples import Samples, compressed, matrices_of, rows_of
-from synth.passivity.gain import limited
-from synth.rational import Rational
+from synth.data.midway import Midway
+from synth.fitting.allowance import PEAK
+from synth.fitting.dc import Gap
+from synth.passivity.gain import ROUNDING, is_below, limited, limited_by_weight
+from synth.rational import Rational, rows_of
 
-_INFINITE = 1e8  # Y or Z, in units of the reference, that is as good as a pole on the axis
+_MOST_PORTS_WEIGHED = 8  # in removing the data's gain, which takes the fourth power of their number
+_NOISY_GAIN = 1
+_PARITY = 0.5  # the allowance over a fault of the data that it must cover, as `PEAK` comes on top
+
+
+class Quality(NamedTuple):
+    """How well a model does."""
+
+    rms: float  # of the error in S, with the caller's weights
+    ratios: Array  # for each entry, its error over its allowance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
-    """S matrices at `omega`, whose top is 1. The error of a model is the RMS of its weighted S error."""
+    """S matrices at `omega`, which is above 0 and ends at 1, and the `gap` below them."""
 
     omega: Array
     s: Array
+    noise: Array  # at each sample, of the noisiest entry
+    midway: Midway | None
+    gap: Gap
     parameter: Parameter
     passive: bool
+    stable: bool  # an amplifier that no passive load makes oscillate, nor may its model
     reciprocal: bool
-    holds_dc: bool  # the first sample is at 0 Hz, and the model must pass through it
-    weight: Array
-    entry_weights: Array | None
     tol: float
-    peak: float = np.inf  # no sample's error may be more than this many times `tol`
+    weight: Array  # the caller's, for each frequency
+    entry_weights: Array  # and for each entry
+    allowance: Array | None  # for each sample and entry; None if `tol` is the only aim
 
     @property
     def ports(self) -> int:
         return self.s.shape[-1]
 
-    @property
-    def response_count(self) -> int:
-        return self.ports * (self.ports + 1) // 2 if self.reciprocal else self.ports**2
+    @cached_property
+    def symmetric(self) -> Array:
+        """The data, as symmetric as the model will be."""
+        return (self.s + transposed(self.s)) / 2 if self.reciprocal else self.s
 
     @cached_property
-    def responses(self) -> Samples:
-        """Every entry, for the final residues."""
-        return self._samples(self.s)
-
-    @cached_property
-    def essence(self) -> Samples:
-        """A few mixtures of the entries, for finding poles. Gain that the model cannot follow is left out."""
-        # Removing gain mixes the entries, which would spoil those that weigh most.
-        s = limited(self.s) if self.passive and self.entry_weights is None else self.s
-        return compressed(self.responses if s is self.s else self._samples(s), self.tol / 10)
-
-    def misses(self, model: Rational) -> Array:
-        """|S_model − S_data| for every entry."""
-        parts = np.array_split(np.arange(len(self.s)), 1 + self.s.size // 500_000)
-        unit = np.ones(self.ports)
-        s = (convert(model.at(self.omega[part]), self.parameter, "s", unit) - self.s[part] for part in parts)
-        return np.concatenate([abs(part) for part in s])
-
-    def shortfall(self, misses: Array) -> float:
-        """The figure that must come down to `tol`."""
-        weighted = misses if self.entry_weights is None else misses * self.entry_weights
-        return self.shortfall_of(np.einsum("kij,kij->k", weighted, weighted) * self.weight**2)
-
-    def shortfall_of(self, power: Array) -> float:
-        """The same, from the weighted sum of squared misses at each sample."""
-        power = power[int(self.holds_dc) :]
-        return float(np.sqrt(max(power.sum() / len(self.omega), power.max() / self.peak**2))) / self.ports
-
-    def scattering(self, values: Array, like: Samples) -> Array:
-        """The S matrices for `values`, whose rows are as those of `like`."""
-        rows = values if like.unmixes is None else like.unmixes @ values
-        matrices = matrices_of(rows.T, self.ports, self.reciprocal) / self._entries
-        return convert(matrices, self.parameter, "s", np.ones(self.ports))
-
-    def values(self, s: Array, like: Samples) -> tuple[Array, Array]:
-        """The inverse of `scattering`, and how far an error of each value moves S."""
-        rows = rows_of(convert(s, "s", self.parameter, np.ones(self.ports)) * self._entries, self.reciprocal)
-        return rows if like.mixes is None else like.mixes @ rows, self._lever(s)
-
-    def _lever(self, s: Array) -> Array:
-        if self.parameter == "s":
-            return np.ones(len(s))
-        # A small change of Y moves S by (1 + S)·ΔY·(1 + S)/2, and one of Z likewise with 1 − S. One number
-        # must serve for all directions, and the largest would let a huge Y in another drown the rest.
-        sizes = np.linalg.svd(np.eye(self.ports) + (s if self.parameter == "y" else -s), compute_uv=False)
-        return sizes[:, 0] * sizes[:, -1] / 2
-
-    def _samples(self, s: Array) -> Samples:
-        s = (s + transposed(s)) / 2 if self.reciprocal else s
-        floor = 0.0 if s is self.s else _rms((s - self.s) * self._entries, self.weight)
-        omega, weight = self.omega, self.weight.copy()
-        if self.holds_dc:
-            weight[0] = max(weight[:2]) * 3 * np.sqrt(len(weight))
-        values = convert(s, "s", self.parameter, np.ones(self.ports))
-        if self.parameter != "s":
-            finite = abs(values).max(axis=(1, 2)) < _INFINITE
-            if np.count_nonzero(finite) < max(2, len(finite) / 2):
-                name = self.parameter.upper()
-                raise InputError(f"this network has no {name} matrix; fit its S-parameters")
-            weight *= self._lever(s)
-            omega, weight, values = omega[finite], weight[finite], values[finite]
-        return Samples(
-            omega=omega,
-            values=rows_of(values if self.entry_weights is None else values * self._entries, self.reciprocal),
-            weight=weight,
-            parameter=self.parameter,
-            terms=len(omega) * self.ports**2,
-            floor=floor,
+    def attainable(self) -> Array:
+        """The data without the gain that the model cannot have."""
+        if not self.passive:
+            return self.symmetric
+        # Gain that is only noise stays: to cut the peaks of the noise would add loss to the average.
+        limit = 1 + _NOISY_GAIN * self.noise[:, None, None]
+        if is_below(self.symmetric, float(limit.min()) + ROUNDING):
+            return self.symmetric
+        if self.ports > _MOST_PORTS_WEIGHED:
+            return limited(self.symmetric / limit) * limit
+        closeness = np.ones(self.s.shape) if self.allowance is None else self.tol / self._aimed
+        return (
+            limited_by_weight(self.symmetric / limit, np.maximum(closeness, 1) * self.entry_weights) * limit
         )
 
-    @property
-    def _entries(self) -> Array | float:
-        return 1.0 if self.entry_weights is None else self.entry_weights
+    @cached_property
+    def floor(self) -> float:
+        """The RMS error of the nearest matrices that a model may have."""
+        return 0.0 if self.attainable is self.s else self.rms(abs(self.attainable - self.s))
 
+    @cached_property
+    def allowed(self) -> Array | None:
+        """The allowance as rows, widened by what symmetry and passivity take from the data."""
+        if self.allowance is None:
+            return None
+        return self.rows(np.maximum(self._aimed, _PARITY * abs(self.attainable - self.symmetric)))
 
-def _rms(matrices: Array, weight: Array) -> float:
-    return float(np.sqrt(np.einsum("kij,kij,k", matrices, matrices.conj(), weight**2).real / matrices.size))
+    @cached_property
+    def _aimed(self) -> Array:
+        assert self.allowance is not None
+        if not self.reciprocal:
+            return self.allowance
+        aimed = np.minimum(self.allowance, transposed(self.allowance))
+        return np.maximum(aimed, _PARITY * abs(self.s - self.symmetric))
+
+    def rows(self, matrices: Array) -> Array:
+        return rows_of(matrices, self.reciprocal)
+
+    def response(self, model: Rational) -> Array:
+        """The S matrices of `model` at the samples."""
+        parts, unit = np.array_split(self.omega, 1 + self.s.size // 500_000), np.ones(self.ports)
+        return np.concatenate([convert(model.at(part), self.parameter, "s", unit) for part in parts])
+
+    def rms(self, misses: Array) -> float:
+        """The figure that must come down to `tol`, given the size of each entry's error."""
+        power = (misses**2).reshape(len(misses), -1) @ self.entry_weights.ravel() ** 2
+        return float(np.sqrt(power @ self.weight**2 / misses.size))
+
+    def ratios(self, misses: Array) -> Array:
+        """Each entry's error over its allowance, from rows of the errors' sizes."""
+        if self.allowed is None:
+            return np.zeros(0)
+        shares = misses / self.allowed
+        mean = np.einsum("rk,rk->r", shares, shares) / len(self.omega)
+        return np.maximum(np.sqrt(mean), shares.max(axis=1) / PEAK)
+
+    def quality(self, model: Rational) -> Quality:
+        found = self.response(model)
+        misses = (
+            self.ratios(abs(self.rows(found - self.symmetric))) if self.allowed is not None else np.zeros(0)
+        )
+        return Quality(self.rms(abs(found - self.s)), misses)

@@ -7,9 +7,11 @@ zeros of σ are the new poles. The relaxation asks only that Re δ is zero on av
 import numpy as np
 import scipy.linalg
 
-from synth.arrays import Array
-from synth.fitting.least_squares import Fit, whitener_by_qr
-from synth.rational import arranged, as_real, pair_count, realization
+from synth.arrays import Array, transposed
+from synth.fitting.grams import grams
+from synth.fitting.least_squares import Fit
+from synth.rational import arranged, as_real, realization
+from synth.whitening import whitener_by_qr
 
 _FARTHEST = 1e4  # in units of the top of the band; beyond that a pole is a constant
 
@@ -25,7 +27,7 @@ def denominator(fit: Fit, damping: float | None = None) -> Array:
     miss = fit.miss[:responses]
     h = fit.data[:responses] if damping is None else fit.data[:responses] - miss
     rows = fit.rows[:size]
-    gradient = as_real(rows) @ as_real((h.conj() * miss).sum(0) * fit.weight**2)
+    gradient = as_real(rows) @ as_real((h.conj() * miss * fit.weight**2).sum(0))
     mean = rows[:, :count].real @ np.ones(count)
     if fit.precise:
         whitener = _explicit(fit, h, mean, damping or 0.0)
@@ -53,17 +55,18 @@ def stabilised(poles: Array, lowest: float) -> Array:
 
 
 def _responses_that_matter(fit: Fit) -> int:
-    """Responses come strongest first, and those far below the present error cannot move a pole."""
+    """Mixtures come strongest first, and those far below the present error cannot move a pole."""
+    if fit.samples.mixes is None:
+        return len(fit.data)
     return max(1, int(np.count_nonzero(np.cumsum(fit.samples.energy[::-1]) > 0.3 * fit.power.sum())))
 
 
 def _by_moments(fit: Fit, h: Array, mean: Array, damping: float, right: Array) -> Array:
     """Solve the normal equations of δ, with the numerators eliminated."""
     size, squares = fit.order + 1, fit.weight**2
-    densities = np.vstack([h * squares, (abs(h) ** 2).sum(0) * squares])
-    grams = _grams(fit, densities)
-    projected = (fit.whitener @ grams[:-1]).reshape(-1, size)
-    whole = grams[-1, :size]
+    matrices = grams(fit.poles, fit.rows, np.vstack([h * squares, (abs(h) ** 2 * squares).sum(0)]))
+    projected = (fit.whitener @ matrices[:-1]).reshape(-1, size)
+    whole = matrices[-1, :size]
     scale = np.sqrt(abs(whole.diagonal())) + 1e-150
     normal = ((1 + damping) * whole - projected.T @ projected) / np.outer(scale, scale)
     anchor = mean / scale / np.linalg.norm(mean / scale)
@@ -77,42 +80,16 @@ def _by_moments(fit: Fit, h: Array, mean: Array, damping: float, right: Array) -
         ridge *= 30
 
 
-def _grams(fit: Fit, densities: Array) -> Array:
-    """Re Σ ρ·conj(φᵢ)·φⱼ for each density ρ, in time linear in the number of samples and of poles.
-
-    On the axis, 1/((−s − p)(s − q)) = (1/(−s − p) + 1/(s − q)) / (−p − q). So every entry follows from the
-    sums of ρ·φ alone, and as p and q are both stable, the divisor never cancels.
-    """
-    poles, order = fit.poles, fit.order
-    count, pairs = len(poles), pair_count(poles)
-    flat = as_real(fit.rows)
-    forward, backward = as_real(densities.conj()) @ flat.T, as_real(densities) @ flat.T
-    g, h = forward[:, :count] + 0j, backward[:, :count] + 0j
-    g.imag[:, :pairs], h.imag[:, :pairs] = -forward[:, count:order], -backward[:, count:order]
-    same = (h[:, :, None] + g[:, None]) * (-1 / (poles[:, None] + poles))
-    mirror = (h[:, :, None] + g[:, None].conj()) * (-1 / (poles[:, None] + poles.conj()))
-    grams = np.empty((len(densities), len(flat), order + 1))
-    total, difference = mirror + same, mirror - same
-    grams[:, :count, :count] = total.real
-    grams[:, :count, count:order] = difference.imag[:, :, :pairs]
-    grams[:, count:order, :count] = -total.imag[:, :pairs]
-    grams[:, count:order, count:order] = difference.real[:, :pairs, :pairs]
-    grams[:, :, order], grams[:, order] = backward, forward[:, : order + 1]
-    if fit.samples.slope:
-        grams[:, -1] = as_real(densities.conj() * fit.rows[-1]) @ flat[: order + 1].T
-    return grams
-
-
 def _explicit(fit: Fit, h: Array, mean: Array, damping: float) -> Array:
     """The whitener of the same problem from its matrix itself, which keeps twice the digits."""
     size = fit.order + 1
-    weighted = fit.rows * fit.weight
+    weighted = fit.rows * fit.weight[:, None]
     orthonormal = fit.whitener @ as_real(weighted)
-    products = as_real(h[:, None] * weighted[:size]).reshape(len(h) * size, -1)
-    scale = np.sqrt(np.einsum("ij,ij->i", products, products).reshape(-1, size).sum(0)) + 1e-150
+    products = as_real(h[:, None] * weighted[:, :size])
+    scale = np.sqrt(np.einsum("rij,rij->i", products, products)) + 1e-150
     for _ in range(2):
-        products -= products @ orthonormal.T @ orthonormal
-    blocks = [*products.reshape(len(h), size, -1), (mean / np.linalg.norm(mean / scale))[:, None]]
+        products -= products @ transposed(orthonormal) @ orthonormal
+    blocks = [*products, (mean / np.linalg.norm(mean / scale))[:, None]]
     if damping:
-        blocks.append(as_real(weighted[:size] * np.sqrt(damping * (abs(h) ** 2).sum(0))))
+        blocks.append(as_real(fit.rows[:size] * np.sqrt(damping * (abs(h * fit.weight) ** 2).sum(0))))
     return whitener_by_qr(np.hstack(blocks))

@@ -1,21 +1,66 @@
 """What a caller may hand to `fit`: the checks, with a plain cause for each refusal."""
 
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array, transposed
+from synth.arrays import Array, Parameter, transposed
 from synth.errors import InputError, warn
-from synth.limits import MAX_FITTED_SAMPLES, MAX_ORDER
+from synth.fitting.dc import DC_WORDS
+from synth.fitting.delays import check_delays
+from synth.limits import MAX_FITTED_SAMPLES, MAX_ORDER, USUAL_MOST_POLES
 
 if TYPE_CHECKING:
     from skrf import Network
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Request:
+    """The options of `fit`."""
+
+    parameter: Parameter
+    tol: float | None
+    order: int | None
+    max_order: int | None
+    passive: bool | None
+    reciprocal: bool | None
+    dc: "str | ArrayLike"
+    weights: ArrayLike | None
+    entry_weights: ArrayLike | None
+    starting_poles: ArrayLike | None
+    iterations: int | None
+    delays: bool | None
+
+    def checked(self) -> "Request":
+        """The same, with its words in lower case; or an error."""
+        check_options(self.parameter, self.tol, self.order, self.max_order, self.iterations)
+        parameter = cast(Parameter, self.parameter.lower())
+        check_delays(self.delays, parameter, self.order, self.starting_poles, self.iterations)
+        word = isinstance(self.dc, str) and self.dc.lower() in DC_WORDS
+        return replace(self, parameter=parameter, dc=str(self.dc).lower() if word else self.dc)
+
+    @property
+    def fixes_order(self) -> bool:
+        return self.order is not None or self.starting_poles is not None
+
+    @property
+    def sets_aim(self) -> bool:
+        """Whether the caller said how to count the error, or how far to go."""
+        return self.fixes_order or any(x is not None for x in (self.tol, self.weights, self.entry_weights))
+
+    @property
+    def most_poles(self) -> int:
+        return USUAL_MOST_POLES if self.max_order is None else self.max_order
+
+    def dc_is(self, word: str) -> bool:
+        return isinstance(self.dc, str) and self.dc == word
+
+
 def check_options(parameter: Any, tol: Any, order: Any, max_order: Any, iterations: Any) -> None:
-    if parameter not in ("s", "y", "z"):
+    if str(parameter).lower() not in ("s", "y", "z"):
         raise InputError(f"the parameter must be s, y or z, not {parameter!r}")
     if tol is not None and not (isinstance(tol, Real) and 0 < float(tol) < np.inf):
         raise InputError(f"the tolerance must be a positive number, not {tol!r}")

@@ -1,4 +1,4 @@
-"""The responses to fit, as rows of numbers without units, and their compression."""
+"""The responses to fit, as rows of numbers without units, and the guards that stand where there is no data."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,14 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.arrays import Array, Parameter
-from synth.rational import as_real
 
 _ABOVE = np.array([1.1, 1.3, 1.7, 2.5, 4, 8, 30, 1e3])
 _BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
-_FIRM = 0.1  # the weight of a guard between samples, beside that of a sample
 _NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
-_SKETCH = 64  # responses kept whole when there are many
-_TAIL_MIXES = 16
+_HELD = 3  # times the weight of all samples together
 
 
 class Guards(NamedTuple):
@@ -27,21 +24,26 @@ class Guards(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Samples:
-    """One row of `values` for each response, scaled so that squared errors add up as those of the matrix do.
+    """One row of `values` for each response. `weight` has one row for each too, or one for all.
 
-    The error of a fit is √(floor² + Σ |weight·miss|² / terms), which is the RMS error of S when the weights
-    are the plain ones. `floor` is what no allowed model can fit, such as gain in the data.
+    The error of a fit is √(Σ |weight·miss|² / terms), which is the RMS error of S for the plain weights.
+
+    The first `lead` columns are not data: they lead down to DC. Like that of a guard, their weight is
+    multiplied by the error of the fit, so exact data stays exact. An infinite weight holds a point.
     """
 
     omega: Array
     values: Array
     weight: Array
+    lead: int
     parameter: Parameter
     terms: int
-    floor: float = 0.0
-    guard: float = 0.1  # a full-size response outside the band costs this share of the squared error
+    scale: Array  # the factor on each entry's row
+    reach: Array  # how large a response may well be outside the band, for each row of `weight`
+    between: Guards | None  # one midway between each two samples, if a chord would not do
+    guard: float = 0.1  # a response of that size outside the band costs this share of the squared error
     anchors: Guards | None = None  # in place of the usual guards outside the band
-    mixes: Array | None = None  # if the rows are mixtures, their recipe from the matrix entries
+    mixes: Array | None = None  # if the rows are mixtures, their recipe from the entries' rows
 
     @property
     def slope(self) -> bool:
@@ -56,61 +58,79 @@ class Samples:
     @cached_property
     def energy(self) -> Array:
         """The weighted sum of squares of each response."""
-        return as_real(self.values) ** 2 @ np.repeat(self.weight**2, 2)
+        return np.linalg.norm(self.values[:, self.lead :] * self.weight[:, self.lead :], axis=1) ** 2
 
     @cached_property
     def size(self) -> float:
-        """The error of a model that is zero, but for DC, whose large weight does the arithmetic no harm."""
-        first = int(self.omega[0] == 0)
-        return float(np.linalg.norm(self.values[:, first:] * self.weight[first:]) / np.sqrt(self.terms))
-
-    def with_guards(self, poles: Array, level: float) -> Guards:
-        """The samples followed by guards, whose weight is in proportion to the expected error `level`.
-
-        Guards stand outside the band, and at resonances that are too narrow for any sample to see.
-        """
-        omega, values, weight = self._with_outer_guards
-        weight = np.concatenate([self.weight, weight * (1 if self.anchors else level)])
-        narrow = poles[(poles.real > -self._reach) & (poles.imag > 0)]
-        if len(narrow):
-            after = np.searchsorted(self.omega[1:-1], narrow.imag) + 1
-            gap = np.minimum(abs(self.omega[after] - narrow.imag), abs(self.omega[after - 1] - narrow.imag))
-            narrow = narrow[gap > -narrow.real]
-        if not len(narrow):
-            return Guards(omega, values, weight)
-        more = self._unseen_guards(narrow.imag, level)
-        return Guards(*map(np.hstack, zip((omega, values, weight), more, strict=True)))
-
-    def _unseen_guards(self, omega: Array, level: float) -> Guards:
-        """Between samples on a smooth curve a guard is firm, so that no spike can hide there."""
-        _, values, weight = self._guards(omega)
-        if len(self.omega) < 3:
-            return Guards(omega, values, weight * level)
-        at = np.searchsorted(self.omega[1:-2], omega) + 1
-        before, here, after = (self.values[:, at + shift] for shift in (-1, 0, 1))
-        bend = np.linalg.norm(before - 2 * here + after, axis=0) * self.weight[at] + 1e-300
-        trust = np.minimum(_FIRM, level * np.sqrt(self.terms / len(self.omega)) / bend) * self.weight[at]
-        firm = (trust > weight * level) & (omega > self.lowest) & (omega < 1)
-        share = (omega - self.omega[at - 1]) / (self.omega[at] - self.omega[at - 1])
-        return Guards(
-            omega,
-            np.where(firm, before + share * (here - before), values),
-            np.where(firm, trust, weight * level),
-        )
+        """How large the terms are that must cancel, in the units of the error."""
+        values, weight = (np.linalg.norm(a[:, self.lead :], axis=1) for a in (self.values, self.weight))
+        return float(np.linalg.norm(values * weight) / np.sqrt(self.terms * (len(self.omega) - self.lead)))
 
     @cached_property
     def unmixes(self) -> Array | None:
         """The inverse of `mixes`, as far as there is one."""
         return None if self.mixes is None else np.linalg.pinv(self.mixes)
 
+    def with_guard(self, guard: float) -> "Samples":
+        return self if guard == self.guard else replace(self, guard=guard)
+
+    def with_guards(self, poles: Array, level: float) -> Guards:
+        """The samples followed by guards, whose weight is in proportion to the expected error `level`.
+
+        Guards stand outside the band, and at resonances that are too narrow for any sample to see.
+        """
+        omega, values, outer = self._with_outer_guards
+        lead = np.minimum(self.weight[:, : self.lead] * level, self._firmest)
+        weight = np.hstack([lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)])
+        unseen = self._unseen(poles)
+        if not len(unseen):
+            return Guards(omega, values, weight)
+        more = self._unseen_guards(unseen, weight, level)
+        return Guards(*map(np.hstack, zip((omega, values, weight), more, strict=True)))
+
+    def _unseen(self, poles: Array) -> Array:
+        """Where a resonance could stand between two samples: at its peak, or midway if it is not so narrow."""
+        narrow = poles[(poles.real > -2 * self._widest_gap) & (poles.imag > 0)]
+        right = np.searchsorted(self.omega[1:-1], narrow.imag) + 1
+        low, high, width = self.omega[right - 1], self.omega[right], -narrow.real
+        at_peak = np.minimum(abs(narrow.imag - low), abs(narrow.imag - high)) > width
+        midway = (width < 2 * (high - low)) & (low < narrow.imag) & (narrow.imag < high)
+        return np.concatenate([narrow.imag[at_peak], np.unique((low + high)[midway]) / 2])
+
+    def _unseen_guards(self, omega: Array, weights: Array, level: float) -> Guards:
+        """On the chord between two samples, and as firm as they are unless the curve bends away from it."""
+        _, values, weight = self._guards(omega)
+        if len(self.omega) < 3:
+            return Guards(omega, values, weight * level)
+        right = np.searchsorted(self.omega[1:-1], omega) + 1
+        left, middle = right - 1, np.minimum(right, len(self.omega) - 2)
+        bend = self.values[:, middle - 1] - 2 * self.values[:, middle] + self.values[:, middle + 1]
+        bend = np.linalg.norm(bend.reshape(len(weights), -1, len(omega)), axis=1) + 1e-300
+        usual_miss = level * np.sqrt(self.terms / len(self.omega) / len(weights))
+        share = (omega - self.omega[left]) / (self.omega[right] - self.omega[left])
+        chord, trust = self.values[:, left] * (1 - share) + self.values[:, right] * share, usual_miss / bend
+        if self.between:
+            at = (left - self.lead).clip(0)
+            known = omega == self.between.omega[at]
+            chord = np.where(known, self.between.values[:, at], chord)
+            trust = np.where(known, usual_miss * self.between.weight[:, at], trust)
+        trust = np.minimum(np.minimum(weights[:, left], weights[:, right]) / 2, trust)
+        firm = (trust > weight * level) & (omega > self.omega[0]) & (omega < 1)
+        return Guards(omega, np.where(firm, chord, values), np.where(firm, trust, weight * level))
+
     @cached_property
-    def _reach(self) -> float:
+    def _firmest(self) -> Array:
+        return _HELD * np.sqrt(len(self.omega)) * self.weight[:, self.lead, None]
+
+    @cached_property
+    def _widest_gap(self) -> float:
         """The farthest that a frequency in or near the band is from a sample."""
         return float(max(np.diff(self.omega).max() / 2, self.omega[0], _ABOVE[0] - 1))
 
     @cached_property
     def _with_outer_guards(self) -> tuple[Array, Array, Array]:
-        omega, values, weight = self.anchors or self._guards(np.concatenate([_ABOVE, _BELOW * self.lowest]))
+        outside = np.concatenate([_ABOVE, _BELOW * self.lowest]) if self.lead < 2 else _ABOVE
+        omega, values, weight = self.anchors or self._guards(outside)
         return np.concatenate([self.omega, omega]), np.hstack([self.values, values]), weight
 
     @cached_property
@@ -124,56 +144,8 @@ class Samples:
         if self.parameter != "s":  # Y and Z may grow as a capacitor's or an inductor's does
             growth = np.maximum(self.lowest / omega, omega).clip(1)
             expected = (np.linalg.norm(neighbours, axis=0) + 1) * growth
-            return Guards(omega, np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected)
+            return Guards(omega, np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected[None])
         below = neighbours.real if self.lowest < _NEAR_DC else self._mean
         values = np.where(omega < self.lowest, below, np.where(omega < 1, neighbours, self._mean))
-        ports = np.sqrt(self.terms / len(self.omega))
-        return Guards(omega, values, np.full(len(omega), np.sqrt(share * self.terms / ports)))
-
-
-def rows_of(matrices: Array, symmetric: bool) -> Array:
-    """The entries of a stack of matrices as rows; of a symmetric one, each pair only once."""
-    ports = matrices.shape[-1]
-    if not symmetric:
-        return np.ascontiguousarray(matrices.reshape(len(matrices), -1).T)
-    i, j = np.triu_indices(ports)
-    return np.ascontiguousarray((matrices[:, i, j] * np.where(i == j, 1, np.sqrt(2))).T)
-
-
-def matrices_of(columns: Array, ports: int, symmetric: bool) -> Array:
-    """The inverse of `rows_of`, for an array with one column for each response."""
-    if not symmetric:
-        return columns.reshape(-1, ports, ports)
-    i, j = np.triu_indices(ports)
-    matrices = np.empty((len(columns), ports, ports), columns.dtype)
-    matrices[:, i, j] = matrices[:, j, i] = columns / np.where(i == j, 1, np.sqrt(2))
-    return matrices
-
-
-def compressed(samples: Samples, negligible: float) -> Samples:
-    """Real mixtures of the responses, strongest first, without those that add up to a `negligible` error.
-
-    A real mixture has the poles of the responses, and an orthogonal one has their errors too.
-    """
-    values = samples.values
-    if len(values) > _SKETCH + _TAIL_MIXES:
-        sketch = _sketch(as_real(values), np.repeat(samples.weight, 2))
-        values = (sketch @ as_real(values)).view(complex)
-    else:
-        sketch = np.eye(len(values))
-    weighted = as_real(values * samples.weight)
-    mixes = np.linalg.eigh(weighted @ weighted.T)[1].T[::-1]
-    energy = ((mixes @ weighted) ** 2).sum(1)
-    kept = max(1, np.count_nonzero(np.cumsum(energy[::-1]) > negligible**2 * samples.terms))
-    return replace(
-        samples, values=(mixes[:kept] @ as_real(values)).view(complex), mixes=mixes[:kept] @ sketch
-    )
-
-
-def _sketch(rows: Array, weight: Array) -> Array:
-    """The strongest mixtures, and a few random ones whose errors stand for those of all the rest."""
-    random = np.random.default_rng(0)
-    span = np.linalg.qr(rows @ (weight[:, None] * random.standard_normal((len(weight), _SKETCH))))[0]
-    span = np.linalg.qr(rows @ (span.T @ rows * weight**2).T)[0]
-    others = random.standard_normal((len(rows), _TAIL_MIXES)) / np.sqrt(_TAIL_MIXES)
-    return np.hstack([span, others - span @ (span.T @ others)]).T
+        ports = np.sqrt(self.terms / (len(self.omega) - self.lead))
+        return Guards(omega, values, np.sqrt(share * self.terms / ports) / np.outer(self.reach, omega**0))

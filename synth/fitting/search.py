@@ -5,152 +5,150 @@ from dataclasses import replace
 import numpy as np
 
 from synth.arrays import Array
-from synth.fitting.candidate import Candidate, better_of, finished, spare_poles
+from synth.fitting.candidate import Candidate, attempt, spare_poles
+from synth.fitting.compromise import compromised
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.order import LARGE, Progress, Search, climbed, step, trimmed
-from synth.fitting.poles import grown, interleaved, polished, pruned, settled, with_poles
+from synth.fitting.poles import grown, polished, pruned, settled, with_poles
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import denominator, zeros
 from synth.fitting.taming import tamed
+from synth.fitting.trial import Trial
+from synth.fitting.weighting import Weighting, plain
 from synth.rational import arranged
 
-_HEADROOM = 0.9  # the share of the tolerance that the fit may use; the rest is for the repair
-# By how much a repair may raise the error before it is worth spare poles, moved poles, and a new search.
-_FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 1.03, 1.08, 1.2
+_HEADROOM = 0.9  # the share of each aim that the fit may use; the rest is for the repair
+# By how much a repair may raise the score before it is worth spare poles, moved poles, and a new search.
+_FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 0.03, 0.08, 0.2
+_NEAR_AIM = 1.25
+_NOISY = 3
+_HOPELESS = 2
 _TRIES = 6
 _EXACT = 1e-14
 _FIRMEST_GUARD = 2.5
-_NEAR_MISS = 1.25
-_MOST_INTERLEAVED = 48
 
 
-def best_fit(problem: Problem, most: int, progress: Progress) -> Fit:
-    """The smallest fit within the tolerance, or else the best that is worth its poles."""
-    search = _search(problem, most, progress)
-    return trimmed(search, climbed(search, _first(problem, None)))
-
-
-def best_model(problem: Problem, fit: Fit, most: int, progress: Progress) -> Candidate:
-    """The model from `best_fit`, with whatever more its repair calls for."""
-    search = _search(problem, most, progress)
-    fit, best = _repairable(search, fit)
-    return best if best.shortfall <= problem.tol else _last_stretch(search, fit, best) or best
-
-
-def better_model(
-    problem: Problem, start: Array, most: int, needed: float, progress: Progress
-) -> Candidate | None:
-    """The best model, grown from the poles `start`, if its shortfall is at most `needed`."""
-    search = _search(problem, most, progress)
-    fit = climbed(search, _first(problem, start))
-    if search.shortfall(fit) > needed:
-        return None
-    search = replace(search, acceptable=max(problem.tol, min(needed, 1.5 * search.shortfall(fit))))
-    best = _repairable(search, trimmed(search, fit))[1]
-    return best if best.shortfall <= needed else None
+def smallest_model(problem: Problem, most: int, progress: Progress, compromises: bool = True) -> Candidate:
+    """The smallest model that meets every aim, or else the best that is worth its poles."""
+    weighting = plain(problem)
+    entries = len(weighting.scale)
+    determined = (2 * (len(problem.omega) + problem.gap.held) - 2) * entries // (entries + 1)
+    aims = Search(
+        progress=progress,
+        rms=problem.tol,
+        ratio=_NEAR_AIM,
+        most=min(most, determined),
+        strict=problem.allowance is None,
+    )
+    search = replace(aims, rms=_HEADROOM * problem.tol, ratio=1.0)
+    # Equal weights let all entries share one factorisation, so they find most of the poles.
+    trial = climbed(search, Trial(weighting, _first(weighting, None)))
+    if problem.allowance is not None:
+        if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles and a few more
+            search = replace(search, most=min(search.most, max(LARGE, trial.order)))
+        trial = climbed(search, replace(trial, aimed=True))
+        if compromises and not search.reached(trial) and (causal := compromised(trial)):
+            return replace(
+                smallest_model(causal, most, progress, compromises=False), problem=problem, compromised=True
+            )
+    return _repairable(aims, search, trimmed(search, trial))
 
 
 def model_of_order(problem: Problem, order: int, progress: Progress, start: Array | None = None) -> Candidate:
     """The best model with exactly `order` poles."""
-    fit = _first(problem, start)
+    weighting = plain(problem)
+    fit = _first(weighting, start)
     while fit.order < order:
         fit = settled(grown(fit, min(step(fit.order), order - fit.order)), 4)
         progress(f"order {fit.order}: error {fit.error:.2g}")
     fit = _converged(fit)
     if start is None and 0 < order < LARGE:  # coming down from above often finds a better minimum
         fit = min(fit, _converged(pruned(settled(grown(fit, 4), 6), 4)), key=lambda fit: fit.error)
-    best = finished(problem, fit)
-    if best.shortfall <= _FREE_REPAIR * fit.error + 1e-9:
+    best = attempt(weighting, fit.poles, fit.level)
+    if best.error <= (1 + _FREE_REPAIR) * fit.level + 1e-9:
         return best
-    best = better_of(problem, best, tamed(problem, fit), fit.error)
+    best = _closer(weighting, best, tamed(weighting, fit), fit.level)
     spares = spare_poles(best, fit.samples.lowest)
-    if best.shortfall > _FAIR_REPAIR * fit.error and 0 < 2 * len(spares) < order:
+    if best.error > (1 + _FAIR_REPAIR) * fit.level and 0 < 2 * len(spares) < order:
         fewer = _converged(pruned(fit, 2 * len(spares)))
-        best = better_of(problem, best, tamed(problem, with_poles(fewer, spares)), fit.error)
+        best = _closer(weighting, best, tamed(weighting, with_poles(fewer, spares)), fit.level)
     return best
 
 
 def model_after(problem: Problem, start: Array, iterations: int) -> Candidate:
     """The model after exactly this many steps of vector fitting from `start`."""
+    weighting = plain(problem)
     # The classic method has no guards, and at this level they weigh nothing.
-    fit = solve(problem.essence, arranged(start), _EXACT)
+    fit = solve(weighting.essence, arranged(start), _EXACT)
     for _ in range(iterations if fit.order else 0):
         fit = solve(fit.samples, zeros(fit, denominator(fit)), _EXACT)
-    return finished(problem, fit)
+    return attempt(weighting, fit.poles, fit.level)
 
 
-def _search(problem: Problem, most: int, progress: Progress) -> Search:
-    responses = problem.response_count
-    determined = (2 * len(problem.essence.omega) - 2) * responses // (responses + 1)
-    return Search(
-        problem, progress, target=_HEADROOM * problem.tol, acceptable=problem.tol, most=min(most, determined)
-    )
-
-
-def _repairable(search: Search, fit: Fit) -> tuple[Fit, Candidate]:
-    """The model from `fit`; or, if its repair spoils it, from a closer fit."""
-    best, idle = None, 0
+def _repairable(aims: Search, search: Search, trial: Trial) -> Candidate:
+    """The model from `trial`; or, if its repair spoils it, from a closer fit."""
+    tried: list[Candidate] = []
     for _ in range(_TRIES):
-        search.progress(f"order {fit.order}: passivity")
-        latest = _with_room(search, fit)
-        if latest.shortfall <= search.acceptable:
-            return fit, latest
-        scores = [search.score(c.shortfall, c.model.order) for c in (latest, best or latest)]
-        best, idle = (latest, 0) if best is None or scores[0] < scores[1] else (best, idle + 1)
-        if (
-            idle == 2
-            or fit.order >= search.most
-            or (not search.reached(fit) and latest.shortfall <= _FAIR_REPAIR * search.shortfall(fit))
-        ):
+        search.progress(f"order {trial.order}: passivity")
+        latest = _with_spares(aims, trial)
+        tried.append(latest)
+        best = min(tried, key=lambda candidate: aims.score(candidate.quality, candidate.model.order))
+        if _cost(aims, latest, trial) < _FAIR_REPAIR or best not in tried[-2:] or trial.order >= search.most:
             break
-        target = 0.8 * min(search.target, search.shortfall(fit))
-        search = replace(search, target=target, least=min(fit.order + 2, search.most))
-        guarded = replace(fit.samples, guard=min(5 * fit.samples.guard, _FIRMEST_GUARD))
-        fit = trimmed(search, climbed(search, solve(guarded, fit.poles, fit.error)))
-    assert best is not None
-    return fit, best
+        closer = 0.8 * min(1, search.shortfall(trial.quality))
+        rms, ratio = (
+            0.8 * min(search.rms, trial.quality.rms),
+            search.ratio * (closer if search.reached(trial) else 1),
+        )
+        search = replace(search, rms=rms, ratio=ratio, least=min(trial.order + 2, search.most))
+        guarded = trial.fit.samples.with_guard(min(5 * trial.fit.samples.guard, _FIRMEST_GUARD))
+        trial = trimmed(
+            search, climbed(search, trial.moved(solve(guarded, trial.fit.poles, trial.fit.level)))
+        )
+    return best
 
 
-def _with_room(search: Search, fit: Fit) -> Candidate:
-    """The model from `fit`. Where its repair is costly, spare poles are tried, and then moved poles."""
-    problem, best = search.problem, finished(search.problem, fit)
-    if best.shortfall <= max(search.acceptable, _FREE_REPAIR * search.shortfall(fit)):
+def _with_spares(aims: Search, trial: Trial) -> Candidate:
+    """The model from `trial`. Where its repair is costly, spare poles are tried, and then moved poles."""
+    weighting, fit = trial.weighting, trial.fit
+    hopeless = _HOPELESS * fit.level * max(1, 1 / aims.shortfall(trial.quality))
+    best = attempt(weighting, fit.poles, fit.level, hopeless)
+    if _cost(aims, best, trial) <= _FREE_REPAIR:
         return best
     spares = spare_poles(best, fit.samples.lowest)
-    spares = spares if fit.order + 2 * len(spares) <= search.most else spares[:0]
+    spares = spares if fit.order + 2 * len(spares) <= aims.most else spares[:0]
+    poles = arranged(np.concatenate([spares, fit.poles]))
     if len(spares):
-        best = better_of(problem, best, np.concatenate([spares, fit.poles]), fit.error)
-    if best.shortfall <= max(search.acceptable, _CHEAP_REPAIR * search.shortfall(fit)):
+        best = _closer(weighting, best, poles, fit.level, hopeless)
+    if _cost(aims, best, trial) <= _CHEAP_REPAIR:
         return best
-    return better_of(problem, best, tamed(problem, with_poles(fit, spares)), fit.error)
+    best = _closer(weighting, best, tamed(weighting, with_poles(fit, spares)), fit.level)
+    return best if best.error < hopeless else _closer(weighting, best, poles, fit.level)
 
 
-def _first(problem: Problem, start: Array | None) -> Fit:
-    if start is None:
-        return solve(problem.essence, np.zeros(0, complex), problem.essence.size)
-    return solve(problem.essence, arranged(start), solve(problem.essence, arranged(start), problem.tol).error)
+def _cost(aims: Search, candidate: Candidate, trial: Trial) -> float:
+    """How much worse the repair has made the score."""
+    if candidate.error == np.inf:
+        return np.inf
+    if aims.shortfall(candidate.quality) <= 1:
+        return 0.0
+    unrepaired = trial.quality._replace(ratios=trial.quality.ratios[:-1])
+    return aims.score(candidate.quality, trial.order) - aims.score(unrepaired, trial.order)
+
+
+def _closer(
+    weighting: Weighting, known: Candidate, poles: Array, level: float, give_up: float = np.inf
+) -> Candidate:
+    """`known`, or the model with these poles, whose error is about `level`, if that is closer."""
+    other = attempt(weighting, poles, level, min(give_up, known.error))
+    return other if other.error < known.error else known
+
+
+def _first(weighting: Weighting, start: Array | None) -> Fit:
+    samples, poles = weighting.essence, np.zeros(0, complex) if start is None else arranged(start)
+    return solve(samples, poles, solve(samples, poles, weighting.problem.tol).level)
 
 
 def _converged(fit: Fit) -> Fit:
     steps = 30 if fit.order < LARGE else 4
     return polished(settled(fit, steps, gain=0.01), steps, gain=0.002)
-
-
-def _last_stretch(search: Search, fit: Fit, best: Candidate) -> Candidate | None:
-    """A model within the tolerance, where smooth data that is not quite causal keeps `best` just outside.
-
-    No smooth model can follow such data, but resonances between the samples can. They leave a ripple of
-    a few times the error that they remove, of which the user is told. Noise is never followed this way.
-    """
-    problem, miss = search.problem, fit.weighted_miss
-    smooth = np.vdot(miss[:, :-1], miss[:, 1:]).real > 0.9 * np.vdot(miss, miss).real
-    if not smooth or best.shortfall > _NEAR_MISS * problem.tol:
-        return None
-    most = min(search.most, fit.order + _MOST_INTERLEAVED)
-    while fit.order + 4 <= most:
-        fit = interleaved(fit, 2)
-        if fit.error < problem.tol:
-            latest = better_of(problem, best, fit.poles, fit.error)
-            if latest.shortfall <= problem.tol:
-                return latest
-    return None

@@ -13,8 +13,8 @@ from synth.arrays import Array
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.order import LARGE
 from synth.fitting.poles import relocated
-from synth.fitting.problem import Problem
 from synth.fitting.samples import Guards
+from synth.fitting.weighting import Weighting
 from synth.passivity.sweep import grid
 from synth.rational import basis
 
@@ -23,22 +23,24 @@ _OVERSHOOT = 30  # a target just at the limit would be approached for ever, so i
 _DEEPEST = 0.3
 
 
-def tamed(problem: Problem, fit: Fit) -> Array:
+def tamed(weighting: Weighting, fit: Fit) -> Array:
     """Poles near those of `fit`, for which it has next to no gain outside the band."""
-    samples, level, damping = fit.samples, fit.error, fit.error**2
-    for firmness in np.geomspace(2, 30, 16 if fit.order < LARGE else 3):
+    samples, problem, level, damping = fit.samples, weighting.problem, fit.level, fit.least_damping
+    for firmness in np.geomspace(2, 30, 16 if fit.order < LARGE else 3) if problem.passive else ():
         omega = grid(fit.poles, 0.5)
-        omega = omega[((omega > 1) & (omega < 1e6)) | ((omega > 0) & (omega < samples.lowest))]
-        s = problem.scattering(fit.coefficients.T @ basis(fit.poles, omega, samples.slope), samples)
+        omega = omega[((omega > 1) & (omega < 1e6)) | ((omega > 0) & (omega < problem.omega[0]))]
+        s = weighting.scattering(fit.coefficients @ basis(fit.poles, omega, samples.slope), samples)
         if not len(s) or not np.isfinite(s).all():
             break
         left, gains, right = np.linalg.svd(s)
         if gains.max() < _TAME:
             break
         gains = np.minimum(gains, 1 - (_OVERSHOOT * (gains - 1)).clip(1e-9, _DEEPEST))
-        values, lever = problem.values(left * gains[:, None] @ right, samples)
+        values, lever = weighting.values(left * gains[:, None] @ right, samples)
         weight = firmness * level * lever * np.sqrt(samples.terms / problem.ports / len(omega))
-        fit = solve(replace(samples, anchors=Guards(omega, values, weight)), fit.poles, level)
+        fit = solve(
+            replace(samples, anchors=Guards(omega, values, weight / samples.reach[:, None])), fit.poles, level
+        )
         trial = relocated(fit, damping)
         fit, damping = (trial, damping / 4) if trial.cost < fit.cost else (fit, damping * 20)
     return fit.poles

@@ -9,6 +9,7 @@ from synth.arrays import Array, convert, transposed, undriven_port
 from synth.errors import InputError
 from synth.model import Model
 from synth.passivity import hamiltonian
+from synth.passivity.delayed import examine_delays, excess_with_delays
 from synth.passivity.gain import ROUNDING, gain, is_below
 from synth.passivity.sweep import Measure, Sweep, bisected, excess_of, grid, in_parts, refined, survey, sweep
 from synth.printing import PrintsInNotebook
@@ -67,7 +68,11 @@ def check_passivity(subject: "Model | Network") -> Passivity:
 
 def amplifies(network: "Network") -> bool:
     """Whether the data's gain is real: too large, or too clearly one-way, to be measurement error."""
-    s = network.s
+    return shows_gain(network.s)
+
+
+def shows_gain(s: Array) -> bool:
+    """The same for matrices."""
     if is_below(s, _ONE_WAY_GAIN):
         return False
     gains = gain(s)
@@ -122,11 +127,16 @@ def _top(result: Sweep) -> tuple[float, float]:
 
 
 def _check_model(model: Model) -> Passivity:
-    rational, scale = from_model(model)
-    result, proved = examine(rational)
-    worst, where = _top(gains_of(rational, result))
+    if model.delayed:
+        (result, proved), measure, scale = examine_delays(model), excess_with_delays(model), 1.0
+        gains = Sweep(result.omega, result.values + 1)
+    else:
+        rational, scale = from_model(model)
+        (result, proved), measure = examine(rational), excess_of(rational)
+        gains = gains_of(rational, result)
+    worst, where = _top(gains)
     hertz = scale / (2 * np.pi)
-    bands = tuple((low * hertz, high * hertz) for low, high in _bands(result, excess_of(rational)))
+    bands = tuple((low * hertz, high * hertz) for low, high in _bands(result, measure))
     stable = is_stable(model)
     return Passivity(
         passive=stable and not bands,

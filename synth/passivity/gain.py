@@ -6,6 +6,9 @@ from synth.arrays import Array, Parameter, transposed
 
 # A lossless network has a gain of 1 give or take rounding, and counts as passive.
 ROUNDING = 1e-10
+_STIFFEST = 0.01  # a linear step that leans more on one entry overshoots
+_NEWTON_STEPS = 3
+_BALANCING_ROUNDS = 16
 
 
 def gain(s: Array) -> Array:
@@ -37,6 +40,45 @@ def limited(s: Array, limit: float = 1.0) -> Array:
     result = s.copy()
     result[over] -= (s[over] @ inputs * cut[:, None]) @ transposed(inputs).conj()
     return result
+
+
+def limited_by_weight(s: Array, weight: Array) -> Array:
+    """Passive matrices near `s`, where the entries of least `weight` give way first."""
+    nearest = limited(s)
+    over = np.flatnonzero((nearest != s).any(axis=(1, 2)) & (np.ptp(weight, axis=(1, 2)) > 0))
+    if not len(over):
+        return nearest
+    moved, weight = s[over], weight[over]
+    ease = np.maximum(weight.min(axis=(1, 2), keepdims=True) / weight, _STIFFEST) ** 2
+    for _ in range(_NEWTON_STEPS):  # each brings every gain above 1 down to it, to first order
+        left, gains, right = np.linalg.svd(moved)
+        normals = np.einsum("kia,kaj,ka->kaij", left, right, gains > 1).reshape(*gains.shape, -1)
+        steps = normals * ease.reshape(len(over), 1, -1)
+        effect = (normals.conj() @ transposed(steps)).real + 1e-12 * np.eye(s.shape[-1])
+        forces = np.linalg.solve(effect, (gains - 1).clip(0)[..., None]).clip(0)
+        moved = moved - (forces * steps).sum(1).reshape(moved.shape)
+    moved = limited(moved)
+    new, old = (np.linalg.norm((m - s[over]) * weight, axis=(1, 2)) for m in (moved, nearest[over]))
+    nearest[over[new < old]] = moved[new < old]
+    return nearest
+
+
+def balance(s: Array) -> Array:
+    """For each matrix, the d for which dᵢ·Sᵢⱼ/dⱼ is smallest (Osborne's balancing).
+
+    No passive loads can make a network oscillate if its gain, so scaled, is below 1. For two ports that is
+    exactly unconditional stability.
+    """
+    squares, d = abs(s) ** 2 * (1 - np.eye(s.shape[-1])) + 1e-30, np.ones(s.shape[:-1])
+    for _ in range(1 if s.shape[-1] <= 2 else _BALANCING_ROUNDS):
+        scaled = squares * (d[:, :, None] / d[:, None]) ** 2
+        d = d * (scaled.sum(1) / scaled.sum(2)) ** (1 / 8)
+    return d
+
+
+def balanced(s: Array) -> Array:
+    d = balance(s)
+    return s * d[:, :, None] / d[:, None]
 
 
 def is_below(s: Array, limit: float) -> bool:

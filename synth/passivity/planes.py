@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
-from scipy.optimize import nnls
 
 from synth.arrays import Array, transposed
-from synth.passivity.gain import hermitian_part
-from synth.rational import Rational
+from synth.passivity.gain import balance, hermitian_part
+from synth.rational import Rational, matrices_of, rows_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,65 @@ class Planes:
         return (terms * self.rows).sum(1).real - self.limit
 
 
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Ways to change the coefficients, by an x that has one row for each entry, as `rows_of` lists them.
+
+    An entry's coefficients change by `axes @ x / scale`. `axes` holds a matrix for each entry, or one for all.
+    """
+
+    axes: Array
+    scale: Array
+    ports: int
+
+    @property
+    def symmetric(self) -> bool:
+        return len(self.scale) < self.ports**2
+
+    def change(self, x: Array) -> Array:
+        """The change of the matrices of coefficients."""
+        return matrices_of(times(self.axes, x) / self.scale[:, None], self.ports, self.symmetric)
+
+    def shares(self, planes: Planes) -> Array:
+        """How much of each entry each plane reads."""
+        outer = planes.left[:, :, None] * planes.right[:, None]
+        return rows_of(outer, self.symmetric) / self.scale[:, None]
+
+    def reach(self, planes: Planes) -> Array:
+        """How far an x of length 1 can move the model across each plane."""
+        if len(self.axes) > 1:
+            return np.linalg.norm(self.normals(planes), axis=1)
+        factors = self.factors(planes)
+        direct, crossed = (np.prod([(f * g(f)).sum(1) for f in factors], axis=0) for g in (np.copy, np.conj))
+        return np.sqrt((direct + crossed).real.clip(0) / 2)
+
+    def normals(self, planes: Planes) -> Array:
+        """The gradient of each plane's overshoot in x."""
+        normals = ((planes.rows @ self.axes) * self.shares(planes)[..., None]).real
+        return normals.transpose(1, 0, 2).reshape(len(planes.limit), self.axes[:, 0].size)
+
+    def factors(self, planes: Planes) -> list[Array]:
+        """With one matrix of axes, each normal is the real part of the outer product of these."""
+        entries = [planes.left, planes.right] if (self.scale == 1).all() else [self.shares(planes).T]
+        return [planes.rows @ self.axes[0], *entries]
+
+
+def times(matrices: Array, x: Array) -> Array:
+    """Each row of `x`, multiplied by its own matrix or by the only one."""
+    return (x.reshape(len(matrices), -1, x.shape[1]) @ transposed(matrices)).reshape(len(x), -1)
+
+
+def touching_balanced(model: Rational, rows: Array) -> Planes:
+    """The same as `touching`, for the gain that is left when S is balanced."""
+    matrices = model.combine(rows)
+    d = balance(matrices)
+    left, gains, right = np.linalg.svd(matrices * d[:, :, None] / d[:, None])
+    at, which = np.nonzero(gains > 1)
+    return Planes(
+        rows.T[at], left[at, :, which].conj() * d[at], right[at, which].conj() / d[at], np.ones(len(at))
+    )
+
+
 def touching(model: Rational, rows: Array) -> Planes:
     """A plane for each direction in which `model` has gain, for each column of basis values in `rows`."""
     matrices, symmetric = model.combine(rows), model.symmetric
@@ -51,35 +109,33 @@ def touching(model: Rational, rows: Array) -> Planes:
     return Planes(rows.T[at], left, right, np.ones(len(at)))
 
 
-def shortest_step(
-    planes: Planes, overshoot: Array, moves: Array, entry_weights: Array | None
-) -> tuple[Array, Array]:
-    """The shortest x for which adding `moves`·x / `entry_weights` undoes each overshoot; and the forces.
+def shortest_step(planes: Planes, overshoot: Array, moves: Moves) -> tuple[Array, Array]:
+    """The shortest x whose change undoes each overshoot, and the force of each plane.
 
     This is solved as its dual, a non-negative least-squares problem with one unknown for each plane.
     """
-    reach = planes.rows @ moves
-    gram, size = _gram(reach, planes, entry_weights)
-    gram /= np.outer(size, size)
-    gram.flat[:: len(gram) + 1] += 1e-14 * len(gram)
-    root = scipy.linalg.cholesky(gram, check_finite=False)
-    target = scipy.linalg.solve_triangular(root, overshoot / size, trans="T", check_finite=False)
-    force = nnls(root, target, maxiter=50 * len(target))[0] / size
-    on = force > 0
-    step = -(((reach[on].T * force[on])[:, None] * planes.left[on].T) @ planes.right[on]).real
-    return step if entry_weights is None else step / entry_weights, force
-
-
-def _gram(reach: Array, planes: Planes, entry_weights: Array | None) -> tuple[Array, Array]:
-    """Inner products of the planes' normals, and the scale of the rounding in each row.
-
-    Each normal is an outer product, so none need be formed.
-    """
-    factors = [reach, planes.left, planes.right]
-    if entry_weights is not None:
-        outer = planes.left[:, :, None] * planes.right[:, None] / entry_weights
-        factors = [reach, outer.reshape(len(outer), -1)]
+    if len(moves.axes) > 1:
+        normals = moves.normals(planes)
+        gram = normals @ normals.T
+        force = _forces(gram, np.sqrt(gram.diagonal()), overshoot)
+        return -(force @ normals).reshape(len(moves.axes), -1), force
+    factors = moves.factors(planes)
     direct = crossed = np.ones((), complex)
     for factor in factors:
         direct, crossed = direct * (factor @ factor.T), crossed * (factor @ factor.conj().T)
-    return (direct.real + crossed.real) / 2, np.sqrt(crossed.diagonal().real) + 1e-150
+    force = _forces((direct.real + crossed.real) / 2, np.sqrt(crossed.diagonal().real), overshoot)
+    on = force > 0
+    step = -(((factors[0][on].T * force[on])[:, None] * planes.left[on].T) @ planes.right[on]).real
+    return rows_of(step, moves.symmetric) / moves.scale[:, None], force
+
+
+def _forces(gram: Array, size: Array, overshoot: Array) -> Array:
+    """The multipliers for planes whose normals have this Gram matrix, with rounding on the scale `size`."""
+    from scipy.optimize import nnls
+
+    size = size + 1e-150
+    gram = gram / np.outer(size, size)
+    gram.flat[:: len(gram) + 1] += 1e-14 * len(gram)
+    root = scipy.linalg.cholesky(gram, check_finite=False)
+    target = scipy.linalg.solve_triangular(root, overshoot / size, trans="T", check_finite=False)
+    return nnls(root, target, maxiter=50 * len(target))[0] / size

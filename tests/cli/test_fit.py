@@ -62,9 +62,9 @@ def test_a_poor_fit_says_what_to_try(cli, saved):
 @pytest.mark.parametrize(
     ("fixture", "options", "line"),
     [
-        (one_port, [], "extrapolated from 10 MHz (--dc states it): 1.1 ohm"),
+        (one_port, [], "from the trend below 10 MHz: port 1 with 1.1 ohm to ground"),
         (in_series, ["--dc", "1.1ohm"], "held as stated (1.1ohm): 1.1 ohm from port 1 to port 2"),
-        (in_shunt, ["--dc", "shunt:1.1"], "1.1 ohm common to ground"),
+        (in_shunt, ["--dc", "shunt:1.1"], "ports 1 and 2 joined, with 1.1 ohm to ground"),
     ],
 )
 def test_the_summary_shows_dc(cli, saved, fixture, options, line):

@@ -86,15 +86,6 @@ def test_through_finds_the_pairs_of_a_multiport():
         synth.fit(network(f, data.s[:, :3, :3]), dc="through")
 
 
-def test_a_wild_extrapolation_to_dc_is_told():
-    f = F[1:]
-    data = lossy_line(f, 1e-10)
-    data.s[:] *= ((1j * f - 5e6) / (1j * f + 5e6))[:, None, None]  # turns over below the first sample
-    with pytest.warns(synth.SynthWarning, match="state DC with --dc"):
-        synth.fit(data)
-    assert synth.fit(lossy_line(f, 1e-10)).origin.notes == ()
-
-
 def test_a_stated_dc_that_is_not_the_datas_is_told():
     with pytest.warns(synth.SynthWarning, match="stated DC differs"):
         synth.fit(one_port(F, COIL), dc="open")

@@ -1,0 +1,111 @@
+"""The error in S that each entry may have at each frequency, so that a simulation comes out right.
+
+Each aim is a worst relative error of something that users read. No aim asks for more than the data can give.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.arrays import Array, transposed
+from synth.data.survey import Survey
+from synth.passivity.gain import gain, is_below
+
+PEAK = 4.0  # the worst error over the RMS, which noise reaches once in ten million samples
+PATH_ERROR = 0.08  # 0.7 dB
+WEAKEST_PATH = 1e-5  # −100 dB
+IMPEDANCE_ERROR = 0.008
+LOSS_ERROR = 0.016  # of Q and of ESR
+HIGHEST_Q = 100  # above this a part is as good as lossless
+
+_NOISE = 2  # times the survey's estimate, which is often low by nearly that
+_LEAST_ROOM = 1e-7  # in S; 5 µΩ at 50 Ω, and where exports round
+_NEARLY_ONE = 1 + 1e-12 + 1e-12j  # so that an ideal open or short can be inverted
+_CALIBRATION = 0.05  # of the band, on each side: an error of calibration does not come and go faster
+_NULL = 0.01  # of the band, on each side: a narrower dip in a path need not keep its decibels
+
+
+class Impedances(NamedTuple):
+    """Each port's impedance over its reference, with the others shorted and then with them open.
+
+    A two-port also has the series arm of its pi network, and the shunt arm of its tee, between those of its ports.
+    A change of S moves `values[k, v]` by Σ left[k, v, a]·ΔS[k, a, b]·right[k, v, b]. A value `counts`, from 0
+    to 1, where it is the part's own, and not a parasitic's or rounding's.
+    """
+
+    values: Array
+    left: Array
+    right: Array
+    counts: Array
+
+
+def allowance(survey: Survey, passive: bool) -> Array:
+    """The RMS error that the aims allow each entry at each sample; it may well be above the tolerance."""
+    s, lumped = survey.s, lumpedness(survey.s)
+    paths = PATH_ERROR * np.maximum(path_sizes(s), WEAKEST_PATH)
+    paths[:, range(survey.ports), range(survey.ports)] = np.inf
+    impedances = 1 / (sensitivity(s, survey.noise) * lumped[:, None, None] + 1e-9)
+    worst = np.minimum(paths, _without_dips(impedances, 1))
+    floor = _NOISE * survey.noise
+    if passive and not is_below(s, 1 + _LEAST_ROOM):  # its gain shows by what share the calibration is off
+        excess = _without_dips((gain(s) - 1).clip(0), round(_CALIBRATION * len(s)))
+        floor = np.maximum(floor, excess[:, None, None] * abs(s) / 2)
+    return np.maximum(worst / PEAK, floor)
+
+
+def path_sizes(s: Array) -> Array:
+    """|S|, with its nulls filled in."""
+    return _without_dips(abs(s), max(1, round(_NULL * len(s))))
+
+
+def lumpedness(s: Array) -> Array:
+    """Near 1 up to the first resonance, and falling as S goes on turning: a line is not judged as a part."""
+    steps = np.linalg.norm(np.diff(s[:: 1 + len(s) // 100], axis=0), axis=(1, 2)) / np.sqrt(s.shape[-1])
+    travelled = np.interp(
+        np.arange(len(s)) / (1 + len(s) // 100), range(len(steps) + 1), [0, *steps.cumsum()]
+    )
+    return 1 / (1 + (travelled / np.pi) ** 8)
+
+
+def sensitivity(s: Array, noise: Array) -> Array:
+    """The inverse of the error of each entry that would use up the aims for impedance and loss."""
+    values, left, right, counts = impedances(s, noise)
+    size, out, back = abs(values), abs(left) ** 2, abs(right) ** 2
+    aim = np.minimum(IMPEDANCE_ERROR * size, LOSS_ERROR * np.maximum(values.real, size / HIGHEST_Q))
+    # The errors of the entries that an impedance rests on add up: four of them, for a part in series.
+    sharing = np.minimum(abs(right).sum(2) ** 2 / back.sum(2), 2) ** 2
+    squares = transposed(out * (sharing * counts / (aim + 1e-30))[..., None] ** 2) @ back
+    return np.sqrt(squares) / max(1, s.shape[-1] / 2) ** 2
+
+
+def impedances(s: Array, noise: Array) -> Impedances:
+    """Those with the other ports open count only where they are low: a high one is a stray capacitance's."""
+    ports = s.shape[-1]
+    i, j = np.triu_indices(2) if ports == 2 else np.diag_indices(ports)
+    shorted, opened = (np.linalg.inv(_NEARLY_ONE * np.eye(ports) + sign * s) for sign in (1, -1))
+    y, z = (2 * inverse[:, j, i] - (i == j) + 1e-30 for inverse in (shorted, opened))
+    arm = np.where(i == j, 1, -1)
+    values = np.hstack([arm / y, z])
+    left = 2 * np.hstack([shorted[:, j] * (arm / y**2)[..., None], opened[:, j]])
+    right = np.hstack([transposed(shorted)[:, i], transposed(opened)[:, i]])
+    room = abs(values) / (
+        np.linalg.norm(left, axis=2) * np.linalg.norm(right, axis=2)
+    )  # the ΔS that doubles it
+    counts = 1.0 * (room > np.maximum(PEAK * _NOISE * noise.min(axis=(1, 2)), _LEAST_ROOM)[:, None])
+    counts[:, len(i) :] /= 1 + abs(z) ** 2
+    if ports == 2:  # the arm between the ports counts as far as it is the part
+        for at, view in ((1, y), (4, z)):
+            counts[:, at] *= np.minimum(1, abs(view[:, 1]) / np.sqrt(abs(view[:, 0] * view[:, 2])))
+    return Impedances(values, left, right, counts)
+
+
+def _without_dips(values: Array, reach: int) -> Array:
+    """`values`, raised in each dip that is no more than 2·`reach` samples wide. Slopes stay as they are."""
+    for pick in (np.maximum, np.minimum):
+        values, done = values.copy(), 0
+        while done < reach:
+            shift = min(done + 1, reach - done)
+            values[shift:] = pick(values[shift:], values[:-shift])
+            values[:-shift] = pick(values[:-shift], values[shift:])
+            done += shift
+    return values

@@ -1,0 +1,62 @@
+"""From the survey and the caller's options to the problem."""
+
+import numpy as np
+
+from synth.arrays import Array, transposed
+from synth.data.survey import Survey
+from synth.fitting.allowance import allowance
+from synth.fitting.dc import gap_of, point_at_dc
+from synth.fitting.problem import Problem
+from synth.fitting.request import Request, weights_of
+from synth.limits import DEFAULT_TOL
+from synth.passivity.check import shows_gain
+from synth.passivity.gain import balanced, gain
+
+_BORDERLINE = 1.01  # a balanced gain up to this is 1 within an analyser's error, as for a lossless gate
+_LEAST_ENTRY_WEIGHT = 1e-4  # of the largest; less would hide that entry's gain from the repair
+
+
+def posed(survey: Survey, asked: Request, f: Array) -> Problem:
+    """The problem for data that was sampled at `f`, of which the survey has the sound part."""
+    weight = weights_of(asked.weights, f.shape, "frequency")
+    entries = weights_of(asked.entry_weights, survey.s.shape[1:], "entry")
+    tol = asked.tol or DEFAULT_TOL
+    passive = not shows_gain(survey.s) if asked.passive is None else asked.passive
+    reciprocal = _is_reciprocal(survey, tol) if asked.reciprocal is None else asked.reciprocal
+    entries = np.ones(survey.s.shape[1:]) if entries is None else entries
+    entries = np.maximum(entries, entries.T) if reciprocal else entries
+    classic = asked.iterations is not None
+    return Problem(
+        omega=survey.f / survey.f[-1],
+        s=survey.s,
+        noise=survey.noise.max(axis=(1, 2)),
+        midway=survey.midway if asked.parameter == "s" else None,
+        gap=gap_of(survey, point_at_dc(survey, asked.dc), not (asked.dc_is("free") or classic), passive),
+        parameter=asked.parameter,
+        passive=passive,
+        stable=asked.passive is None and not passive and asked.parameter == "s" and is_stable(survey.s),
+        reciprocal=reciprocal,
+        tol=tol,
+        weight=np.ones(len(survey.f)) if weight is None else np.interp(survey.f, f, weight),
+        entry_weights=np.maximum(entries, _LEAST_ENTRY_WEIGHT * entries.max()),
+        allowance=None if asked.sets_aim else allowance(survey, passive),
+    )
+
+
+def is_stable(s: Array) -> bool:
+    """Whether these S matrices are unconditionally stable."""
+    return bool(gain(balanced(s)).max() < _BORDERLINE)
+
+
+def _is_reciprocal(survey: Survey, tol: float) -> bool:
+    """Whether the part of the data that is not symmetric is small beside the tolerance, or is noise."""
+    s = survey.s
+    size = np.linalg.norm((s - transposed(s)).ravel()) / 2 / np.sqrt(s.size)
+    between = 1 - np.eye(survey.ports)
+    if size <= 1e-9:
+        return True
+    if size < tol / 3:
+        # An isolator with 60 dB of loss is within any tolerance of symmetric, and is still one-way.
+        return bool(size < 0.1 * np.linalg.norm((s * between).ravel()) / np.sqrt(s.size))
+    noise = np.sqrt(np.mean((survey.noise * between) ** 2) / 2)
+    return bool(size < min(1.3 * noise, 0.03))
