@@ -60,12 +60,18 @@ def widest(plan: Plan, data: Samples, whole: bool) -> Attempt:
         if not whole and not _as_good(wider, first):
             break
         best = wider
-    return _finished(plan, best) if best.miss < 1 else best
+    return (
+        _finished(plan, best)
+        if best.miss < 1 or excess(best.fit, best.target) < chance(best.target)
+        else best
+    )
 
 
 def _as_good(wider: Attempt, first: Attempt) -> bool:
     """Data that is not quite causal is missed at its low end in any band, so the top is judged apart."""
     upper = int(np.searchsorted(first.band.f, first.band.f[-1] / 4))
+    if excess(wider.fit, wider.target) < chance(wider.target):
+        return True
     return all(wider.misses[k:].max() < max(1, _AS_GOOD * first.misses[k:].max()) for k in (0, upper))
 
 
@@ -115,7 +121,7 @@ def _finished(plan: Plan, best: Attempt) -> Attempt:
         goal = _target(plan, band, _MOST_SAMPLES)
         fit = refined(plan, goal, fit.values)
     finished = _judged(plan, fit, goal, band)
-    return finished if finished.miss < 1 else best
+    return finished if finished.miss < max(1, best.miss) else best
 
 
 def _thinned(plan: Plan, best: Attempt) -> Attempt:

@@ -133,7 +133,7 @@ def test_unequal_references_few_samples_and_a_wild_one():
     unequal.renormalize([25, 100])
     assert synth.extract(unequal).values == pytest.approx(truth, rel=1e-5, abs=0)
     assert synth.extract(network(F[::20], s[::20], 3e-4)).values == pytest.approx(truth, rel=0.1, abs=0)
-    s[40] += 0.3
+    s[38] += 0.3
     with pytest.warns(synth.SynthWarning, match="1 wild sample left out"):
         assert synth.extract(network(F, s, 1e-5)).values == pytest.approx(truth, rel=5e-3, abs=0)
 

@@ -29,8 +29,15 @@ def is_crystal(mounting: Mounting) -> bool:
     if (start := _estimates(mounting)) is None:
         return False
     q = np.sqrt(start["Lm"] / start["Cm"]) / start["Rm"]
-    narrow = mounting.data.f[-1] < 1.1 * mounting.data.f[0]
-    return bool(q > _LOWEST_Q and (start["Cm"] < start["C0"] or (narrow and q > _PLAINLY_A_CRYSTAL)))
+    f, resonance = mounting.data.f, 1 / (2 * np.pi * np.sqrt(start["Lm"] * start["Cm"]))
+    if f[-1] < 1.1 * f[0]:
+        return bool(q > _PLAINLY_A_CRYSTAL or (q > _LOWEST_Q and start["Cm"] < start["C0"]))
+    # In a wide sweep, noise on a capacitor's slope could pass for a mode, but would explain little of it.
+    y, ports = 1 / mounting.trace.z, 1 / (2 * mounting.data.z0[0])
+    guesses = (1 / impedance(tree, start, 2j * np.pi * f) for tree in (_PLATE, "C0"))
+    with_mode, without = (np.linalg.norm(1 / (y + ports) - 1 / (guess + ports)) for guess in guesses)
+    is_sharp = q > _LOWEST_Q and start["Cm"] < start["C0"] and f[0] < resonance < f[-1]
+    return bool(is_sharp and with_mode < 0.8 * without)
 
 
 def plan(data: Samples) -> Plan:

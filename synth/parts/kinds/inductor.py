@@ -55,8 +55,8 @@ def coil_estimates(trace: Trace) -> dict[str, float]:
 
 
 def dc_limit(trace: Trace) -> Bound:
-    """A coil's resistance only rises with frequency."""
-    most = abs(trace.z.real) + CLEAR * trace.noise * abs(trace.z)
+    """A coil's resistance only rises with frequency. The margin is for Rp, which lies across it."""
+    most = 1.02 * abs(trace.z.real) + CLEAR * trace.noise * abs(trace.z)
     return Bound({"Rs": 1}, high=float(most[0]), rate=False)
 
 
