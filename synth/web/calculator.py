@@ -14,7 +14,7 @@ from synth.errors import InputError
 from synth.web.commands import Say
 
 _POINTS, _STRIDES = 129, (16, 8, 4, 2, 1)
-_FINE_ENOUGH, _SECONDS = 4, 0.5  # a sweep may end at this stride, if it has taken this long
+_SECONDS = 2  # after which a sweep gets no finer
 _WIDE = 50  # the ratio of its ends from which a sweep is logarithmic
 
 
@@ -89,7 +89,7 @@ def _say_sweep(
         listed = {key: [curve.get(place) for place in places] for key, curve in curves.items()}
         swept = {"against": against.name, "now": now, "log": log, "values": values[::stride]}
         say(sweep=_plain(swept | {"figures": listed}))
-        if stride <= _FINE_ENOUGH and time.monotonic() - start > _SECONDS:
+        if time.monotonic() - start > _SECONDS:
             break
 
 

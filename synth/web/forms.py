@@ -91,7 +91,7 @@ FILTER = {
     "": (
         Field("kind", "Kind", choices={"bandpass": "Band-pass", "lowpass": "Low-pass"}),
         _choice("form", "Form", "to suit", ["steps", "stubs", "coupled", "dgs"]),
-        Field("band", "Pass band", "0:2GHz for a low-pass", "2.28GHz:2.52GHz"),
+        Field("band", "Pass band", "such as 2.28GHz:2.52GHz"),
         Field("order", "Order", value="3"),
         Field("ripple", "Ripple", "none: Butterworth", "0.1dB"),
         Field("height", "Substrate height", value="0.508mm"),

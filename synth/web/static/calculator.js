@@ -11,7 +11,7 @@ const PATIENCE = 500; // milliseconds before an error shows: most are a quantity
 export function calculatorView({ kinds }) {
   const [form, kindChoice, wayChoice, fields] = ["form", "kind", "way", "fields"].map((name) => byId(`calculator-${name}`));
   const [figureChoice, againstChoice, from, to, plot] = ["figure", "against", "from", "to", "chart"].map((name) => byId(`sweep-${name}`));
-  const [root, errorBox, answer] = ["results", "error", "answer"].map((name) => byId(`calculator-${name}`));
+  const [root, errorBox, answer, peek] = ["results", "error", "answer", "peek"].map((name) => byId(`calculator-${name}`));
   const typed = new Map(kinds.map((each) => [each.name, {}])); // what each kind's fields held last
   let [kind, way, result, sweep] = [null, null, null, null];
   let [request, waiting, errorTimer] = [null, false, 0];
@@ -23,8 +23,13 @@ export function calculatorView({ kinds }) {
   }
   const inputOf = (name) => kind.inputs.find((input) => input.name === name);
   const figureOf = (key) => kind.figures.find((figure) => figure.key === key);
-  /** The inputs of other ways that this one finds. */
-  const found = () => [...new Set(kind.forms.flatMap((other) => other.names))].filter((name) => !way.names.includes(name) && figureOf(name));
+
+  /** What this way finds and the first way is given; or else the first electrical figures. */
+  function leadingOf(figures) {
+    const found = figures.filter(({ key }) => kind.forms[0].names.includes(key) && !way.names.includes(key));
+    const [first, second] = figures.filter(({ unit }) => !["m", "deg", "rad"].includes(unit));
+    return found.length ? found : [...new Set([first, figures.find(({ unit }) => unit === "dBi") ?? second])].filter(Boolean);
+  }
 
   function chooseKind() {
     kind = kinds.find((each) => each.name === kindChoice.value);
@@ -58,7 +63,7 @@ export function calculatorView({ kinds }) {
       fieldOf(form, name).disabled = !(needed?.type === "checkbox" ? needed.checked : needed?.value.trim());
     }
     clearTimeout(errorTimer);
-    plot.classList.add("old");
+    for (const part of [plot, answer, peek]) part.classList.add("old");
     if (request && !request.answered) return (waiting = true);
     request?.abort();
     const own = (request = new AbortController());
@@ -79,10 +84,15 @@ export function calculatorView({ kinds }) {
         showSweep();
       }
     });
+    const hasFigures = own.answered;
     if (error === null || overtaken()) return;
     request = null;
-    if (!error) return (root.dataset.state = "done");
-    answer.classList.add("old");
+    if (error && hasFigures) {
+      sweep = error;
+      showSweep();
+    }
+    if (!error || hasFigures) return (root.dataset.state = "done");
+    for (const part of [answer, peek]) part.classList.add("old");
     errorTimer = setTimeout(() => {
       errorBox.replaceChildren(banner("bad", "Not done", error));
       root.dataset.state = "refused";
@@ -92,21 +102,22 @@ export function calculatorView({ kinds }) {
   function show(fresh) {
     result = fresh;
     errorBox.replaceChildren();
-    answer.classList.remove("old");
-    const figures = kind.figures.filter(({ key }) => key in result.texts);
-    const leading = found().filter((key) => key in result.texts);
-    // A figure that only repeats an input is left out.
-    const computed = figures.filter(({ key }) => !(way.names.includes(key) && fieldOf(form, key).value));
-    const listed = computed.filter(({ key }) => !(key === "frequency" && fieldOf(form, "freq")?.value));
-    if (!leading.length) leading.push(...listed.slice(0, 2).map(({ key }) => key));
+    for (const part of [answer, peek]) part.classList.remove("old");
+    answer.hidden = false;
+    const isTyped = (name) => Boolean(fieldOf(form, name)?.value) && !inputOf(name).may_be_angle;
+    const figures = kind.figures.filter(({ key }) => key in result.texts && !(key === "frequency" && isTyped("freq")));
+    const listed = figures.filter(({ key }) => !isTyped(key));
+    const leading = leadingOf(listed).map(({ key }) => key);
     const large = (key) => el("p", {}, el("span", {}, figureOf(key).label), el("strong", {}, result.texts[key]));
     byId("calculator-figures").replaceChildren(
       el("div", { className: "leading" }, leading.map(large)),
       facts(listed.filter(({ key }) => !leading.includes(key)).map(({ key, label }) => [label, result.texts[key]])),
       ...result.notes.map((note) => banner("caution", "", note)),
     );
-    const plotted = listed.some(({ key }) => key === figureChoice.value) ? figureChoice.value : leading[0];
-    figureChoice.replaceChildren(...listed.map(({ key, label }) => new Option(label, key, false, key === plotted)));
+    peek.replaceChildren(...leading.map(large));
+    const plotted = figures.some(({ key }) => key === figureChoice.value) ? figureChoice.value : leading[0];
+    const offered = figures.filter(({ key }) => !(way.names.includes(key) && isTyped(key)));
+    figureChoice.replaceChildren(...offered.map(({ key, label }) => new Option(label, key, false, key === plotted)));
     showDrawing();
     const pattern = result.patterns.length ? [el("div", { className: "card" }, chart(patternChart(result.patterns)))] : [];
     byId("calculator-pattern").replaceChildren(...pattern);

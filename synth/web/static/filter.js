@@ -1,7 +1,9 @@
 // The Filter view. A specification gives a design file, and all else is done with that file.
 
-import { byId, filled, groups, onChosen } from "./dom.js";
+import { byId, fieldOf, filled, groups, onChosen } from "./dom.js";
 import { Results } from "./results.js";
+
+const BANDS = { bandpass: "2.28GHz:2.52GHz", lowpass: "0:2GHz" }; // examples, until the user types one
 
 export function filterView(forms) {
   const [specification, editor, text] = ["filter-form", "design-form", "design-text"].map(byId);
@@ -11,6 +13,7 @@ export function filterView(forms) {
   let origin = []; // the commands that made it
   byId("filter-fields").append(...groups(forms.filter));
   byId("design-fields").append(...groups(forms.cascade));
+  fieldOf(specification, "band").value = BANDS.bandpass;
 
   function heard(event) {
     if (!event.design) return;
@@ -46,7 +49,11 @@ export function filterView(forms) {
     byId("filter-name").textContent = "Or drop a design file";
     predict("cascade");
   };
-  specification.oninput = () => results.outdate("The specification has changed. Press Design to use it.");
+  specification.oninput = ({ target }) => {
+    const band = fieldOf(specification, "band");
+    if (target.name === "kind" && Object.values(BANDS).includes(band.value)) band.value = BANDS[target.value];
+    results.outdate("The specification has changed. Press Design to use it.");
+  };
   editor.onsubmit = (event) => {
     event.preventDefault();
     predict("cascade");

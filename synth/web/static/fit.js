@@ -15,9 +15,9 @@ export function fitView(forms) {
   function run() {
     if (!data) return byId("fit-file").click();
     const { options, files } = filled(form);
-    const byName = new Map([...files, data].map((file) => [file.name, file])); // one fixture may serve both sides
-    byName.delete(data.name);
-    results.run({ task: "fit", options, files: [data, ...byName.values()] });
+    // One fixture may serve both sides. Two different files of one name are left for the server to refuse.
+    const distinct = new Map([data, ...files].map((file) => [[file.name, file.size, file.lastModified].join(), file]));
+    results.run({ task: "fit", options, files: [...distinct.values()] });
   }
 
   function take(files) {

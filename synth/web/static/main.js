@@ -43,4 +43,5 @@ function start(forms) {
 
 fetch("forms")
   .then((response) => response.json())
+  .finally(() => byId("starting").remove())
   .then(start, () => document.querySelector("main").append(banner("bad", NO_SERVER)));
