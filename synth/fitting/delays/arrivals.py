@@ -89,3 +89,12 @@ def shared(onsets: list[list[float]]) -> list[Array]:
     return [
         np.unique(np.array(delays)[np.searchsorted(delays[1:], times or [0], "right")]) for times in onsets
     ]
+
+
+def placed(onset: float, delays: Array) -> float:
+    """A delay for `onset`: one of `delays`, which start with 0, or else one that keeps its distance from them.
+
+    The gaps between delays are lines in the netlist, and the shortest bounds a simulator's step.
+    """
+    before, after = delays[delays <= max(onset, 0)].max(), delays[delays > onset].min(initial=np.inf)
+    return float(before if onset <= before + APART else min(onset, after - APART / 2))

@@ -42,6 +42,12 @@ class Basis:
         slots = np.arange(self.size)
         return (slots < 2 + 2 * np.searchsorted(starts, tops)[:, None]) & np.isin(slots, self.slots)
 
+    @property
+    def outside(self) -> Array:
+        """Which slots hold the constant, or a pole outside the band."""
+        sizes = abs(self.poles[self._rising])
+        return np.repeat([True, *((sizes > 1) | (sizes < self.omega[0]))], 2)
+
     def at(self, omega: Array) -> Array:
         rows = np.zeros((self.size, len(omega)), complex)
         rows[self.slots] = basis(self.poles, omega, False)

@@ -76,7 +76,7 @@ def _normal_matrix(response: Response, on: Basis, level: float, free: Array) -> 
     widths = [2 * (int(np.flatnonzero(row).max(initial=0)) // 2 + 1) for row in free]
     edges = np.cumsum([0, *widths])
     normal = np.zeros((edges[-1], edges[-1]))
-    guards = on.guards.moments(level * response.guard_densities(on.guard_omega))
+    guards = on.guards.moments(response.guard_densities(on.guard_omega, level))
     for k, turn in enumerate(response.turns):
         moments = on.samples.moments(turn.conj() * response.density * response.turns[: k + 1])
         moments[k] += guards[k]
@@ -94,7 +94,7 @@ def whitened(solution: Solution, columns: Array) -> Array:
 def pole_equations(solution: Solution, on: Basis) -> tuple[Array, Array]:
     """This response's part in a step of vector fitting: the normal matrix of δ, and the gradient."""
     response, terms = solution.response, on.guards.combined(solution.coefficients)
-    pull = terms * (solution.level * response.guard_densities(on.guard_omega))
+    pull = terms * response.guard_densities(on.guard_omega, solution.level)
     sizes = (pull * terms.conj()).sum(0)
     weighted = response.values.conj() * response.density
     densities = np.vstack([(response.turns * weighted).conj(), weighted * response.values])

@@ -21,7 +21,7 @@ _FEWEST_SAMPLES = 16
 _USUAL_MOST_POLES = 300
 _INSIDE = 1 - 1e-9  # the repair needs a model that is strictly passive where it is held
 _FAIR_PRICE = 0.1  # of the allowed squared error, for the repair
-_TRIES, _STIFFER = 3, 10
+_TRIES, _STIFFER = 4, 4
 
 
 def fit_with_delays(
@@ -54,21 +54,32 @@ def fit_with_delays(
     if reciprocal:
         factors = np.sqrt((factors**2 + transposed(factors) ** 2) / 2)
     responses = responses_of(Samples(f, s, spread), factors, tol=tol or DEFAULT_TOL, symmetric=reciprocal)
+    most = max_order or _USUAL_MOST_POLES
     poles, scale, tried = None, 2 * np.pi * f[-1], []
     for _ in range(_TRIES):
-        stage = pruned(searched(responses, poles, max_order or _USUAL_MOST_POLES, progress))
+        stage = pruned(searched(responses, poles, most, progress))
         dc = _found_dc(stage, trend, passive) if trend else s[0].real if f[0] == 0 else None
         found = repaired(stage, scale, survey.z0, dc=dc, passive=passive, progress=progress)
-        tried.append((stage.score + found.price, found))
+        price = found.price + (
+            passive and not found.proved
+        )  # a gain near 1 far outside can outlast the proof
+        tried.append((stage.score + price, found))
         worst = found.before.omega[found.before.values.argmax()] / (2 * np.pi)
         no_better = len(tried) > 1 and tried[-1][0] >= tried[-2][0]
-        if found.price <= _FAIR_PRICE or f[0] <= worst <= f[-1] or no_better:
+        if price <= _FAIR_PRICE or f[0] <= worst <= f[-1] or no_better:
             break
         # A path with little loss at the edge of the band overshoots beyond it, unless poles prevent that.
         responses = [replace(r, stiffness=_STIFFER * r.stiffness) for r in stage.responses]
-        poles = stage.on.poles
+        poles = np.r_[stage.on.poles, _poles_outside(f, worst)[: (most - stage.order) // 2]]
         del stage
     return min(tried, key=lambda pair: pair[0])[1]
+
+
+def _poles_outside(f: Array, towards: float) -> Array:
+    """Two pairs, one near the band and one far from it, on the side of `towards` (Hz)."""
+    reach = np.array([0.2, 1.0]) * (f[-1] - f[0])
+    centres = f[-1] + reach if towards > f[-1] else abs(f[0] - reach)
+    return (1j * centres - reach) / f[-1]
 
 
 def _found_dc(stage: Stage, trend: Trend, passive: bool) -> Array:

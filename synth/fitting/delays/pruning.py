@@ -42,11 +42,13 @@ def _pruned(solution: Solution, on: Basis, budget: float) -> Solution:
         covariance = covariance[np.ix_(kept, kept)] - answer @ covariance[np.ix_(gone, kept)]
         values, places = values[kept] - answer @ values[gone], places[kept]
     free = np.zeros(solution.free.shape, bool)
-    free.flat[places[_needed(covariance, values, budget - spent)]] = True
+    # Where the repair has been dear, it needs what acts outside the band.
+    spared = on.outside[places % size] & (solution.response.stiffness > 1)
+    free.flat[places[_needed(covariance, values, spared, budget - spent)]] = True
     return solved(solution.response, on, solution.level, free)
 
 
-def _needed(covariance: Array, values: Array, budget: float) -> Array:
+def _needed(covariance: Array, values: Array, spared: Array, budget: float) -> Array:
     """The indices of the coefficients that are left when `budget` is spent. One always is."""
     places = np.arange(len(values))
     while True:
@@ -54,7 +56,9 @@ def _needed(covariance: Array, values: Array, budget: float) -> Array:
         variance, alive = covariance.diagonal().copy(), np.ones(len(places), bool)
         updates = np.zeros((_BATCH, len(places)))
         for step in range(_BATCH):
-            costs = np.where(alive & (variance > 0), values**2 / variance.clip(1e-300), np.inf)
+            costs = np.where(
+                alive & ~spared[places] & (variance > 0), values**2 / variance.clip(1e-300), np.inf
+            )
             cheapest = int(costs.argmin())
             budget -= costs[cheapest]
             if budget < 0 or alive.sum() == 1:

@@ -6,14 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Array
-from synth.fitting.delays.arrivals import APART, Arrival, arrivals_in, shared, unfolded
+from synth.fitting.delays.arrivals import APART, Arrival, arrivals_in, placed, shared, unfolded
 from synth.fitting.delays.profile import PERIOD, Profile, profile_of, smoothed
 from synth.fitting.delays.samples import Samples
 
-_SHARE = 0.03  # of its own size, that a weak path may be off: a quarter of a decibel
+_SHARE = 0.02  # of its own size, that a weak path may be off: a sixth of a decibel
 _TIGHTEST = 0.03  # of the tolerance, so that a path far below it costs no poles
-_FADED = 0.4  # of the tolerance, where a strong path has faded away
+_FADED = 0.25  # of the tolerance, where a strong path has faded away
 _STEP = 0.03  # the weight of each e-fold of frequency, all of which count alike in a step, beside the band's
+_END = 0.01  # and of each e-fold of the way to an end, where least squares would leave its largest error
 _HOLD = 100.0  # the weight of a point at DC beside the band's; the repair then meets it exactly
 # Terms could cancel in the band and be huge outside it, or ring between samples. So each pays for its size,
 # beside the size that the data shows for its stretch of time. That biases it by a tenth of the allowed error.
@@ -40,7 +41,7 @@ class Response:
     sampled: Array  # false for the made-up samples, which guide the fit but are no part of its error
     profile: Profile
     delays: Array
-    stiffness: float = 1.0  # how many times the usual its terms pay for their size outside the band
+    stiffness: float = 1.0  # the least level for which its terms pay outside the band
 
     @cached_property
     def turns(self) -> Array:
@@ -67,25 +68,21 @@ class Response:
         tops[self.sizes.sum(axis=1).argmax()] = 1
         return np.where(tops < 1, 1.1 * tops, np.inf)
 
-    def guard_densities(self, omega: Array) -> Array:
-        """For each term, the density by which it pays for its size at the guards `omega`."""
+    def guard_densities(self, omega: Array, level: float) -> Array:
+        """For each term, the density by which it pays for its size at `omega`, beside a squared error `level`."""
         near = np.searchsorted(self.omega[:-1], omega)
         sizes, widths = self.sizes[:, near], np.gradient(np.arctan(omega))
         importance = widths * (1 + _STEP / np.maximum(omega, self.omega[1]))
-        inside = _GUARD * importance / (sizes**2 + self.allowed[near] ** 2)
-        outside = (
-            self.stiffness
-            * widths
-            / np.clip(_ROOM_OUTSIDE * sizes, _LEAST_OUTSIDE, np.maximum(sizes, 1)) ** 2
-        )
+        inside = level * _GUARD * importance / (sizes**2 + self.allowed[near] ** 2)
+        room = np.clip(_ROOM_OUTSIDE * sizes, _LEAST_OUTSIDE, np.maximum(sizes, 1))
+        outside = max(level, self.stiffness) * widths / room**2
         return np.where((omega >= self.omega[0]) & (omega <= 1), inside, outside) + 0j
 
 
 def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: bool) -> list[Response]:
     """The entries of `samples`. `weights` has the shape of their matrices, and multiplies the error."""
     omega, ports = samples.f / samples.f[-1], range(samples.s.shape[-1])
-    gaps = np.pad(np.diff(omega), 1, mode="edge")
-    importance = 1 / len(omega) + _STEP * np.minimum(gaps[1:], gaps[:-1]) / np.maximum(omega, omega[1])
+    importance = _importance(omega)
     held = (omega == 0)[:, None, None] & (samples.spread == 0)
 
     def without_delays(i: int, j: int) -> Response:
@@ -105,6 +102,14 @@ def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: boo
         )
 
     return _with_delays([without_delays(i, j) for i in ports for j in ports if i <= j or not symmetric])
+
+
+def _importance(omega: Array) -> Array:
+    """The weight of each sample: an equal share, and more towards DC and the ends of the band."""
+    gaps = np.pad(np.diff(omega), 1, mode="edge")
+    widths, band = np.minimum(gaps[1:], gaps[:-1]), 1 - omega[0]
+    to_end = np.minimum(1 - omega, omega - omega[0] if omega[0] else np.inf)
+    return 1 / len(omega) + widths * (_STEP / np.maximum(omega, omega[1]) + _END / (to_end + _END * band))
 
 
 def _with_delays(responses: list[Response]) -> list[Response]:
@@ -145,8 +150,7 @@ def with_more_delays(responses: list[Response], misses: list[Array], *, split: b
         found = arrivals_in(profile, np.array([allowed]), False)
         times = [arrival.onset for arrival in found if arrival.peak > delays[0] - APART]
         for time in times + (_ringing(response, profile) if split else []):
-            near = known[(known <= max(time, 0)) & (known >= time - APART)]
-            time = near[-1] if len(near) else time
+            time = placed(time, known)
             covered = ((delays <= time) & (delays >= time - APART)).any()
             if not covered and len(delays) < _MOST_TERMS:
                 delays = np.append(delays[(delays < time) | (delays > time + APART)], time)

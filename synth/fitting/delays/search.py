@@ -20,7 +20,7 @@ _WORTHWHILE = 0.2  # the fall in the logarithm of the squared error that earns a
 _FEW = 32  # with fewer poles than this, a lack of progress says nothing
 _MOST_IDLE = 6
 _FARTHEST = 10.0  # in units of the top of the band
-_NARROWEST = 0.4  # a pole's damping, in gaps between samples: no resonance can hide between two
+_NARROWEST = 0.4  # a pole's damping, over the gap it lies in or its distance from the band: none can hide
 _MOST_NUMBERS = 4e7  # in the factors of all responses, or in the basis; three stages then stay within 1 GB
 _MOST_UNKNOWNS = 3000  # of one response; the time grows as their cube
 
@@ -177,7 +177,8 @@ def _resolvable(poles: Array, omega: Array) -> Array:
     """`poles`, stable, near the band, and no sharper than the samples can show."""
     poles = poles * (_FARTHEST / np.maximum(abs(poles), _FARTHEST))
     gaps = np.diff(omega)[np.searchsorted(omega[1:-1], abs(poles.imag))]
-    damping = np.maximum(abs(poles.real), _NARROWEST * gaps)
+    outside = np.maximum(abs(poles.imag) - 1, omega[0] - abs(poles.imag))
+    damping = np.maximum(abs(poles.real), _NARROWEST * np.maximum(gaps, outside))
     # Rounding would swamp the second function of a pair that is all but real.
     centre = np.sign(poles.imag) * np.maximum(abs(poles.imag), 0.05 * damping)
     return arranged(np.unique(-damping + 1j * centre))
