@@ -257,3 +257,12 @@ def test_which_real_files_are_pairs(name, option):
 def test_through_paths_among_much_crosstalk():
     data = synth.read(corpus("line/four_lines_10mm.s8p"))
     assert through_paths(data.f, data.s) == [(0, 4), (1, 5), (2, 6), (3, 7)]
+
+
+def test_the_two_ends_of_one_line_taken_as_a_pair_get_a_warning():
+    f = np.linspace(1e7, 5e9, 200)
+    lines = pair_of(lossy_line(f, 1e-9, 48, 0.1), lossy_line(f, 1.02e-9, 54, 0.1))
+    with pytest.warns(SynthWarning, match="did you mean --differential 1,3:2,4"):
+        shape(lines, differential="1,2:3,4")
+    winding = in_series(f, 1 + 2j * np.pi * f * 2e-9)
+    assert shape(pair_of(winding, winding), differential="1,2:3,4").nports == 2  # and a transformer's do not

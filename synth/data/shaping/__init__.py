@@ -6,6 +6,7 @@ import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
+from synth.data.paths import pair_in
 from synth.data.shaping.algebra import as_modes, network, terminated
 from synth.data.shaping.fixtures import without_fixtures
 from synth.data.shaping.grids import SAME_FREQUENCY, resampled
@@ -19,7 +20,7 @@ from synth.data.shaping.request import (
     port_uses,
     requested,
 )
-from synth.errors import InputError
+from synth.errors import InputError, warn
 from synth.units import format_band, format_quantity
 
 _RECORD = "rf-synth shaping"  # a key of Network.params, which copies and slices of a network keep
@@ -80,6 +81,7 @@ def shaped(data: Network, shaping: Shaping) -> Network:
     f, z0 = data.f[kept], data.z0[0].real
     s, removed = without_fixtures(f, data.s[kept], z0, shaping)
     steps += removed
+    _check_pairs(f, s, z0, shaping)
     present = list(range(1, data.nports + 1))
     for port, load in shaping.loads:
         s = terminated(s, present.index(port), _reflection(load, f, z0[port - 1]))
@@ -119,6 +121,21 @@ def _check_ports(shaping: Shaping, count: int) -> None:
                 raise InputError(f"{option} names port {port}, but the data has {having}")
     if len(shaping.loads) == count:
         raise InputError("--terminate leaves no port")
+
+
+def _check_pairs(f: Array, s: Array, z0: Array, shaping: Shaping) -> None:
+    """Files number a pair in two ways, and the other way's option joins the two ends of one line."""
+    if not shaping.pairs or not (pair := pair_in(f, s, z0)):
+        return
+    for near, far in zip(*pair, strict=True):
+        # The ends of a winding go through as well, and are a pair; but their phase does not turn.
+        turned = -np.angle(s[1:, far, near] * s[:-1, far, near].conj()).sum()
+        if turned > np.pi and any({near + 1, far + 1} == set(given) for given in shaping.pairs):
+            warn(
+                f"port {near + 1} goes through to {far + 1}, so they look like the two ends of one line, and "
+                f"not like a pair; did you mean {shaping.pair_option} {pair}?"
+            )
+            return
 
 
 def _in_band(f: Array, band: tuple[float, float] | None) -> tuple[Array, list[str]]:
