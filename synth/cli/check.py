@@ -84,7 +84,8 @@ def _on_model(model: "Model", verdict: "Passivity") -> _Report:
     if model.ports > 1:
         fields += [("reciprocity", "reciprocal" if model.reciprocal else "not reciprocal")]
     fields += [("caution", str(caution)) for caution in (fit.cautions if fit else ())]
-    return fields, {"kind": "model", "ports": model.ports, "z0": model.z0, "order": model.order}
+    keys = {"kind": "model", "ports": model.ports, "z0": model.z0, "order": model.order}
+    return fields, keys | {"delays": [term.delay for term in model.delayed]}
 
 
 def _references(z0: "Array") -> str:

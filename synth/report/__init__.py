@@ -7,5 +7,6 @@ from synth.report.drawing import schematic
 from synth.report.plots.antenna import plot_power, plot_study
 from synth.report.plots.cascade import plot_cascade, plot_yield
 from synth.report.plots.fit import plot_fit
+from synth.report.plots.resonator import plot_mode
 
-__all__ = ["plot_cascade", "plot_fit", "plot_power", "plot_study", "plot_yield", "schematic"]
+__all__ = ["plot_cascade", "plot_fit", "plot_mode", "plot_power", "plot_study", "plot_yield", "schematic"]
