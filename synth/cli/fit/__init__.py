@@ -14,6 +14,7 @@ from synth.cli.output import JsonFlag
 from synth.cli.read_options import Reading, Shaping, with_flags
 from synth.cli.report_options import BitRate, Plot, Report, Schematic, check_schematic
 from synth.cli.symbol_options import Symbol
+from synth.errors import InputError
 
 _COLUMNS = {
     "ports": lambda row: str(row["ports"]),
@@ -117,8 +118,8 @@ def command(
             "dc": dc,
             "starting_poles": None if starting_poles is None else parse_poles(starting_poles),
             "iterations": iterations,
-        }
-        | ({} if delays is None else {"delays": delays}),
+            "delays": _delays_for(topology, delays),
+        },
         bit_rate=None if bit_rate is None else parse_bit_rate(bit_rate),
         weights=tuple(parse_weight(text) for text in weight or ()),
         netlist=netlist_options(topology, dialect, name, pins, noise=not no_noise),
@@ -134,6 +135,15 @@ def command(
     )
     batch = Batch(cores=jobs, scheduler=scheduler, force=force, columns=_COLUMNS, overall=_overall)
     raise typer.Exit(run_files(job, data, targets, batch, strict=strict, as_json=as_json))
+
+
+def _delays_for(topology: str, delays: bool | None) -> bool | None:
+    """Only a state-space circuit has lines."""
+    if topology.lower() not in ("rlcg", "positive"):
+        return delays
+    if delays:
+        raise InputError(f"--delays does not go with --topology {topology}, which has no lines")
+    return False
 
 
 def _overall(rows: list[Row]) -> Row:

@@ -1,7 +1,7 @@
 """One file through the whole pipeline."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -58,8 +58,6 @@ class FitJob:
             except InputError as error:
                 raise InputError(error.cause, path) from None
         summary, fields, advice = summarise(data, model, self.fitting)
-        assert model.origin
-        summary.setdefault("cautions", [asdict(caution) for caution in model.origin.cautions])
         summary |= shaping_keys(data)
         fields[1:1] = shaping_fields(data)
         if path_of_bits and self.bit_rate:

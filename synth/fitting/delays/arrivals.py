@@ -92,7 +92,7 @@ def shared(onsets: list[list[float]]) -> list[Array]:
 
 
 def placed(onset: float, delays: Array) -> float:
-    """A delay for `onset`: one of `delays`, which start with 0, or else one that keeps its distance from them.
+    """A delay for `onset`: one of `delays`, which start with 0, or else one well apart from them.
 
     The gaps between delays are lines in the netlist, and the shortest bounds a simulator's step.
     """

@@ -4,9 +4,8 @@ import numpy as np
 
 from synth.data.survey import Survey
 from synth.errors import InputError
-from synth.limits import DEFAULT_TOL
+from synth.limits import DEFAULT_TOL, USUAL_MOST_POLES
 
-_USUAL_MOST_POLES = 900  # of a fit without delays
 _WORTH_A_LINE = 24  # poles
 _CLEAR = 3  # times the tolerance, for a path that no fit could leave out
 _STEADY, _RUN = (
@@ -36,7 +35,7 @@ def check_delays(
 
 def needs_delays(survey: Survey, tol: float | None, max_order: int | None) -> bool:
     """Whether a model without delays would run out of poles, with as many for echoes as for the flight."""
-    return 2 * poles_for_delays(survey, tol) > max(max_order or 0, _USUAL_MOST_POLES)
+    return 2 * poles_for_delays(survey, tol) > max(max_order or 0, USUAL_MOST_POLES)
 
 
 def may_need_delays(survey: Survey, tol: float | None) -> bool:

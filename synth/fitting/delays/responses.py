@@ -69,7 +69,7 @@ class Response:
         return np.where(tops < 1, 1.1 * tops, np.inf)
 
     def guard_densities(self, omega: Array, level: float) -> Array:
-        """For each term, the density by which it pays for its size at `omega`, beside a squared error `level`."""
+        """For each term, the density by which it pays for its size at `omega`, at a squared error `level`."""
         near = np.searchsorted(self.omega[:-1], omega)
         sizes, widths = self.sizes[:, near], np.gradient(np.arctan(omega))
         importance = widths * (1 + _STEP / np.maximum(omega, self.omega[1]))
