@@ -15,7 +15,7 @@ from synth.antennas.efficiency import Efficiency
 from synth.antennas.matching import Band, Resonance, check_vswr
 from synth.antennas.power import tally_power
 from synth.antennas.study import ROUNDING, Quantity, Study
-from synth.antennas.subject import Antenna, band_of, fit_error, fitted, one_port
+from synth.antennas.subject import Antenna, band_of, fit_error, one_port, trial_fit
 from synth.antennas.tally import PowerTally
 from synth.antennas.tracking import follow, log_ratio
 from synth.arrays import Parameter
@@ -62,6 +62,9 @@ def study_family(
 
     ranks = np.argsort(numbers).tolist()
     models = _fit_alike([subjects[k] for k in ranks], parameter, order, tol)
+    for k, model in zip(ranks, models, strict=True):
+        for note in model.origin.notes if model.origin and model is not subjects[k] else ():
+            warn(f"{names[k]}: {note}")
     members = tuple(
         tally_power(
             model, efficiency=shares[k], topology="rlcg", vswr=vswr, frequency=getattr(subjects[k], "f", None)
@@ -89,7 +92,9 @@ def _fit_alike(
 ) -> list[Model]:
     """Branches compare only if the fits are alike, so each fit starts from the poles of its neighbour."""
     models = [
-        subject if isinstance(subject, Model) else fitted(subject, parameter=parameter, order=order, tol=tol)
+        subject
+        if isinstance(subject, Model)
+        else trial_fit(subject, parameter=parameter, order=order, tol=tol)
         for subject in subjects
     ]
     first = max(range(len(models)), key=lambda k: models[k].order)
@@ -98,7 +103,7 @@ def _fit_alike(
     for k, neighbour in [(first, first), *steps]:
         if isinstance(subjects[k], Model) or not models[neighbour].order:
             continue
-        alike = fitted(subjects[k], parameter=parameter, starting_poles=models[neighbour].poles)
+        alike = trial_fit(subjects[k], parameter=parameter, starting_poles=models[neighbour].poles)
         if fit_error(alike) <= max(tol or DEFAULT_TOL, 1.2 * fit_error(models[k])):
             models[k] = alike
     if len({model.order for model in models}) > 1:

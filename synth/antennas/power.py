@@ -8,7 +8,7 @@ from skrf import Network
 
 from synth.antennas.efficiency import Efficiency, efficiency_at, wheeler_efficiency
 from synth.antennas.matching import check_vswr, find_bands, find_resonances
-from synth.antennas.subject import Antenna, band_of, fitted, one_port
+from synth.antennas.subject import Antenna, band_of, fitted, one_port, trial_fit
 from synth.antennas.tally import LOSSLESS, PowerTally
 from synth.arrays import Array, Parameter, frequencies
 from synth.circuit import Circuit
@@ -107,7 +107,7 @@ def _model_of(
 
 def _closely(subject: Network | Model) -> Model:
     """A model for slopes within the band. It becomes no circuit, so passivity need not bend it."""
-    return subject if isinstance(subject, Model) else fitted(subject, tol=_WHEELER_TOL, passive=False)
+    return subject if isinstance(subject, Model) else trial_fit(subject, tol=_WHEELER_TOL, passive=False)
 
 
 def _solved(model: Model, topology: str, f: Array) -> tuple[Circuit, dict[str, Array]]:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from skrf import Network
 
-from synth.errors import InputError
+from synth.errors import InputError, collected_warnings
 from synth.files import FilePath, kind_of
 from synth.fitting import fit
 from synth.model import Model, refuse_delays
@@ -43,6 +43,12 @@ def fitted(data: Network, **options: Any) -> Model:
         return fit(data, **options)
     except InputError as error:
         raise InputError(error.cause, data.name or None) from None
+
+
+def trial_fit(data: Network, **options: Any) -> Model:
+    """`fitted`, without its warnings: the user did not ask for this fit, or may never see it."""
+    with collected_warnings():
+        return fitted(data, **options)
 
 
 def fit_error(model: Model) -> float:

@@ -5,6 +5,7 @@ from synth import Circuit, InputError, SynthWarning, fit
 from synth.antennas import study_family
 from synth.antennas.dimension import parse_values, values_in_names
 from synth.antennas.tracking import follow
+from synth.errors import collected_warnings
 
 from support import ROOT
 from support.antennas import network
@@ -128,3 +129,14 @@ def test_values_of_mixed_kinds(values):
 def test_bad_requests(count, options, cause):
     with pytest.raises(InputError, match=cause):
         study_family([Circuit.from_branches([{"r": 50}]).model()] * count, **options)
+
+
+def test_only_the_fits_that_are_kept_are_warned_of_and_by_name():
+    noisy = member(1)
+    noisy.s = 0.8 * noisy.s + np.random.default_rng(0).normal(scale=0.1, size=noisy.s.shape)
+    with collected_warnings() as told:
+        study = study_family([member(0), noisy], values=[0, 1], names=["clean", "noisy"], order=4)
+    notes = study.members[1].model.origin.notes
+    assert notes
+    assert [text for text in told if text.endswith(notes)] == [f"noisy: {note}" for note in notes]
+    assert not any(text.startswith("clean") for text in told)

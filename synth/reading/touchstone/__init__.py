@@ -112,7 +112,7 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
         waves=wave_definition(comments, waves),
         normalised=header.version != 2,
         scale_doubt=scale_doubt(comments, options.parameter, stated) if header.version != 2 else "",
-        zeros=~records.any(1),
+        zeros=np.count_nonzero(records, axis=1) == 0,
         modes=header.modes,
         port_names=port_names(comments, ports),
         comments=comments,
