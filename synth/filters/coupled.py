@@ -8,6 +8,7 @@ from synth.filters.draft import Draft, Size, around
 from synth.filters.specification import Specification
 from synth.lines import CoupledMicrostrip
 from synth.lines.inverse import length_for
+from synth.lines.substrate import C0
 from synth.units import format_quantity
 
 _LEVELS = np.linspace(1, 2, 11)  # the resonators' impedances that are tried, over the ports'
@@ -25,6 +26,10 @@ def mode_impedances(g: Array, width: float, z0: float, resonator: float) -> Arra
 def coupled(wanted: Specification) -> Draft:
     """One more quarter-wave section than the order. The filter is the same from either end."""
     wanted = wanted.with_room()
+    quarter = C0 / (4 * wanted.centre * wanted.substrate.er**0.5)
+    if quarter < wanted.substrate.height:
+        cause = f"the length of a section would be {format_quantity(quarter, 'm', 3)}, less than the height"
+        raise wanted.refusal(cause, "use a thinner substrate")
     count, sizes = wanted.prototype.order + 1, dict[str, Size]()
     impedances = _impedances(wanted)[: (count + 1) // 2]
     for n, (z_even, z_odd) in enumerate(impedances.tolist(), 1):

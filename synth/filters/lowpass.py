@@ -35,7 +35,7 @@ def _ladder(wanted: Specification, has_stubs: bool) -> Draft:
     g = wanted.prototype.g[1:-1]
     widest = min(_WIDEST * C0 / (cutoff * math.sqrt(board.er)), LARGEST * board.height / 2)
     angle = math.tan(math.radians(_STUB)) if has_stubs else math.sin(math.radians(_STEP))
-    wide = _line(wanted, wanted.z0 * min(angle / g[::2].max(), 1), widest)
+    wide = _line(wanted, wanted.z0 * min(angle / g[::2].max(), 1 / 2), widest)
     narrow = _line(wanted, _HIGHEST * wanted.z0, widest)
     sizes = {"Wc": around("width of the capacitors", wide.width, 1.5, wanted.smallest, held=True)}
     if order > 1:

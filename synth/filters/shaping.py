@@ -24,6 +24,7 @@ _SETTLED = 0.02  # of a ripple: a round that leaves the response this near to wh
 # The pass band comes first. These weights only settle what it leaves open: they favour sizes near the
 # draft's, and stop bands as deep as the prototype's.
 _NEAR, _DEEP = 0.1, 0.05
+_BELOW, _STRICT = 0.85, 2  # reflection above this share of its limit has this weight
 
 Values = dict[str, float]
 Function = Callable[[Array], Array]
@@ -85,21 +86,25 @@ def _target(wanted: Specification, draft: Block) -> Callable[[Block, InBand], Ar
     f, depth = np.append(aim.frequency(omega), stops), aim.prototype.characteristic(aim.omega(stops))
     is_symmetric = prototype.order % 2 or not wanted.is_lowpass
 
-    def response(block: Block) -> tuple[Array, Array]:
-        """The characteristic function, and |S21|."""
+    is_passed = abs(wanted.omega(f)) <= 1
+    most = _BELOW * 10 ** (-prototype.return_loss / 20) if prototype.ripple else 1
+
+    def response(block: Block) -> tuple[Array, Array, Array]:
+        """The characteristic function, |S21| and |S11|."""
         s = block.s(f, z0=wanted.z0)
         ratio = s[:, 0, 0] / s[:, 1, 0]
-        return ratio.imag if is_symmetric else abs(ratio), abs(s[:, 1, 0])
+        return ratio.imag if is_symmetric else abs(ratio), abs(s[:, 1, 0]), abs(s[:, 0, 0])
 
     # The sign is read on the first skirt, where no error in the draft can turn it.
     sign = np.sign(response(draft)[0][len(omega)] * depth[0, 0])
 
     def errors(block: Block, in_band: InBand) -> Array:
-        found, through = response(block)
+        found, through, back = response(block)
         passing = in_band(aim.prototype, omega, sign * found[: len(omega)], through[: len(omega)])
         leak = np.linalg.norm(through[len(omega) :].reshape(stops.shape), axis=1)
         shallow = np.log(leak / np.linalg.norm(1 / np.hypot(1, depth), axis=1)).clip(0)
-        return np.append(passing, _DEEP * shallow)
+        # Loss reflects too, which the characteristic function does not show.
+        return np.concatenate([passing, _STRICT * (back[is_passed] / most - 1).clip(0), _DEEP * shallow])
 
     return errors
 

@@ -83,7 +83,9 @@ def pair_for_z0(
 
     with trials():
         bounds = math.log(SMALLEST), math.log(LARGEST)
-        best = least_squares(misfit, [0.3, 0.7], bounds=bounds, diff_step=[1e-5] * 2, gtol=1e-12, max_nfev=60)
+        best = least_squares(
+            misfit, [0.3, 0.7], bounds=bounds, diff_step=[1e-5] * 2, gtol=1e-12, ftol=1e-3, max_nfev=60
+        )
     # The aperture formulas jump by 0.4% where the width equals the effective height.
     if np.abs(best.fun).max() > 4e-3:
         even, odd = np.exp(best.fun) * wanted

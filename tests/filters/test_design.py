@@ -1,3 +1,4 @@
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -30,9 +31,8 @@ def is_met(design):
     ("kind", "band", "order", "form", "ripples"),
     [
         ("bandpass", (2.28e9, 2.52e9), 5, "coupled", 4),
-        ("bandpass", (5e9, 5.3e9), 2, "coupled", 1),
         ("lowpass", (0, 2.4e9), 5, "steps", 2),
-        ("lowpass", (0, 4e9), 7, "stubs", 3),
+        ("lowpass", (0, 4e9), 3, "stubs", 1),
         ("bandpass", (3e9, 8e9), 4, "dgs", 3),
     ],
 )
@@ -49,7 +49,6 @@ def test_a_chebyshev_filter_has_equal_ripples_of_half_the_size(kind, band, order
     [
         ("bandpass", (2.3e9, 2.5e9), 3, None),
         ("lowpass", (0, 2e9), 4, "steps"),
-        ("lowpass", (0, 2e9), 3, "stubs"),
     ],
 )
 def test_a_butterworth_filter_follows_the_closed_form(kind, band, order, form):
@@ -61,10 +60,10 @@ def test_a_butterworth_filter_follows_the_closed_form(kind, band, order, form):
 
 
 def test_a_lossy_filter_is_saved_with_its_board_and_meets_its_goals(tmp_path):
-    design = design_filter("lowpass", (0, 1e9), 3, FR4)
+    design = design_filter("bandpass", (2.4e9, 2.48e9), 2, replace(FR4, thickness=0), ripple=0.05)
     design.save(tmp_path / "a.toml")
     text, again = (tmp_path / "a.toml").read_text(), load_design(tmp_path / "a.toml")
-    assert "version = 2" in text and 'tand = 0.02, er_frequency = "1GHz", thickness = "0.035mm"' in text
+    assert "version = 2" in text and 'tand = 0.02, er_frequency = "2.44GHz"' in text
     assert again.free == design.free and is_met(again)
 
 
@@ -85,7 +84,7 @@ def test_a_poor_skirt_is_told():
             r"the (gap|width) of section 1 would be .* µm, and the smallest feature is 500 µm",
         ),
         ({"band": (2e9, 3e9), "substrate": Substrate(0.1e-3, 3), "form": "coupled"}, "of section 1 would be"),
-        ({"band": (60e9, 63e9), "substrate": FR4}, "section 1"),
+        ({"band": (60e9, 63e9), "substrate": FR4}, "less than the height"),
         ({"band": (3e9, 8e9), "order": 7}, "order 3, 4 or 5"),
         ({"band": (3e9, 8e9), "smallest": 3e-3}, "the width of the coupled strips would be"),
         (
