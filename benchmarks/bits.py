@@ -3,8 +3,9 @@
     python benchmarks/bits.py [--models FOLDER] [WORD...]      the channels whose path holds a word
 
 The bits are PRBS-10 with edges of 40 ps, into matched ports, and differential for a pair. ngspice has its
-default options and a step of 5 ps; its time is CPU time. The data's eye adds up the data's own response to
-each of the same bits. Fits are kept in FOLDER, and those found there are used again.
+default options and a step of 1/32 bit; its time is CPU time. The eye's height is set beside the data's, which
+adds up the data's own response to each of the same bits. So is the model's, computed in the same way: the
+rest is the simulator's error. Fits are kept in FOLDER, and those found there are used again.
 """
 
 import argparse
@@ -30,7 +31,7 @@ CHANNELS = (
     "channel/pcie_lane.s4p",
     "line/stripline_238mm.s2p",
 )
-RATE, BITS, STEP = 10e9, prbs()[:1000], 5e-12
+RATE, BITS, STEP = 10e9, prbs()[:1000], 1e-10 / 32
 RAMP = RISE / 2.563 * 12**0.5 / RATE  # as wide, by its variance, as the Gaussian edge of the data's response
 START = 1 / RATE  # the middle of the first edge
 
@@ -56,9 +57,9 @@ def simulated(netlist, probe, z0, end):
     return seconds, table[:, 0], table[:, 1:] @ [1, -1][: len(outputs)]
 
 
-def from_data(data, probe):
+def computed(subject, probe):
     """The times and the wave, and the time at which one bit peaks."""
-    one = pulse(data, probe, RATE)
+    one = pulse(subject, probe, RATE)
     arrival = START + one.t[abs(one.values).argmax()]
     t = np.arange(0, arrival + (len(BITS) + 2) / RATE, STEP / 2)
     bits = enumerate(BITS - 0.5)
@@ -77,23 +78,20 @@ def fitted(data, delays, path):
 
 def main(words, folder):
     warnings.simplefilter("ignore", synth.SynthWarning)
-    print(f"{'':36} states lines elements  steps seconds     eye  from the data's")
+    print(f"{'':36} states lines elements  steps seconds     eye    error  of the model")
     for path in (Path(path) for path in CHANNELS if any(word in path for word in words or [""])):
         data = synth.read(CORPUS / path)
         probe = probe_for(data, None)
-        t, wave, arrival = from_data(data, probe)
+        t, wave, arrival = computed(data, probe)
         wanted, times = height(t, wave, arrival), []
         for delays, label in ((True, "delays"), (False, "no_delays")):
-            circuit = synth.synthesize(
-                fitted(data, delays, folder / f"{path.stem}_{label}.json"), noise=False
-            )
+            model = fitted(data, delays, folder / f"{path.stem}_{label}.json")
+            circuit = synth.synthesize(model, noise=False)
             seconds, *found = simulated(synth.export(circuit), probe, data.z0[0].real, t[-1])
             eye, counts = height(*found, arrival), circuit.counts
             size = f"{counts['C']:6} {counts.get('T', 0):5} {len(circuit.elements):8} {len(found[0]):6}"
-            print(
-                f"{path.name:24} {label:11} {size} {seconds:7.1f} {eye:7.4f} {eye / wanted - 1:+8.1%}",
-                flush=True,
-            )
+            errors = f"{eye / wanted - 1:+8.1%} {height(*computed(model, probe)) / wanted - 1:+8.1%}"
+            print(f"{path.name:24} {label:11} {size} {seconds:7.1f} {eye:7.4f} {errors}", flush=True)
             times.append(seconds)
         print(f"{'':24} time with delays over that without: {times[0] / times[1]:.2f}")
 

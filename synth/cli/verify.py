@@ -59,7 +59,7 @@ def command(
         passivity = (
             "passive, by a sweep" if result.passive else "active, as the data is" if active else "NOT passive"
         )
-        unfit = "the data starts too far from DC" if result.bounded else "the transients come first"
+        unfit = "the data has too few samples near DC" if result.bounded else "a transient has failed"
         show_fields(
             [
                 ("verdict", f"FALLS SHORT in {' and '.join(faults)}" if faults else "passes"),

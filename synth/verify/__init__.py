@@ -33,9 +33,7 @@ class Verification:
     gain_frequency: float
     bounded: bool
     transient: str  # what the transients did, in words
-    step: StepError | None = (
-        None  # None if the data starts too far from DC, or the transients are not bounded
-    )
+    step: StepError | None = None  # None if the data does not lead to DC, or the transients are not bounded
 
     @property
     def passive(self) -> bool:

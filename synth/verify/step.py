@@ -16,6 +16,7 @@ _RISE = 2.0
 # In rise times: the edge is a Gaussian that rises from 10% to 90% in one, and starts three before its middle.
 _SIGMA, _LEAD = 1 / 2.563, 3.0
 _LONGEST = 1000  # unless the edge comes later still: noise makes the data's step drift with time
+_JUMP = 0.3  # of |S| between the first two samples: a corner that they miss, as a coupling capacitor's
 _POINTS = 16  # in a rise time
 _MOST_DRIVEN = 4  # ports, since each takes a run of its own
 
@@ -37,9 +38,10 @@ class StepError:
 
 
 def step_error(bench: Bench, data: Any) -> StepError | None:
-    """Of every outgoing wave, until the data's have settled. None if the data starts too far from DC."""
+    """Of every outgoing wave, until the data's have settled. None if the data does not lead to DC."""
     rise = _RISE / (data.f[-1] or 1)
-    if not reaches_dc(data.f, rise):
+    lowest = abs(data.s[:2])
+    if not reaches_dc(data.f, rise) or np.ptp(lowest, axis=0).max() > _JUMP * max(1, lowest.max()):
         return None
     corners = np.linspace(-_LEAD, _LEAD, int(2 * _LEAD * _POINTS) + 1)
     edge = (corners + _LEAD) * rise, np.array([1 + erf(x / _SIGMA / 2**0.5) for x in corners]) / 2

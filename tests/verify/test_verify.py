@@ -83,8 +83,16 @@ def test_a_step_is_compared_in_waves_where_the_references_differ(cli, tmp_path):
 
 
 def test_data_far_from_dc_has_no_step(verify):
-    assert "not compared: the data starts too far from DC" in verify(RL).out
+    assert "not compared: the data has too few samples near DC" in verify(RL).out
     assert verify(RL, "--json").json["step"] is None
+
+
+def test_a_corner_between_the_first_two_samples_leaves_the_step_unknown(verify):
+    f = np.linspace(1e5, 1e10, 101)
+    z = 1 / (2j * np.pi * f * 1e-10)[:, None, None]
+    series = (z * np.eye(2) + 100 * (1 - np.eye(2))) / (z + 100)
+    result = verify(".subckt block a b\nC1 a b 100p\n.ends\n", "--json", f=f, s=series).json
+    assert (result["step"], result["faults"]) == (None, [])
 
 
 def test_the_data_is_shaped_as_for_the_fit(verify):
