@@ -1,7 +1,6 @@
 """The library's calculator, as plain values for the browser."""
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, is_dataclass
@@ -14,7 +13,7 @@ from synth.errors import InputError
 from synth.web.commands import Say
 
 _POINTS, _STRIDES = 129, (16, 8, 4, 2, 1)
-_SECONDS = 2  # after which a sweep gets no finer
+_BANDWIDTHS = 4  # on each side of the frequency, so that a sharp resonance lies among many points
 _WIDE = 50  # the ratio of its ends from which a sweep is logarithmic
 
 
@@ -54,7 +53,7 @@ def calculated(options: Mapping[str, str], say: Say) -> None:
 def _say_sweep(
     name: str, texts: Mapping[str, str], figures: Mapping[str, float], options: Mapping[str, str], say: Say
 ) -> None:
-    """A coarse curve at once, and then ones with twice the points, for as long as that is quick."""
+    """A coarse curve at once, and then ones with twice the points."""
     against = next((each for each in KINDS[name].inputs if each.name == options[":against"]), None)
     if against is None or against.choices or against.is_switch:
         raise InputError(f"{name} has no quantity {options[':against']!r}")
@@ -64,9 +63,12 @@ def _say_sweep(
 
     now = figures.get(against.name, math.nan)
     now = now if math.isfinite(now) else number(texts.get(against.name) or against.default or "0")
+    ratio = 2.0
+    if against.name == "freq" and figures.get("bandwidth", 0) > 0:
+        ratio = min(ratio, 1 + _BANDWIDTHS * figures["bandwidth"])
     low, high = (
         number(options[end]) if options.get(end, "").strip() else factor * now
-        for end, factor in ((":from", 0.5), (":to", 2))
+        for end, factor in ((":from", 1 / ratio), (":to", ratio))
     )
     if not -math.inf < low < high < math.inf:
         raise InputError("give its two ends, the lower one first")
@@ -78,7 +80,7 @@ def _say_sweep(
             say(progress="plotting")
             yield values[place]
 
-    start, done = time.monotonic(), set[int]()
+    done: set[int] = set()
     curves: dict[str, dict[int, float]] = defaultdict(dict)
     for stride in _STRIDES:
         places = range(0, _POINTS, stride)
@@ -88,9 +90,7 @@ def _say_sweep(
         done.update(new)
         listed = {key: [curve.get(place) for place in places] for key, curve in curves.items()}
         swept = {"against": against.name, "now": now, "log": log, "values": values[::stride]}
-        say(sweep=_plain(swept | {"figures": listed}))
-        if time.monotonic() - start > _SECONDS:
-            break
+        say(sweep=_plain(swept | {"figures": listed, "is_coarse": stride > 1}))
 
 
 def _plain(value: Any) -> Any:

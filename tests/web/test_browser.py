@@ -90,7 +90,10 @@ def test_a_bad_file_is_refused_and_a_good_one_gives_the_commands_netlist(
     assert page.browser.execute_script(picture, plot) != whole
     page("#fit-results .heading button").click()
     until(lambda: "--band" in page.text("#fit-results code"))
-    page(".progress button").click()
+    # In one go, or this small fit could be over first.
+    page.browser.execute_script(
+        "for (const s of arguments) document.querySelector(s).click()", "#fit-go", ".progress button"
+    )
     page("#fit-results[data-state=cancelled]")
 
 
@@ -117,6 +120,7 @@ def test_a_filter_is_designed(page, cli, tmp_path):
     page("a[href='#filter']").click()
     page("#filter-form [name=kind]").send_keys("Low")
     page("#filter-go").click()
+    page("#filter-results[data-state=done] a[download$='.zip']")
     design = page.download("lowpass.toml")
     assert "Meets every goal" in page.text("#filter-results .verdict")
     assert {"Goals", "Response", "Layout"} <= set(page.text("#filter-results").splitlines())

@@ -154,6 +154,16 @@ def test_a_sweep_holds_the_commands_figures(server, cli):
     assert "lower" in job(server.port, "calculate", LINE | {":against": "er", ":to": "1"})["no_sweep"]
 
 
+def test_a_sweep_of_frequency_finds_a_sharp_resonance():
+    from synth.web.calculator import calculated
+
+    said = {}
+    patch = {"length": "32mm", "width": "40mm", "height": "0.5mm", "er": "3.66", "freq": "2.43GHz"}
+    calculated(patch | {":kind": "patch", ":against": "freq"}, said.update)
+    loss, f = max(zip(said["sweep"]["figures"]["return_loss"], said["sweep"]["values"], strict=True))
+    assert loss > 20 and f == pytest.approx(said["result"]["figures"]["resonance"], rel=1e-3)
+
+
 def test_a_port_in_use_is_named(server, cli):
     run = cli("serve", "--port", server.port, "--no-open")
     assert run.status == 2 and f"port {server.port} cannot be used" in run.err

@@ -87,7 +87,7 @@ export function calculatorView({ kinds }) {
     const hasFigures = own.answered;
     if (error === null || overtaken()) return;
     request = null;
-    if (error && hasFigures) {
+    if (error && hasFigures && plot.classList.contains("old")) {
       sweep = error;
       showSweep();
     }

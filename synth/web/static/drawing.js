@@ -63,6 +63,8 @@ export function sweepChart(sweep, input, figure, present) {
   const values = (sweep.figures[figure.key] ?? []).map((value) => value && factor * value);
   const known = values.filter((value) => value !== null);
   if (!known.length) return null;
+  const isStated = Number.isFinite(present) && sweep.now >= sweep.values[0] && sweep.now <= sweep.values.at(-1);
+  if (isStated) known.push(factor * present);
   const [low, high] = [Math.min(...known), Math.max(...known)];
   const room = Math.max(0.08 * (high - low), 1e-3 * Math.abs(high)) || 1;
   const x = { label: input.label, unit: input.unit, log: sweep.log, range: [sweep.values[0], sweep.values.at(-1)] };
@@ -73,8 +75,9 @@ export function sweepChart(sweep, input, figure, present) {
     y: values.map((value) => shareOf(y, value)),
   };
   const dot = { marker: "o", size: 6, width: 0, colour: COLOURS[1], x: [shareOf(x, sweep.now)], y: [shareOf(y, factor * present)] };
-  const marks = [{ ...curve, colour: COLOURS[0], width: 1.5 }, ...(sweep.now === null || present === null ? [] : [dot])];
-  return { title: figure.label, x, y, marks, labels: [], legend: [] };
+  const style = sweep.is_coarse ? { dash: ":", marker: "o", size: 2.5 } : {}; // it may still miss a peak
+  const marks = [{ ...curve, colour: COLOURS[0], width: 1.5, ...style }, ...(isStated ? [dot] : [])];
+  return { title: figure.label + (sweep.is_coarse ? `, ${values.length} points so far` : ""), x, y, marks, labels: [], legend: [] };
 }
 
 /** A polar chart of gain, with 0° at the top. */
