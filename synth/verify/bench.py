@@ -85,6 +85,7 @@ class Bench:
         self, sources: Sequence[str], loads: Array, interval: float, end: float
     ) -> tuple[Array, Array]:
         """The times, and the change at each port."""
+        interval = min(interval, self.deck.shortest_delay or interval)
         table = self._run(sources, loads, self._recorded([f"tran {interval:.9g} {end:.9g}"]))
         if table[-1, 0] < 0.999 * end:
             raise SimulationError("ngspice did not finish the transient")

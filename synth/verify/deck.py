@@ -57,9 +57,7 @@ def read_deck(path: FilePath, name: str | None = None) -> Deck:
         if keyword in _DEFINITIONS or _MODEL.match(statement):
             kept.append(statement)
         elif depth and "a" <= statement[0] <= "z":
-            kept.append(
-                re.sub(r" r(ser|par)=0(?= |$)", "", statement)
-            )  # LTspice's way to say what ngspice assumes
+            kept.append(_for_ngspice(statement))
         elif keyword == ".control" or (depth and keyword.startswith(".")):
             left_out.add(keyword)
     if not pins:
@@ -70,6 +68,15 @@ def read_deck(path: FilePath, name: str | None = None) -> Deck:
         warn(f"{path}: left out, and not run: {', '.join(sorted(left_out))}")
     chosen = _choose(pins, used, name, path)
     return Deck(chosen, pins[chosen], tuple(kept))
+
+
+def _for_ngspice(element: str) -> str:
+    """Without LTspice's way to say what ngspice assumes, and without a line's breakpoints.
+
+    Those multiply between mismatched ports, and are not needed while each step is within the delay.
+    """
+    calm = element.startswith("t") and _DELAY.search(element) and not re.search(" rel ?=", element)
+    return element + " rel=2" if calm else re.sub(r" r(ser|par)=0(?= |$)", "", element)
 
 
 def _choose(pins: dict[str, int], used: set[str], name: str | None, path: FilePath) -> str:
