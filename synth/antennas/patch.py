@@ -8,12 +8,14 @@ import numpy as np
 
 from synth.antennas.bowtie import Bowtie
 from synth.antennas.radiation import DEGREES, directions, over_ground
+from synth.antennas.wire import require_metal
 from synth.arrays import Array
 from synth.errors import InputError
 from synth.lines import Microstrip, Substrate
 from synth.lines.checks import require_positive
 from synth.lines.inverse import trials
 from synth.lines.substrate import C0
+from synth.units import format_quantity
 
 _STEP = 1e-4
 
@@ -23,6 +25,14 @@ class Patch(Bowtie):
     """The paper's model resonates up to 5% too high. Its lines lack dispersion, and its open end is that of a
     narrow strip. This one has Kirschning and Jansen's formulas for both.
     """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_metal(self.substrate.conductivity)
+        if not 0.01 <= self.width / self.length <= 100:
+            raise InputError(f"the width is {self.width / self.length:.3g} times the length; check the units")
+        if self.substrate.tand > 1:
+            raise InputError("no patch resonates on a board whose tand is over 1")
 
     @classmethod
     def resonant(cls, f: float, substrate: Substrate, width: float | None, flare_deg: float) -> Self:
@@ -47,6 +57,9 @@ class Patch(Bowtie):
 
     def radiation(self, f: float) -> tuple[list[Array], float]:
         """The gains around the E plane and the H plane, and the efficiency."""
+        if f < self.resonance / 100:
+            at, resonance = (format_quantity(value, "Hz") for value in (f, self.resonance))
+            raise InputError(f"{at} is far below the resonance, {resonance}; check the units")
         voltage, current, slots = self._driven(np.array(f))
         own, mutual = (y.real for y in self._slot_admittances(np.array(f)))
         launched = own * np.sum(abs(slots) ** 2) - 2 * mutual * (slots[0] * slots[1].conj()).real

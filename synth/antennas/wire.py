@@ -11,7 +11,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.lines.checks import require_positive
+from synth.lines.checks import require_at_least
 from synth.lines.substrate import C0, ETA0, MU0
 from synth.units import format_quantity
 
@@ -28,9 +28,9 @@ _FEW, _MANY = _gauss(2), _gauss(8)
 
 
 def require_metal(conductivity: float) -> None:
-    """Refuse a conductivity that is neither positive nor infinite."""
+    """Refuse a conductivity, in S/m, that no conductor has."""
     if conductivity != np.inf:
-        require_positive(conductivity=conductivity)
+        require_at_least(1, conductivity=conductivity)
 
 
 def require_solvable(name: str, size: float, f: float, most: float, least: float = 1e-3) -> None:

@@ -66,12 +66,17 @@ class Version1Substrate(Substrate):
 
 def field_thickness(substrate: Substrate) -> float:
     """The thickness of the metal in a cross-section."""
-    return 0.0 if isinstance(substrate, Version1Substrate) else substrate.thickness
+    return 0.0 if isinstance(substrate, Version1Substrate) else _solvable(substrate)
 
 
 def foil_thickness(substrate: Substrate) -> float:
     """The thickness that sets loss. Truly thin metal would have no end of it, so that is a common foil."""
-    return substrate.thickness or min(_FOIL, substrate.height / 10)
+    return _solvable(substrate) or min(_FOIL, substrate.height / 10)
+
+
+def _solvable(substrate: Substrate) -> float:
+    """The metal's thickness, or 0 where it would be lost in the rounding of the height."""
+    return substrate.thickness if substrate.thickness > 1e-8 * substrate.height else 0.0
 
 
 def ideal(substrate: Substrate) -> Substrate:

@@ -67,6 +67,7 @@ def test_a_sweep_goes_past_a_value_that_is_refused():
         ("microstrip", {"er": "two"}, "--er: 'two' is not a number"),
         ("microstrip", {"er": "nan"}, "er must be"),
         ("microstrip", {"causal": "false"}, "--causal must be true"),
+        ("cpw", {"gap": "1mm", "height": "1e30"}, "its narrowest strip"),
         ("microstrip", {"colour": "red"}, "there is no --colour"),
     ],
 )

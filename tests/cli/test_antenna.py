@@ -17,6 +17,8 @@ def test_the_pattern_is_printed_and_in_the_json(cli):
         ("patch --freq 1GHz --height 1mm --er 4 --flare 10", "--flare is for bowtie"),
         ("patch --length 20mm --height 1mm --er 4", "which is for dipole or monopole"),
         ("patch --freq 1GHz --height 1mm --er 4 --feed 1", "off the patch"),
+        ("patch --length 30mm --width 40mm --freq 2400 --height 1mm --er 4", "far below the resonance"),
+        ("patch --length 30 --width 40mm --height 1mm --er 4", "check the units"),
         ("patch --freq 100GHz --height 3mm --er 4", "thick"),
     ],
 )

@@ -13,6 +13,7 @@ from synth.lines.field.section import CrossSection, Layer, heights
 from synth.lines.substrate import C0
 
 _WIDEST = 1e4  # in thinnest layers: Galerkin's images reach a hundred times as far
+_FINEST = 1e9  # in narrowest strips: beyond it a strip's edges are lost in rounding
 
 
 class FieldMode(NamedTuple):
@@ -82,9 +83,10 @@ def solve_field(section: CrossSection) -> FieldSolution:
 def capacitance(section: CrossSection) -> Array:
     """Maxwell's capacitance matrix of the signal strips, in F/m, by the method that suits the metal."""
     edges = [x for m in (*section.strips, *section.grounds) for x in (m.left, m.right) if math.isfinite(x)]
-    if max(max(edges) - min(edges), heights(section)[-1]) > _WIDEST * min(
-        layer.thickness for layer in section.layers
-    ):
+    size = max(max(edges) - min(edges), heights(section)[-1])
+    if size > _FINEST * min(strip.right - strip.left for strip in section.strips):
+        raise InputError(f"the cross-section is over {_FINEST:g} times its narrowest strip; check the units")
+    if size > _WIDEST * min(layer.thickness for layer in section.layers):
         raise InputError(f"the cross-section is over {_WIDEST:g} times its thinnest layer; check the units")
     return (thick if section.thickness else galerkin).capacitance(section)
 
