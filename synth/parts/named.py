@@ -94,10 +94,13 @@ def verdict_fields(circuit: NamedCircuit) -> list[tuple[str, str]]:
         end, error = circuit.beyond
         band += f"; above it, up to {format_quantity(end, 'Hz')}, S is off by up to {error:.2g}"
         band += ": use synth fit there" * (error > LIMITS["s"])
+    worst = "no sample is off beyond the noise"
+    if any(circuit.errors.values()):
+        worst = f"at worst, beyond the noise, {worst_errors(circuit.errors)}"
     return [
         ("part", f"{circuit.kind} {circuit.form}: {circuit.inventory}, all positive"),
         ("band", band),
-        ("error", f"RMS {circuit.rms:.2e} in S; at worst, beyond the noise, {worst_errors(circuit.errors)}"),
+        ("error", f"RMS {circuit.rms:.2e} in S; {worst}"),
     ]
 
 

@@ -59,6 +59,7 @@ def plan(data: Samples) -> Plan:
         tops=tops_around(trace.resonance, data.f[-1]),
         main=["capacitance"],
         figures=figures,
+        most_parts=30,  # a ceramic one is swept over eight decades
     )
 
 

@@ -70,6 +70,8 @@ def _row(
     chain: Sequence[Arm], hung: Mapping[str, Tree], values: Mapping[str, float], dotted: set[str]
 ) -> Sheet:
     sheet, nodes, places = Sheet(), _nodes(chain), _places(chain, hung)
+    if len(chain) == 1:  # an arm that is too long for a row is squeezed into it
+        places[1:] = [min(x, WIDTH - _MARGIN) for x in places[1:]]
     y = max(_size(arm.tree, _LYING)[1] for arm in chain)
     for arm, start, end in zip(chain, places, places[1:], strict=False):
         sheet.wire((start, y), (start + _GAP, y))

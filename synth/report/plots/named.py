@@ -70,7 +70,13 @@ def magnitude(ax: Axes, part: Sampled) -> None:
 def phase(ax: Axes, part: Sampled) -> None:
     _frame(ax, part)
     row = min(part.s.shape[1], 2) - 1
-    _both(ax, part, lambda s: np.degrees(np.unwrap(np.angle(s[:, row, 0]))), COLOURS[row], f"S{row + 1}1")
+    own = np.unwrap(np.angle(part.s[:, row, 0]))
+
+    def beside_own(s: Array) -> Array:
+        """Noise would unwrap to any turn where the signal is faint."""
+        return np.degrees(own + np.angle(s[:, row, 0] * np.exp(-1j * own)))
+
+    _both(ax, part, beside_own, COLOURS[row], f"S{row + 1}1")
     finish(ax, "Phase", "degrees", keys=_keys(part))
 
 
