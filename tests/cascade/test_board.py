@@ -156,6 +156,7 @@ def test_a_board_that_cannot_be_made_is_refused(blocks, cause):
     ("blocks", "caution"),
     [
         ([LINE, 'type = "line", width = "22mm", length = "3mm"', LINE], "too large for its model"),
+        (['type = "taper", width = "1mm", length = "2mm", end = { width = "5mm" }'], "flares by 45°"),
         ([LINE, BROADSIDE], "the boards differ"),
         ([f'{BROADSIDE}, through = "short"'], "would meet the aperture"),
         ([STUB, 'type = "line", width = "1mm", length = "0.3mm"', STUB], "share a field"),

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from synth.cascade.board.modes import guide_width
 from synth.cascade.board.parasitics import is_between_steps
 from synth.cascade.board.plan import Joint, Plan, medium_of
+from synth.cascade.board.shapes import Body
 from synth.lines.substrate import C0
 from synth.units import format_quantity
 
 NO_COPPER = "only microstrip, aperture, buried, coupled and broadside strips that lead onwards have a layout"
 
 _OF_CUTOFF = 0.7  # of a transverse mode: above this, the field's spread beyond a strip's edges is not static
+_STEEPEST = 15  # degrees: a taper is solved as a line, whose wave front is straight
 _THICKEST = 0.1  # in wavelengths in the dielectric: a thicker board radiates from its junctions
 
 
@@ -23,6 +25,9 @@ def cautions(plan: Plan, top: float) -> Iterator[str]:
     for index, body in zip(plan.path, plan.bodies, strict=True):
         if body is None and hasattr(medium_of(plan.blocks[index]), "substrate"):
             yield f"block {index + 1} has ideal junctions: {NO_COPPER}"
+        if body and (flare := _flare(body)) > _STEEPEST:
+            steep = f"block {index + 1} flares by {flare:.0f}° a side, and its model holds to {_STEEPEST}°"
+            yield f"{steep}; check it with --full-wave"
     limits = [(_limit(joint), n) for n, joint in enumerate(plan.joints) if joint and not joint.is_seamless]
     if limits and min(limits)[0] < top:
         limit, n = min(limits)
@@ -45,6 +50,10 @@ def stranded_vias(plan: Plan) -> Iterator[str]:
             if spare and spare.via and not spare.offset and (face.aperture or spare.height > face.height):
                 meets = "the aperture" if face.aperture else "the lower strip"
                 yield f"the via of block {index + 1} would meet {meets}; use a short_stub to reach the ground"
+
+
+def _flare(body: Body) -> float:
+    return math.degrees(math.atan2(abs(body.faces[0].width - body.faces[-1].width) / 2, body.length))
 
 
 def _limit(joint: Joint) -> float:
