@@ -100,7 +100,7 @@ class _Space:
             for delay, part in zip(delays[1:], later, strict=True)
             if part.residues.any()
         ]
-        used = np.any([part.residues for part in (direct, *delayed)], axis=(0, 2, 3))
+        used = np.any([direct.residues, *(term.residues for term in delayed)], axis=(0, 2, 3))
         delayed = [replace(term, residues=term.residues[used]) for term in delayed]
         return replace(
             direct, poles=direct.poles[used], residues=direct.residues[used], delayed=tuple(delayed)

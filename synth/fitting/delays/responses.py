@@ -96,7 +96,7 @@ def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: boo
             allowed=allowed,
             density=np.where(held[:, i, j], _HOLD, importance)
             / np.maximum(allowed, samples.spread[:, i, j]) ** 2,
-            sampled=~samples.spread.any(axis=(1, 2)),
+            sampled=samples.spread.max(axis=(1, 2)) == 0,
             profile=profile,
             delays=np.zeros(1),
         )

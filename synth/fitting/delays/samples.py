@@ -28,7 +28,7 @@ def samples_of(survey: Survey, trend: Trend | None) -> Samples:
     # A gap that is much wider than the step above it is a hole between bands, with many turns in it.
     gaps = np.diff(survey.f)
     wide = np.flatnonzero((survey.f[1:-1] > _WIDE * survey.f[:-2]) & (gaps[:-1] < 2 * gaps[1:]))
-    parts += [_across(survey.f, survey.s, gap) for gap in wide]
+    parts += [_across(survey.f, survey.s, gap) for gap in wide.tolist()]
     f, s, spread = map(np.concatenate, zip(*parts, strict=True))
     rising = np.argsort(f)
     return Samples(f[rising], s[rising], spread[rising])
