@@ -37,6 +37,10 @@ class Ball:
         """The edges of the solid, where a field may be singular."""
         return np.empty((0, 2))
 
+    def slanted_wall(self) -> float:
+        """Its mean thickness, if the surface does not follow a grid's lines and so may slip between them."""
+        return self.radius
+
 
 @dataclass(frozen=True)
 class Polygon:
@@ -64,6 +68,13 @@ class Polygon:
         points = self.points()
         sides = (np.roll(points, -1, axis=0) - points) @ [1, 1j]
         return points[abs(np.angle(sides / np.roll(sides, 1))) > _SHARP]
+
+    def slanted_wall(self) -> float:
+        starts = self.points() @ [1, 1j]
+        ends = np.roll(starts, -1)
+        sides = ends - starts
+        slanted = abs(sides[(sides.real != 0) & (sides.imag != 0)]).sum()
+        return float(abs((starts.conj() * ends).imag.sum()) / slanted) if slanted else np.inf
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,8 @@ def grid_for(body: Body, low: float, high: float, fineness: int = 1) -> Grid:
     box, mirrored = extent(body), is_mirrored(body)
     corners = np.vstack([region.corners() for region, _ in body._layers])
     by_wave = 2 * np.pi / (high * highest_index(body) * _CELLS_A_WAVELENGTH)
-    steps = [min(by_wave, span / _CELLS_ACROSS) for span in (box.radius, box.top - box.bottom)]
+    by_wall = min(region.slanted_wall() for region, _ in body._layers) / 3
+    steps = [min(by_wave, by_wall, span / _CELLS_ACROSS) for span in (box.radius, box.top - box.bottom)]
     walls = np.diff(np.unique(corners[:, 0]))
     finest = _AT_CORNERS * min(*steps, max(walls.min(initial=np.inf) / 3, min(steps) / 30))
     if not len(corners):

@@ -18,7 +18,15 @@ from synth.resonators.body import Body, extent, highest_index
 from synth.resonators.field import Field, Symmetry, centres
 from synth.resonators.maxwell import Solution
 from synth.resonators.names import Name, names, plain, sphere_name
-from synth.resonators.search import LEAST_Q, MARGIN, Estimate, coarse_modes, lowest_wavenumber, refined
+from synth.resonators.search import (
+    LEAST_Q,
+    MARGIN,
+    Estimate,
+    coarse_modes,
+    lowest_wavenumber,
+    refined,
+    surely_listed,
+)
 from synth.threads import one_thread
 from synth.units import format_quantity
 
@@ -54,7 +62,7 @@ class Mode:
 def find_modes(
     body: Body, *, count: int = DEFAULT_COUNT, above: float = 0.0, method: str | None = None
 ) -> list[Mode]:
-    """The `count` lowest modes from the frequency `above` up, leaving out any with a Q below about 2.
+    """The `count` lowest modes from the frequency `above` up, leaving out any with a Q below 2.
 
     `method` is "mie", the default for a sphere, or "field", the numerical solver.
 
@@ -73,11 +81,11 @@ def find_modes(
     solver = _any_body if body._shape != "sphere" else _sphere_on_a_grid if method == "field" else _sphere
     with one_thread():
         modes = sorted(solver(body, count, above / _HERTZ), key=lambda mode: mode.frequency)
-    modes = [mode for mode in modes if mode.frequency >= above][:count]
-    reach = "the body is too many wavelengths across for the solver"
+    modes = [mode for mode in modes if mode.frequency >= above and mode.q >= LEAST_Q][:count]
+    reach = "the body is too many wavelengths across, or too fine in detail, for the solver"
     if not modes:
         start = f" above {format_quantity(above, 'Hz')}" if above else ""
-        raise InputError(f"no mode{start} with a Q of {LEAST_Q:g} or more was found before {reach}")
+        raise InputError(f"no mode{start} with a Q of {LEAST_Q:g} or more is within reach: {reach}")
     if len(modes) < count:
         warn(f"only {len(modes)} of {count} modes were found: at higher frequencies {reach}")
     if not above and (highest_index(body) ** 2 < _LEAKY or modes[0].q < 3 * LEAST_Q):
@@ -112,7 +120,7 @@ def check_tand(tand: float) -> None:
 
 def _any_body(body: Body, count: int, above: float) -> Iterator[Mode]:
     found = coarse_modes(body, count, above * MARGIN)
-    sure = [mode.k for mode in found if mode.k >= above * MARGIN][:count]
+    sure = [k for k in surely_listed(found) if k >= above * MARGIN][:count]
     named = zip(found, names(body, found), strict=True)
     wanted = {name: mode for mode, name in named if above / MARGIN <= mode.k <= max(sure, default=0) * MARGIN}
     return _on_fine_grids(body, wanted, lambda order: 2 if order else 1)
@@ -134,7 +142,7 @@ def _mode(body: Body, name: Name, estimate: Estimate, degeneracy: int) -> Mode:
     found = estimate.solution
     cautions = [
         _doubt(estimate.k_error, estimate.q_error),
-        "a blend of patterns; the name is the nearest" * name.mixed,
+        "no clear pattern: the name is the nearest" * name.mixed,
     ]
     return Mode(
         name.text,

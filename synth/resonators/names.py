@@ -13,11 +13,12 @@ from synth.resonators.maxwell import Solution
 
 _SAMPLES = 60
 _LOBE = 0.15  # of the largest lobe's energy: a smaller one is a fringe at the surface
+_FORMED = 4  # with a lower Q, a wave leaks away before it forms a pattern
 _CLEAR = 2  # times the energy of the next pattern
 
 
 class Name(NamedTuple):
-    """`mixed` says that the field is a blend of patterns, of which the name is only the nearest."""
+    """`mixed` says that the field has no one clear pattern, so that the name is only the nearest."""
 
     text: str
     mixed: bool = False
@@ -39,13 +40,14 @@ def names(body: Body, modes: Sequence[Solution]) -> list[Name]:
     if body._shape == "outline":
         kinds = [f"{mode.symmetry.family}{mode.symmetry.order}" for mode in modes]
         return [Name(f"{kind}({kinds[: place + 1].count(kind)})") for place, kind in enumerate(kinds)]
-    found: list[Name] = []
-    for mode in modes:
-        patterns, taken = _patterns(body, mode), {name.text for name in found}
+    found: dict[int, Name] = {}
+    # A leaky mode must not take the name of one that has the pattern.
+    for place, mode in sorted(enumerate(modes), key=lambda pair: pair[1].q < _FORMED):
+        patterns, taken = _patterns(body, mode), {name.text for name in found.values()}
         best = max(patterns, key=lambda pattern: (pattern.name not in taken, pattern.guided, pattern.energy))
-        rivals = [pattern.energy for pattern in patterns if pattern.guided and pattern is not best]
-        found.append(Name(best.name, best.energy < _CLEAR * max(rivals, default=0)))
-    return found
+        rival = max((other.energy for other in patterns if other.guided and other is not best), default=0)
+        found[place] = Name(best.name, bool(mode.q < _FORMED or best.energy < _CLEAR * rival))
+    return [found[place] for place in range(len(modes))]
 
 
 def plain(name: str) -> str:

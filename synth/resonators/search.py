@@ -9,17 +9,19 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from synth.resonators.body import Body, extent, highest_index
-from synth.resonators.field import Field, Symmetry
+from synth.resonators.field import Field, Symmetry, centres
 from synth.resonators.grid import grid_for
 from synth.resonators.maxwell import Solution, System, solve, system_for
 
 LEAST_Q = 2.0  # below it, a mode's bandwidth is more than half its frequency
 MARGIN = 1.03  # a coarse grid may put modes out of order by so much
 
+_Q_MARGIN = 1.1  # and its Q may be so far off
 _GOOD_FREQUENCY, _GOOD_Q = 2e-3, 0.05
 _FINENESS = (2, 3, 5)
 _MOST_CELLS = 45_000
 _MOST_WORK = 150_000  # cells times orders m, in one search
+_MOST_MODES = 200  # in one search
 _SAME_MODE = 0.6  # of the likeness of two fields
 
 
@@ -42,16 +44,23 @@ def coarse_modes(body: Body, count: int, above: float) -> list[Solution]:
     low = lowest_wavenumber(body)
     high, found = max(3.6 * low, 1.1 * above), list[Solution]()
     while True:
+        if _modes_below(body, high) > _MOST_MODES:
+            return found
         grid = grid_for(body, low, high)
         if grid.cells * 4 > _MOST_CELLS or grid.cells * high * extent(body).radius > _MOST_WORK:
             return found
         found = _all_modes(system_for(body, grid), low, high, extent(body).radius)
-        wanted = sum(above <= mode.k <= high / MARGIN for mode in found)
+        wanted = sum(above <= k <= high / MARGIN for k in surely_listed(found))
         if wanted >= count:
             return found
         low = 0.85 * (found[0].k if found else high)
         below = sum(mode.k < above for mode in found)
         high *= float(np.clip(1.05 * ((below + count) / max(below + wanted, 0.1)) ** 0.5, 1.1, 1.6))
+
+
+def surely_listed(modes: Sequence[Solution]) -> list[float]:
+    """The wavenumbers of those of a coarse grid's modes whose Q is clearly enough."""
+    return [mode.k for mode in modes if mode.q >= LEAST_Q * _Q_MARGIN]
 
 
 def refined(body: Body, modes: Sequence[Solution]) -> list[Estimate | None]:
@@ -72,13 +81,26 @@ def refined(body: Body, modes: Sequence[Solution]) -> list[Estimate | None]:
     return estimates
 
 
+def _modes_below(body: Body, k: float) -> float:
+    """About how many there are, by Weyl's law; a degenerate pair counts once."""
+    box = extent(body)
+    rho, z = np.meshgrid(centres(0, box.radius, 60), centres(box.bottom, box.top, 60))
+    er = np.select(
+        [region.distance(rho, z) < 0 for region, _ in body._layers], [er for _, er in body._layers], 1
+    )
+    volume = float(np.mean(2 * np.pi * rho * er**1.5)) * box.radius * (box.top - box.bottom)
+    return volume * k * k * k / (6 * np.pi**2)
+
+
 def _all_modes(system: System, low: float, high: float, radius: float) -> list[Solution]:
     walls = ("electric", "magnetic") if system.grid.mirrored else (None,)
     found: list[Solution] = []
     for order in counting():
         families = ("HEM",) if order else ("TE", "TM")
         kinds = [Symmetry(order, family, wall) for family in families for wall in walls]  # type: ignore[arg-type]
-        modes = [mode for symmetry in kinds for mode in solve(system, symmetry, low, high, LEAST_Q)]
+        modes = [
+            mode for symmetry in kinds for mode in solve(system, symmetry, low, high, LEAST_Q / _Q_MARGIN)
+        ]
         found += modes
         # With more periods than fit round the body in air, modes hardly leak, and rise with the order.
         if not modes and order > max(1, high * radius):

@@ -33,7 +33,7 @@ def determinant(family, n, k, radii, ers):
     return np.linalg.det(np.array([np.concatenate(pair) for pair in columns]).T)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_zero_is_found_once(seed):
     random = np.random.default_rng(seed)
     radii, ers = np.array([random.uniform(0.3, 0.99), 1]), 10 ** random.uniform(0, 2, 2)

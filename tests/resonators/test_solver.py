@@ -7,6 +7,7 @@ from scipy.special import ellipe, ellipk
 
 from synth import InputError, SynthWarning
 from synth.resonators import Body, find_modes, search
+from synth.resonators.names import names
 
 pytestmark = pytest.mark.filterwarnings("ignore:this body holds")
 PAPER = {"TE01δ": 4.829e9, "HEM11δ": 6.333e9, "HEM12δ": 6.638e9, "TM01δ": 7.524e9, "HEM21δ": 7.752e9}
@@ -44,7 +45,7 @@ def test_the_grid_meets_mie(radius, er, count):
 
 
 def test_no_mode_is_missing_or_spurious_in_a_body_with_no_symmetry_to_use():
-    angle = np.pi * np.linspace(0, 1, 120) ** 1.1
+    angle = np.pi * np.linspace(0, 1, 80) ** 1.1
     body = Body.revolved((np.column_stack([np.sin(angle), 3 + np.cos(angle)]), 20))
     te1, tm1, te2 = find_modes(Body.sphere(1, 20), count=3)
     expected = {"TE0(1)": te1, "HEM1(1)": te1, "TM0(1)": tm1, "HEM1(2)": tm1}
@@ -74,9 +75,9 @@ def loops(inner, outer, height, er, cells, k):
     return newton(excess, k + 0j, tol=1e-7)
 
 
-@pytest.mark.parametrize(("inner", "height", "er"), [(0.4, 0.6, 38), (0.2, 0.4, 10)])
-def test_a_ring_meets_an_integral_equation(inner, height, er):
-    (mode,) = find_modes(Body.ring(1, inner, height, er), count=1)
+@pytest.mark.parametrize(("inner", "height", "er"), [(0, 1, 38), (0.4, 0.6, 10)])
+def test_a_cylinder_and_a_ring_meet_an_integral_equation(inner, height, er):
+    (mode,) = find_modes(Body.ring(1, inner, height, er) if inner else Body.cylinder(1, height, er), count=1)
     k = 2 * np.pi * mode.frequency / speed_of_light
     coarse, fine = (loops(inner, 1, height, er, cells, k) for cells in (6, 12))
     exact = fine + (fine - coarse) / 3
@@ -86,9 +87,15 @@ def test_a_ring_meets_an_integral_equation(inner, height, er):
 
 
 def test_a_rod_counts_its_nodes_along_the_axis():
-    modes = find_modes(Body.cylinder(1e-6, 4e-6, 80), count=6)
-    assert [mode.name for mode in modes if "HEM" in mode.name] == ["HEM11δ", "HEM111+δ", "HEM112+δ"]
-    assert [mode.name for mode in modes if "TE" in mode.name] == ["TE01δ", "TE011+δ", "TE012+δ"]
+    rod = Body.cylinder(1e-6, 4e-6, 80)
+    found = [name.text for name in names(rod, search.coarse_modes(rod, 6, 0))[:6]]
+    assert [name for name in found if "HEM" in name] == ["HEM11δ", "HEM111+δ", "HEM112+δ"]
+    assert [name for name in found if "TE" in name] == ["TE01δ", "TE011+δ", "TE012+δ"]
+
+
+def test_a_wall_too_thin_for_the_grid_is_refused_and_not_lost():
+    with pytest.raises(InputError, match="too fine in detail"):
+        find_modes(Body.revolved(([(0, 0), (1, 1), (1, 1.003), (0, 0.003)], 90)))
 
 
 def test_what_the_solver_cannot_reach_is_said(monkeypatch):
