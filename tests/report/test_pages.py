@@ -36,7 +36,8 @@ goal = [{ type = "pass", band = ["1GHz", "2GHz"], return_loss = "LIMIT" }]
 
 def test_a_fit_in_a_browser(cli, tmp_path, chromium, document):
     data, report = shutil.copy(IFA[0], tmp_path / f"{HOSTILE}.s1p"), tmp_path / "r.html"
-    run = cli("fit", data, "--parameter", "y", "--topology", "rlcg", "--report", report, "--json")
+    options = "--parameter", "y", "--topology", "rlcg", "--dc", "1ohm"  # an inverted F is shorted at DC
+    run = cli("fit", data, *options, "--report", report, "--json")
     assert (run.status, run.err) == (0, "")
     document(report.read_text()).assert_self_contained()
 

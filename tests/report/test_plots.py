@@ -48,7 +48,7 @@ def reflection(f):
 
 
 def test_the_public_names():
-    names = ["plot_cascade", "plot_fit", "plot_power", "plot_study", "plot_yield", "schematic"]
+    names = ["plot_cascade", "plot_fit", "plot_mode", "plot_power", "plot_study", "plot_yield", "schematic"]
     assert synth.report.__all__ == names
 
 

@@ -101,7 +101,8 @@ def _doubt(tallies: Sequence[PowerTally], tol: float | None) -> Verdict | None:
     """The verdict on the worst of the fits, unless that is good: every figure rests on them."""
     fits = sorted((t.model.origin for t in tallies if t.model.origin), key=lambda fit: -fit.rms)
     for fit in fits:
-        if (verdict := fit_verdict(fit, tol)).level != "good":
+        in_band = tuple(caution for caution in fit.cautions if caution.topic != "DC")  # as the tally is
+        if (verdict := fit_verdict(replace(fit, cautions=in_band), tol)).level != "good":
             whose = f"{fit.source}: " * (len(tallies) > 1)
             return replace(verdict, reason=whose + verdict.reason)
     if any(tally.accepted.min() < -1e-6 for tally in tallies):
