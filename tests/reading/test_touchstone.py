@@ -220,3 +220,9 @@ def test_a_two_port_with_one_trace_is_told(load):
 def test_refusals_name_the_line_and_the_cause(refusal, text, line, cause):
     error = refusal(text, "bad.s2p")
     assert (error.line, cause in error.cause) == (line, True), error
+
+
+def test_remarks_above_the_option_line_have_a_limit(load, refusal):
+    data = "# Hz S RI R 50\n1 .5 0\n"
+    assert load("# a remark\n" * 900 + data)[0].s.item() == 0.5
+    assert refusal("# a remark\n" * 1100 + data).line == 1

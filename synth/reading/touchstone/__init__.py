@@ -37,6 +37,7 @@ _DIRECTIVE = re.compile(r"^[ \t]*([#\[][^\n]*)", re.M)
 _FIRST_ROW = re.compile(r"^[ \t]*[-+.\d]", re.M)
 _SIGNIFICANT = re.compile(r"^[ \t]*([^!\s][^!\n]*)", re.M)
 _HIGHEST_GIGAHERTZ = 1e6  # beyond light: such numbers are in a smaller unit
+_MOST_REMARKS = 1000  # lines that start with # above the option line
 _NOISE_NOTE = "the noise parameters were left out; only the network data is used"
 
 
@@ -55,10 +56,10 @@ def is_touchstone(head: str, name: str, *, trust_extension: bool) -> bool:
     named = trust_extension and bool(_EXTENSION.search(name))
     has_options, row = False, ""
     rows = (match[1].strip() for match in _SIGNIFICANT.finditer(head.replace('"', "")))
-    for row in rows:
+    for count, row in enumerate(rows):
         if not row.startswith("#"):
             break
-        has_options |= _options(row) not in (None, OptionLine())
+        has_options |= count < _MOST_REMARKS and _options(row) not in (None, OptionLine())
     if row.lower().startswith(("[version", "[number of")) or (has_options and not row[:1].isalpha()):
         return True
     # Words above the numbers are a table's header, unless there is an option line too.
@@ -165,6 +166,8 @@ def _take_directive(contents: _Contents, text: str, line: int, notes: list[str])
         except InputError as error:
             contents.bad_option_line = contents.bad_option_line or error
             notes.append(f"line {line} is not an option line, and was taken for a comment")
+            if len(notes) > _MOST_REMARKS:
+                raise contents.bad_option_line from None
     elif not header.options or _options(text) != header.options:
         if contents.rows:
             raise InputError("the option line changes after the data has started", line=line)
