@@ -1,6 +1,6 @@
 """One account of the data, which the check, the fit and the reports all read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,9 @@ from synth.data import noise
 from synth.data.midway import Midway, midway
 from synth.data.trend import Trend, trend_of
 from synth.data.wild import wild_samples
+
+MANY_PORTS = 16  # above this, entries are too many to be looked at one by one
+_MOST_VALUES, _FEWEST = 100_000, 24
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,13 +52,33 @@ class Survey:
 def surveyed(f: Array, s: Array, z0: Array) -> Survey:
     """The survey of the matrices `s` at rising frequencies `f`, for one real reference a port."""
     dc = s[0].real if f[0] == 0 else None
-    f, s = f[f > 0], np.asarray(s[f > 0], complex)
-    level, wild = np.zeros(s.shape), np.zeros(len(f), bool)
-    if len(f) >= noise.FEWEST_SAMPLES:
-        responses = s.reshape(len(f), -1)
-        still, weights = noise.without_delay(f, responses), noise.difference_weights(f, noise.DEGREE)
-        rough = noise.differences(weights, still)
-        usual = noise.local_level(rough, len(f))
-        wild = wild_samples(f, still, weights, rough, usual)
-        level = noise.less_echoes(responses[~wild], usual).reshape(s.shape)
-    return Survey(f=f[~wild], s=s[~wild], z0=z0, noise=level[~wild], wild=tuple(f[wild].tolist()), dc=dc)
+    f, s = f[int(f[0] == 0) :], np.asarray(s[int(f[0] == 0) :], complex)
+    if len(f) < noise.FEWEST_SAMPLES:
+        return Survey(f=f, s=s, z0=z0, noise=np.zeros(s.shape), wild=(), dc=dc)
+    responses = _some_entries(s)
+    still, weights = noise.without_delay(f, responses), noise.difference_weights(f, noise.DEGREE)
+    rough = noise.differences(weights, still)
+    usual = noise.local_level(rough, len(f))
+    wild = wild_samples(f, still, weights, rough, usual)
+    sound = ~wild if wild.any() else slice(None)
+    level, s = noise.less_echoes(responses[sound], usual[sound]), s[sound]
+    if level.size < s.size:
+        level = np.broadcast_to(np.median(level, axis=1)[:, None, None], s.shape)
+    return Survey(f=f[sound], s=s, z0=z0, noise=level.reshape(s.shape), wild=tuple(f[wild].tolist()), dc=dc)
+
+
+def _some_entries(s: Array) -> Array:
+    """The entries as columns. Of a large matrix, the diagonal and the next one stand for all."""
+    ports = np.arange(s.shape[-1])
+    if len(ports) <= MANY_PORTS:
+        return s.reshape(len(s), -1)
+    return np.hstack([s[:, ports, ports], s[:, ports, ports - 1]])
+
+
+def some_samples(survey: Survey) -> Survey:
+    """`survey` at few enough frequencies that a matrix can be inverted at each; closer at the low end."""
+    count = max(_MOST_VALUES // survey.ports**2, _FEWEST)
+    if survey.ports <= MANY_PORTS or count >= len(survey.f):
+        return survey
+    at = np.unique(np.round(np.linspace(0, 1, count) ** 2 * (len(survey.f) - 1)).astype(int))
+    return replace(survey, f=survey.f[at], s=survey.s[at], noise=survey.noise[at])

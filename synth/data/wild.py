@@ -15,6 +15,7 @@ _NO_SKIRTS = 0.002  # of the jump; a resonance would have to be 500 times narrow
 _NEAR_AN_END = 25  # by which the curve must get smoother, where there are few neighbours on one side
 _END = 12  # samples
 _MATTERS, _SHARE_THAT_MATTERS, _NEVER_MATTERS = 0.005, 0.3, 1e-4  # jumps in S
+_AROUND = 21  # differences, of which two wild samples spoil fewer than half
 _LONGEST_RUN = 2
 _MOST_SUSPECTS = 200
 
@@ -32,7 +33,12 @@ def wild_samples(f: Array, responses: Array, weights: Array, rough: Array, level
             break
         near = np.arange(max(0, run - side), min(run + side + 1, len(size)))
         run = int(near[np.where(suspect[near], size[near], 0).max(axis=1).argmax()])
-        wild[_culprits(responses, weights, rough, usual[run], run, np.flatnonzero(suspect[run]))] = True
+        # Noise may rise steeply, as at the low end of an analyser's range.
+        first = int(np.clip(run - _AROUND // 2, 0, max(len(size) - _AROUND, 0)))
+        local = np.maximum(usual[run], np.median(size[first : first + _AROUND], axis=0))
+        entries = np.flatnonzero(suspect[run] & (size[run] > _STANDS_OUT * local))
+        if len(entries):
+            wild[_culprits(responses, weights, rough, local, run, entries)] = True
         score[max(0, run - side) : run + side + 1] = score[near] = 0
     wild[0] |= _ends_wildly(f[:_END], responses[:_END])
     wild[-1] |= _ends_wildly(f[::-1][:_END], responses[::-1][:_END])

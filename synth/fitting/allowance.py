@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.arrays import Array, transposed
-from synth.data.survey import Survey
+from synth.data.survey import MANY_PORTS, Survey, some_samples
 from synth.passivity.gain import gain, is_below
 
 PEAK = 4.0  # the worst error over the RMS, which noise reaches once in ten million samples
@@ -18,17 +18,19 @@ IMPEDANCE_ERROR = 0.008
 LOSS_ERROR = 0.016  # of Q and of ESR
 HIGHEST_Q = 100  # above this a part is as good as lossless
 
-_NOISE = 2  # times the survey's estimate, which is often low by nearly that
+NOISE_MARGIN = 2  # times the survey's estimate, which is often low by nearly that
 _LEAST_ROOM = 1e-7  # in S; 5 µΩ at 50 Ω, and where exports round
 _NEARLY_ONE = 1 + 1e-12 + 1e-12j  # so that an ideal open or short can be inverted
 _CALIBRATION = 0.05  # of the band, on each side: an error of calibration does not come and go faster
+_TURNING, _FEW = 0.3, 20  # a first step in S that only a line makes, unless the samples are so few
 _NULL = 0.01  # of the band, on each side: a narrower dip in a path need not keep its decibels
 
 
 class Impedances(NamedTuple):
     """Each port's impedance over its reference, with the others shorted and then with them open.
 
-    A two-port also has the series arm of its pi network, and the shunt arm of its tee, between those of its ports.
+    Between those of its ports, a two-port has the series arm of its pi, and the shunt arm of its tee.
+
     A change of S moves `values[k, v]` by Σ left[k, v, a]·ΔS[k, a, b]·right[k, v, b]. A value `counts`, from 0
     to 1, where it is the part's own, and not a parasitic's or rounding's.
     """
@@ -41,12 +43,29 @@ class Impedances(NamedTuple):
 
 def allowance(survey: Survey, passive: bool) -> Array:
     """The RMS error that the aims allow each entry at each sample; it may well be above the tolerance."""
+    if survey.ports > MANY_PORTS:  # one figure for each frequency, which suits most entries
+        some = some_samples(survey)
+        each = _by_entry(some, passive)
+        usual = np.minimum(np.quantile(each, 0.1, axis=(1, 2)), np.median(np.einsum("kii->ki", each), axis=1))
+        return np.exp(np.interp(survey.f, some.f, np.log(usual)))[:, None, None]
+    return _by_entry(survey, passive)
+
+
+def leniency(ports: int) -> float:
+    """The factor on the aims for impedance. Each pole costs a state for each port, and many ports have many
+    resonances, at which some impedance is always a little off.
+    """
+    return float(np.clip(ports / 2, 1, 4) ** 2)
+
+
+def _by_entry(survey: Survey, passive: bool) -> Array:
     s, lumped = survey.s, lumpedness(survey.s)
-    paths = PATH_ERROR * np.maximum(path_sizes(s), WEAKEST_PATH)
-    paths[:, range(survey.ports), range(survey.ports)] = np.inf
-    impedances = 1 / (sensitivity(s, survey.noise) * lumped[:, None, None] + 1e-9)
-    worst = np.minimum(paths, _without_dips(impedances, 1))
-    floor = _NOISE * survey.noise
+    worst = PATH_ERROR * np.maximum(path_sizes(s), WEAKEST_PATH)
+    worst[:, range(survey.ports), range(survey.ports)] = np.inf
+    count = np.count_nonzero(lumped > 1e-4)
+    parts = 1 / (sensitivity(s[:count], survey.noise[:count]) * lumped[:count, None, None] + 1e-9)
+    worst[:count] = np.minimum(worst[:count], _without_dips(parts, 1))
+    floor = NOISE_MARGIN * survey.noise
     if passive and not is_below(s, 1 + _LEAST_ROOM):  # its gain shows by what share the calibration is off
         excess = _without_dips((gain(s) - 1).clip(0), round(_CALIBRATION * len(s)))
         floor = np.maximum(floor, excess[:, None, None] * abs(s) / 2)
@@ -60,6 +79,8 @@ def path_sizes(s: Array) -> Array:
 
 def lumpedness(s: Array) -> Array:
     """Near 1 up to the first resonance, and falling as S goes on turning: a line is not judged as a part."""
+    if np.linalg.norm(s[1] - s[0]) > _TURNING * np.sqrt(s.shape[-1]) and len(s) > _FEW:
+        return np.zeros(len(s))
     steps = np.linalg.norm(np.diff(s[:: 1 + len(s) // 100], axis=0), axis=(1, 2)) / np.sqrt(s.shape[-1])
     travelled = np.interp(
         np.arange(len(s)) / (1 + len(s) // 100), range(len(steps) + 1), [0, *steps.cumsum()]
@@ -75,7 +96,7 @@ def sensitivity(s: Array, noise: Array) -> Array:
     # The errors of the entries that an impedance rests on add up: four of them, for a part in series.
     sharing = np.minimum(abs(right).sum(2) ** 2 / back.sum(2), 2) ** 2
     squares = transposed(out * (sharing * counts / (aim + 1e-30))[..., None] ** 2) @ back
-    return np.sqrt(squares) / max(1, s.shape[-1] / 2) ** 2
+    return np.sqrt(squares) / leniency(s.shape[-1])
 
 
 def impedances(s: Array, noise: Array) -> Impedances:
@@ -91,7 +112,7 @@ def impedances(s: Array, noise: Array) -> Impedances:
     room = abs(values) / (
         np.linalg.norm(left, axis=2) * np.linalg.norm(right, axis=2)
     )  # the ΔS that doubles it
-    counts = 1.0 * (room > np.maximum(PEAK * _NOISE * noise.min(axis=(1, 2)), _LEAST_ROOM)[:, None])
+    counts = 1.0 * (room > np.maximum(PEAK * NOISE_MARGIN * noise.min(axis=(1, 2)), _LEAST_ROOM)[:, None])
     counts[:, len(i) :] /= 1 + abs(z) ** 2
     if ports == 2:  # the arm between the ports counts as far as it is the part
         for at, view in ((1, y), (4, z)):

@@ -37,10 +37,10 @@ class Candidate:
         return self.problem.quality(self.model)
 
 
-def attempt(weighting: Weighting, poles: Array, level: float, give_up: float = np.inf) -> Candidate:
-    """The best allowed model with these poles, whose error is about `level`, unless that is above `give_up`."""
+def attempt(weighting: Weighting, poles: Array, like: Fit, give_up: float = np.inf) -> Candidate:
+    """The best allowed model with these poles, which fit about `like` this, unless its error is `give_up`."""
     problem = weighting.problem
-    repair = _repair_task(problem, solve(weighting.responses, poles, level))
+    repair = _repair_task(problem, solve(weighting.responses, poles, like.level, like.strain))
     before = sweep(repair.excess_of(repair.fit), grid(poles, 0.3), rounds=0)
     model, after, error = repair.fit, before, repair.error()
     if problem.passive or problem.stable:

@@ -5,98 +5,122 @@ in S splits that small error evenly between the resistance and the far larger re
 each is weighed against its own size, and the result then stands in for the data.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.fitting.allowance import HIGHEST_Q, impedances, lumpedness
 from synth.fitting.least_squares import solve
+from synth.fitting.poles import pruned, settled
 from synth.fitting.problem import Problem
+from synth.fitting.samples import Guards
 from synth.fitting.trial import Trial
+from synth.fitting.weighting import following
 from synth.passivity.gain import gain, limited
 from synth.rational import arranged, basis, matrices_of
 
-_WORTH_IT = 0.05  # the worst relative error of a fit in S
+_MISSED = 12  # times the allowance, which is 10% in impedance or 20% in Q
 _CLEAN = 10  # times the noise, or the gain, for a miss that only causality explains
-_POLES_A_DECADE = 1.5
-_SAMPLES = 120
-_ROUNDS = 20
-_S_COUNTS = 10  # an error of 0.01 in S is as bad as 5% in impedance
-_DC_COUNTS = 0.4
-_OUTSIDE_COUNTS, _FIRMEST = 0.1, 4
-_ABOVE = (-1 + 2j, -3)
+_SLIGHT = 0.15  # the worst error of a compromise; beyond it the data is no part, and S is the better guide
+_POLES_A_DECADE = 1.5  # real poles this far apart follow any power of f to a percent
+_OWN_POLES = 10  # more of the fit's own only chase what is not causal
+_ABOVE = (-0.5 + 1.6j, -1.5 + 3j)  # poles that leave room for passivity
+_OUTSIDE = 1 + np.append(np.geomspace(0.03, 300, 64), 1e6)
+_LOOSE = 0.02  # the weight with which the last fit keeps to the compromise above the band
+_SAMPLES = 100
+_ROUNDS = 30
+# What counts as much as a relative error of 1 in impedance:
+_S, _DC, _GAIN = 0.1, 2.5, 0.1
 
 
-def compromised(trial: Trial) -> Problem | None:
-    """The problem for the compromise, if the data is a clean part's that `trial` cannot follow."""
+@dataclass(frozen=True, eq=False)
+class _Aim:
+    """The impedances to meet, at frequencies whose basis is `rows`."""
+
+    problem: Problem
+    rows: Array
+    wanted: Array
+    scale: Array  # of the errors of impedance and of resistance
+
+    def response(self, coefficients: Array, rows: Array) -> Array:
+        return matrices_of(coefficients @ rows, self.problem.ports, self.problem.reciprocal)
+
+    def errors(self, coefficients: Array) -> tuple[Array, Array]:
+        """The relative errors, and their gradients in the coefficients."""
+        found = self.response(coefficients, self.rows)
+        values, left, right, _ = impedances(found, np.zeros(found.shape))
+        entries = self.response(np.eye(len(coefficients)), np.eye(len(coefficients)))
+        gradient = np.einsum("kvi,rij,kvj->kvr", left, entries, right)[..., None] * self.rows.T[:, None, None]
+        miss, gradient = (np.stack([x, x.real]) for x in (values - self.wanted, gradient))
+        return (miss * self.scale).ravel(), (gradient * self.scale[..., None, None]).reshape(miss.size, -1)
+
+
+def compromise(trial: Trial) -> Trial | None:
+    """An exact fit of the compromise, if the data is a clean part's that `trial` cannot follow."""
     problem = trial.weighting.problem
-    if problem.ports > 2 or problem.parameter != "s" or not problem.passive or len(problem.gap.omega) < 2:
+    if not _is_called_for(trial):
         return None
-    if trial.quality.ratios.max() < 12:
-        return None
-    rms = np.sqrt(np.mean(abs(trial.misses) ** 2))
-    if rms < _CLEAN * max(np.median(problem.noise), problem.floor) or np.median(lumpedness(problem.s)) < 0.5:
-        return None
-    at = np.unique(np.linspace(0, len(problem.omega) - 1, _SAMPLES).astype(int))
-    gap, lead = problem.gap, len(problem.gap.omega)
-    omega, s = np.append(gap.omega, problem.omega[at]), np.concatenate([gap.s, problem.attainable[at]])
-    wanted, _, _, counts = impedances(s, np.zeros(s.shape))
-    counts = counts * np.append([_DC_COUNTS] * lead, lumpedness(problem.s)[at])[:, None]
-    sizes = np.stack([abs(wanted), np.maximum(wanted.real, abs(wanted) / HIGHEST_Q)]) + 1e-30
     low = problem.omega[0] / 3
     slow = -np.geomspace(low, 0.7, int(2 - _POLES_A_DECADE * np.log10(low)))
-    poles = arranged(np.concatenate([trial.fit.poles, slow, _ABOVE]))
-    rows, outside = basis(poles, omega, False), basis(poles, 1 + np.geomspace(0.02, 1e3, 30), False)
-    unit = matrices_of(np.eye(len(trial.weighting.scale)), problem.ports, problem.reciprocal)
-
-    def response(coefficients: Array, rows: Array) -> Array:
-        return matrices_of(coefficients @ rows, problem.ports, problem.reciprocal)
-
-    def errors(found: Array) -> tuple[Array, Array]:
-        """The relative errors of impedance and of resistance, and their gradients in each entry."""
-        values, left, right, _ = impedances(found, np.zeros(s.shape))
-        gradient = np.einsum("kvi,rij,kvj->kvr", left, unit, right)[..., None] * rows.T[:, None, None]
-        miss, scale = values - wanted, counts / sizes
-        return np.stack([miss, miss.real]) * scale, np.stack([gradient, gradient.real]) * scale[
-            ..., None, None
-        ]
-
-    start = (
-        solve(trial.weighting.responses, poles, trial.fit.level).coefficients / trial.weighting.scale[:, None]
-    )
-    before = abs(errors(response(start, rows))[0]).max()
-    if not before > _WORTH_IT:
+    own = trial.fit if trial.order <= _OWN_POLES else settled(pruned(trial.fit, trial.order - _OWN_POLES), 4)
+    real = own.poles[own.poles.imag == 0]
+    apart = abs(np.log(slow[:, None] / real.real)).min(axis=1, initial=1) > 0.5
+    poles = arranged(np.concatenate([own.poles, slow[apart], _ABOVE]))
+    gap, at = problem.gap, np.unique(np.linspace(0, len(problem.omega) - 1, _SAMPLES).astype(int))
+    omega, s = np.append(gap.omega, problem.omega[at]), np.concatenate([gap.s, problem.attainable[at]])
+    wanted, _, _, counts = impedances(s, np.zeros(s.shape))
+    counts = counts * np.append(np.full(len(gap.omega), 1 / _DC), lumpedness(problem.s)[at])[:, None]
+    sizes = np.stack([abs(wanted), np.maximum(wanted.real, abs(wanted) / HIGHEST_Q)]) + 1e-30
+    aim = _Aim(problem, basis(poles, omega, False), wanted, counts / sizes)
+    start = solve(trial.weighting.responses, poles, trial.fit.level).coefficients
+    best, worst = _least_worst(aim, problem.rows(s), basis(poles, _OUTSIDE, False), start)
+    if worst > _SLIGHT:
         return None
-    best, worst, coefficients, stress = start, before, start, np.ones(sizes.shape)
-    firmness = np.full(outside.shape[1], _OUTSIDE_COUNTS)
-    for _ in range(_ROUNDS):  # Gauss-Newton, with Lawson's weights to bring down the worst error
-        miss, gradient = errors(response(coefficients, rows))
-        beyond = response(coefficients, outside)
-        active = gain(beyond) > 1.0005
-        firmness[active] = np.minimum(2 * firmness[active], _FIRMEST)
-        tame = 3 * limited(beyond) - 2 * beyond
-        tame = np.where((gain(beyond) < 1.1)[:, None, None], tame, limited(beyond))
-        # These rows keep S near the data, and passive above the band. They are the same for each entry.
-        plain = np.hstack([rows * _S_COUNTS, outside * firmness])
-        target = np.hstack([problem.rows(s) * _S_COUNTS, problem.rows(tame) * firmness])
-        steady = np.kron(np.eye(len(start)), (plain.conj() @ plain.T).real)
-        if (badness := abs(miss).max() + 5 * max(gain(beyond).max() - 1, 0)) < worst:
-            best, worst = coefficients, badness
+    found, below = (aim.response(best, basis(poles, where, False)) for where in (problem.omega, gap.omega))
+    below[0] = gap.s[0] if gap.held else below[0]
+    causal = replace(problem, s=found, noise=0 * problem.noise, midway=None, gap=replace(gap, s=below))
+    weighting = following(causal, np.zeros(trial.sizes.shape), len(poles))
+    loose = np.full((len(weighting.weight), len(_OUTSIDE)), _LOOSE)
+    weighting = replace(weighting, anchors=Guards(_OUTSIDE, best @ basis(poles, _OUTSIDE, False), loose))
+    return Trial(weighting, solve(weighting.responses, poles, 1e-3 * problem.tol), aimed=True)
+
+
+def _is_called_for(trial: Trial) -> bool:
+    problem = trial.weighting.problem
+    if problem.ports > 2 or problem.parameter != "s" or not problem.passive or len(problem.gap.omega) < 2:
+        return False
+    rms = np.sqrt(np.mean(abs(trial.misses) ** 2))
+    clean = rms > _CLEAN * max(np.median(problem.noise), problem.floor)
+    return bool(trial.quality.ratios.max() > _MISSED and clean and np.median(lumpedness(problem.s)) > 0.5)
+
+
+def _least_worst(aim: _Aim, data: Array, outside: Array, coefficients: Array) -> tuple[Array, float]:
+    """The coefficients with the least worst error, and that error.
+
+    The steps are Gauss-Newton's, with Lawson's weights. Further equations keep S near the `data`, and draw
+    it ever more firmly to passive values at the frequencies `outside` the band.
+    """
+    best, worst = coefficients, np.inf
+    stress, push = np.ones(aim.scale.size), np.zeros(1)
+    for count in range(_ROUNDS):
+        miss, gradient = aim.errors(coefficients)
+        beyond = aim.response(coefficients, outside)
+        excess = gain(beyond) - 1
+        if (error := abs(miss).max() + max(excess.max(), 0) / _GAIN) < worst:
+            best, worst = coefficients, error
         stress = stress * (abs(miss) / abs(miss).max() + 0.3)
-        stress = np.maximum(stress * stress.size / stress.sum(), 0.1)
-        weighted = (gradient * np.sqrt(stress)[..., None, None]).reshape(stress.size, -1)
-        normal = (weighted.conj().T @ weighted).real + steady
-        pull = (weighted.conj().T @ (miss * np.sqrt(stress)).ravel()).real
-        pull += ((coefficients @ plain - target) @ plain.conj().T).real.ravel()
+        stress = np.maximum(stress / stress.mean(), 0.1)
+        firmness = min(1.4**count / 150, 0.3) / _GAIN
+        # The gain that is left adds to a lasting push, as in an augmented Lagrangian.
+        passive = limited(beyond + push)
+        push = (beyond + push - passive) * (count > 2)
+        rows = np.hstack([aim.rows / _S, outside * firmness])
+        off = coefficients @ rows - np.hstack([data / _S, aim.problem.rows(passive - push) * firmness])
+        weighted = gradient.conj().T * stress
+        normal = (weighted @ gradient + np.kron(np.eye(len(data)), rows.conj() @ rows.T)).real
+        pull = (weighted @ miss + (off @ rows.conj().T).ravel()).real
         size = np.sqrt(normal.diagonal())
         step = np.linalg.solve(normal / np.outer(size, size) + 1e-13 * np.eye(len(size)), pull / size) / size
-        coefficients = coefficients - step.reshape(start.shape)
-    if worst > before / 1.5:
-        return None
-    found, below = (
-        response(best, basis(poles, where, False)) for where in (problem.omega, problem.gap.omega)
-    )
-    if problem.gap.held:
-        below[0] = problem.gap.s[0]
-    return replace(problem, s=found, midway=None, gap=replace(problem.gap, s=below))
+        coefficients = coefficients - step.reshape(coefficients.shape)
+    return best, float(worst)

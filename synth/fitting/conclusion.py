@@ -6,9 +6,9 @@ import numpy as np
 
 from synth.data.survey import Survey
 from synth.fitting.candidate import Candidate
-from synth.fitting.order import Progress
 from synth.fitting.problem import Problem
 from synth.fitting.request import Request
+from synth.fitting.score import Progress
 from synth.fitting.verdict import judged
 from synth.model import Model, Origin
 from synth.passivity.check import examine, gains_of, is_stable
@@ -33,10 +33,10 @@ class Proved:
     compromised: bool = False
 
 
-def proved(best: Candidate, problem: Problem, survey: Survey, progress: Progress) -> Proved:
+def proved(best: Candidate, survey: Survey, progress: Progress) -> Proved:
     """`best` in its units, passive for certain if it is meant to be."""
     progress(f"order {best.model.order}: proof of passivity")
-    unrepaired = best.repair.fit
+    problem, unrepaired = best.problem, best.repair.fit
     swept = first_sweep(unrepaired) if problem.stable else best.before
     before = gains_of(unrepaired, refined(swept, excess_of(unrepaired), rounds=4))
     if problem.attainable is not problem.symmetric:  # the repair began with the data

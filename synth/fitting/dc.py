@@ -99,7 +99,7 @@ def _stated(dc: "str | ArrayLike", survey: Survey) -> Array:
 def _partners(survey: Survey) -> Array:
     """For each port, the one that it conducts to."""
     first, here = survey.s[0], np.arange(survey.ports)
-    # A winding passes more to the other winding than to its own end, but draws nothing if both ends move alike.
+    # A winding may pass more to the other than to its own end, but draws nothing if both ends move alike.
     drawn = (first - np.eye(survey.ports)) / np.sqrt(survey.z0)
     together = -np.linalg.norm(drawn[:, :, None] + drawn[:, None], axis=0)
     at_dc = survey.dc if survey.dc is not None else survey.trend.s[0] if survey.trend else first

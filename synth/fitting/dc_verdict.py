@@ -66,7 +66,8 @@ def conflicts(at_dc: Array, problem: Problem, survey: Survey, asked: Request) ->
         elif survey.dc is not None and not asked.dc_is("auto") and not keeps_own_point(problem, survey):
             apart = abs(gap.s[0] - survey.dc).max()
             texts.append(
-                f"the stated DC differs by {apart:.2g} in S from the data's point at 0 Hz, which the error leaves out"
+                f"the stated DC differs by {apart:.2g} in S from the data's point at 0 Hz, "
+                "which the error leaves out"
             )
     elif gap.wiring and survey.trend:
         beyond = (abs(at_dc - gap.s[0]) - 2 * survey.trend.doubt[0]).clip(0)

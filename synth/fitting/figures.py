@@ -11,7 +11,8 @@ from synth.reading.entries import entry_name
 from synth.units import format_quantity
 
 _WEAK = 0.1  # −20 dB; above it the error in S says enough
-_CLEAN = 30  # times its noise, a value is known to a third of a decibel or 3%; to 10% at the noise's peaks
+_WEAKEST_DELAYED = 1e-3
+_CLEAN = 8  # times its noise, the error that would be told; so the peaks of the noise stay well below it
 # What a designer would notice. The fit aims several times closer.
 _DECIBELS, _IMPEDANCE, _LOSS = 1.5, 0.05, 0.15
 
@@ -23,34 +24,39 @@ class Figure:
     topic: str
     summary: str
     place: str
-    sample: int
+    frequency: float
     missed: bool
 
 
-def figures(found: Array, survey: Survey) -> list[Figure]:
+def figures(found: Array, survey: Survey, delayed: bool) -> list[Figure]:
     """For a model that has the matrices `found` at the samples. Noisy values are left out."""
     # Two measurements of one path differ by their error, unless the network is one-way.
     apart = abs(survey.s - transposed(survey.s)) * (abs(found - transposed(found)).max() < 1e-9)
     noise = np.maximum(survey.noise, apart / 4)
-    return [*_weak_paths(found, survey, noise), *_impedances(found, survey, noise)]
+    if delayed:  # a line is no part, and each decade more of a faded path would cost thousands of elements
+        return _weak_paths(found, survey, noise, _WEAKEST_DELAYED)
+    return [*_weak_paths(found, survey, noise, WEAKEST_PATH), *_impedances(found, survey, noise)]
 
 
-def _weak_paths(found: Array, survey: Survey, noise: Array) -> list[Figure]:
+def _weak_paths(found: Array, survey: Survey, noise: Array, weakest: float) -> list[Figure]:
     size = abs(survey.s)
     seen = (
-        (size < _WEAK) & (size > np.maximum(_CLEAN * noise, WEAKEST_PATH)) & ~np.eye(survey.ports, dtype=bool)
+        (size < _WEAK)
+        & (size > np.maximum(_CLEAN / (10 ** (_DECIBELS / 20) - 1) * noise, weakest))
+        & ~np.eye(survey.ports, dtype=bool)
     )
     if not seen.any() or not (seen := seen & (size > 0.7 * path_sizes(survey.s))).any():
         return []
     errors = abs(20 * np.log10(abs(found[seen]) / size[seen] + 1e-15))
     sample, row, column = np.argwhere(seen)[errors.argmax()].tolist()
     name, level = entry_name(("s", row + 1, column + 1)), 20 * np.log10(size[sample, row, column])
+    lowest = 20 * np.log10(size[seen].min())
     return [
         Figure(
             topic="weak path",
-            summary=f"{_two_digits(errors.max())} dB in paths down to {20 * np.log10(size[seen].min()):.0f} dB",
+            summary=f"{_two_digits(errors.max())} dB in paths down to {lowest:.0f} dB",
             place=f"{name} is off by {errors.max():.1f} dB {_at(survey, sample)}, where it is {level:.0f} dB",
-            sample=sample,
+            frequency=survey.f[sample],
             missed=bool(errors.max() > _DECIBELS),
         )
     ]
@@ -58,6 +64,8 @@ def _weak_paths(found: Array, survey: Survey, noise: Array) -> list[Figure]:
 
 def _impedances(found: Array, survey: Survey, noise: Array) -> list[Figure]:
     lumped = int(np.count_nonzero(lumpedness(survey.s) > 0.5))
+    if not lumped:
+        return []
     wanted, left, right, counts = impedances(survey.s[:lumped], survey.noise[:lumped])
     values, size = impedances(found[:lumped], survey.noise[:lumped]).values, abs(wanted)
     unsure = _CLEAN * np.sqrt((abs(left) ** 2 @ noise[:lumped] ** 2 * abs(right) ** 2).sum(2))
@@ -68,7 +76,7 @@ def _impedances(found: Array, survey: Survey, noise: Array) -> list[Figure]:
     )
     result = []
     for topic, name, model, data, applies, limit in kinds:
-        seen = (counts > 0.5) & applies & (abs(data) > unsure)
+        seen = (counts > 0.5) & applies & (limit * abs(data) > unsure)
         if not seen.any():
             continue
         errors = abs(model[seen] / data[seen] - 1)
@@ -80,7 +88,11 @@ def _impedances(found: Array, survey: Survey, noise: Array) -> list[Figure]:
         missed = bool(errors.max() > limit)
         result.append(
             Figure(
-                topic=topic, summary=f"{percent} in {name}{end}", place=place, sample=sample, missed=missed
+                topic=topic,
+                summary=f"{percent} in {name}{end}",
+                place=place,
+                frequency=survey.f[sample],
+                missed=missed,
             )
         )
     return result

@@ -13,7 +13,7 @@ from synth.whitening import whitener_by_qr, whiteners
 
 _Y_LEVEL = 1e-3  # the guards of Y and Z are rough guesses, and a poor early fit must not lean on them
 _PRECISE = 3e-6  # below this relative error, normal equations lose too many digits
-_MOST_LEVERAGE = 0.9
+_MOST_LEVERAGE = 0.7  # at more, the linear estimate is far too gloomy about a true, narrow resonance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,7 +48,7 @@ class Fit:
 
     @property
     def least_damping(self) -> float:
-        """For a Gauss-Newton step: the squared relative error, which is the size of what that step ignores."""
+        """For a Gauss-Newton step: the squared relative error, which is what that step ignores."""
         return (self.level / (2 * self.samples.size + self.level)) ** 2
 
     @property
@@ -71,15 +71,15 @@ class Fit:
         return float(np.sqrt(1 + added / self.level**2))
 
 
-def solve(samples: Samples, poles: Array, level: float) -> Fit:
+def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> Fit:
     """Fit `samples` with `poles`, where the error is expected to be about `level`.
 
     Nothing in the data stops a fit from having a gain of thousands outside the band. So guards there pull
-    it back, with a weight in proportion to `level`: exact data stays exact.
+    it back, with a weight in proportion to `level`: exact data stays exact. The trend towards DC gives way
+    by the `strain` of an earlier fit, so that a wrong one cannot cost more than the data's own error.
     """
-    omega, data, weight = samples.with_guards(
-        poles, level if samples.parameter == "s" else min(level, _Y_LEVEL)
-    )
+    guarded = level if samples.parameter == "s" else min(level, _Y_LEVEL)
+    omega, data, weight = samples.with_guards(poles, guarded, strain)
     rows = basis(poles, omega, samples.slope)
     flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2, axis=1)
     precise = level < _PRECISE * samples.size
@@ -92,14 +92,23 @@ def solve(samples: Samples, poles: Array, level: float) -> Fit:
         whitener = whiteners(grams(poles, rows, weight**2 + 0j))
     coefficients, squares = np.zeros((len(miss), len(rows))), doubled**2
     for _ in range(1 + precise):  # a second pass wins back what the first lost to rounding
-        right = ((miss * squares) @ flat.T).reshape(len(weight), -1, len(rows))
+        right = (
+            miss @ (flat * squares).T
+            if len(weight) == 1 < len(miss) - len(rows)
+            else (miss * squares) @ flat.T
+        )
+        right = right.reshape(len(weight), -1, len(rows))
         step = (right @ transposed(whitener) @ whitener).reshape(-1, len(rows))
-        miss = miss - step @ flat
+        change = step @ flat
+        miss = np.subtract(miss, change, out=change)
         coefficients += step
     lead, count = samples.lead, len(samples.omega)
     firmness = np.where(samples.weight < np.inf, samples.weight, 0) if lead else samples.weight
-    parts = miss.view(complex)[:, :count] * firmness
-    power = np.einsum("ij,ij->j", as_real(parts), as_real(parts)).reshape(-1, 2).sum(1)
+    if len(weight) == 1:
+        power = np.einsum("ij,ij->j", miss, miss)[: 2 * count].reshape(-1, 2).sum(1) * firmness[0] ** 2
+    else:
+        parts = as_real(miss.view(complex)[:, :count] * firmness)
+        power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(1)
     found = float(np.sqrt(power[lead:].sum() / samples.terms)) + 1e-16
     strain = float(np.sqrt(1 + power[:lead].sum() / samples.terms))
     power[:lead] *= found**2

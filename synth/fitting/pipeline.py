@@ -13,13 +13,13 @@ from synth.errors import InputError, warn
 from synth.files import FilePath
 from synth.fitting import request
 from synth.fitting.conclusion import Proved, concluded, proved
-from synth.fitting.delays import fit_with_delays, needs_delays
+from synth.fitting.delays import may_need_delays, needs_delays
 from synth.fitting.immittance import smallest_immittance
-from synth.fitting.order import Progress
 from synth.fitting.posing import posed
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import stabilised
 from synth.fitting.request import Request
+from synth.fitting.score import Progress
 from synth.fitting.search import model_after, model_of_order, smallest_model
 from synth.limits import MAX_ORDER, USUAL_MOST_POLES
 from synth.model import Model
@@ -126,20 +126,28 @@ def _found(problem: Problem, survey: Survey, asked: Request, progress: Progress)
     if (asked.order or 0) > USUAL_MOST_POLES:
         warn(f"a fit with {asked.order} poles can take many minutes")
     if start is not None and asked.iterations is not None:
-        return proved(model_after(problem, start, asked.iterations), problem, survey, progress)
+        return proved(model_after(problem, start, asked.iterations), survey, progress)
     if start is not None or asked.order is not None:
         order = (asked.order or 0) if start is None else order_of(start)
-        return proved(model_of_order(problem, order, progress, start), problem, survey, progress)
+        return proved(model_of_order(problem, order, progress, start), survey, progress)
     if problem.parameter != "s":
         return smallest_immittance(problem, survey, asked.most_poles, progress)
     if asked.delays or (asked.delays is None and needs_delays(survey, asked.tol, asked.max_order)):
         found = _with_delays(problem, survey, asked, progress)
         if found.model.delayed:
             return found
-    return proved(smallest_model(problem, asked.most_poles, progress), problem, survey, progress)
+    best = smallest_model(problem, survey.noise, asked.most_poles, progress)
+    ran_out = asked.max_order is None and best.model.order >= USUAL_MOST_POLES - 1
+    if ran_out and asked.delays is None and may_need_delays(survey, asked.tol):  # echoes took the poles
+        found = _with_delays(problem, survey, asked, progress)
+        if problem.rms(abs(found.model.s(survey.f) - survey.s)) < best.quality.rms / 2:
+            return found
+    return proved(best, survey, progress)
 
 
 def _with_delays(problem: Problem, survey: Survey, asked: Request, progress: Progress) -> Proved:
+    from synth.fitting.delays.fitter import fit_with_delays  # it loads much of SciPy
+
     found = fit_with_delays(
         survey
         if asked.dc_is("auto")

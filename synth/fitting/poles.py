@@ -10,12 +10,15 @@ from synth.fitting.least_squares import Fit, solve
 from synth.fitting.relocation import denominator, zeros
 from synth.rational import arranged, pair_count
 
+_STANDS_OUT = 16  # times the median power, which noise reaches once in 65,000 samples
 _COLLAPSE = 0.05  # the share of the error that one step leaves, when it has found the true poles
 
 
 def relocated(fit: Fit, damping: float | None = None) -> Fit:
     """`fit` after one step of vector fitting, or of Gauss-Newton if `damping` is given."""
-    return solve(fit.samples, zeros(fit, denominator(fit, damping)), fit.level) if fit.order else fit
+    return (
+        solve(fit.samples, zeros(fit, denominator(fit, damping)), fit.level, fit.strain) if fit.order else fit
+    )
 
 
 def settled(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.05, far: float = np.inf) -> Fit:
@@ -52,7 +55,7 @@ def polished(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.01) -> F
 
 def with_poles(fit: Fit, *more: ArrayLike) -> Fit:
     """`fit` with these poles added."""
-    return solve(fit.samples, arranged(np.concatenate([fit.poles, *more])), fit.level)
+    return solve(fit.samples, arranged(np.concatenate([fit.poles, *more])), fit.level, fit.strain)
 
 
 def grown(fit: Fit, count: int) -> Fit:
@@ -65,6 +68,12 @@ def grown(fit: Fit, count: int) -> Fit:
     spans = omega[np.minimum(edges[1:] + 1, len(omega) - 1)] - omega[np.maximum(edges[:-1] - 1, 0)]
     # Shares that have one peak in common must still get different poles.
     new = -np.minimum(spans / 4, centres / 2) * np.linspace(1, 0.7, pairs) + 1j * centres
+    top = 3 + int(fit.power[3:-3].argmax()) if len(omega) > 6 and pairs else 0
+    if top and fit.power[top] > _STANDS_OUT * max(np.median(fit.power), *fit.power[[top - 3, top + 3]] / 3):
+        # A broad pole would never find a resonance that only a sample or two show above the noise.
+        near = slice(top - 1, top + 2)
+        centre = np.average(omega[near], weights=fit.power[near])
+        new[abs(centres - centre).argmin()] = -np.ptp(omega[near]) / 3 + 1j * centre
     real = [-max(omega[fit.power.argmax()], fit.samples.lowest / 2) * 0.9] * (count % 2)
     return with_poles(fit, new, real)
 
@@ -89,7 +98,7 @@ def pruned(fit: Fit, count: int) -> Fit:
             answer = covariance[:, :, row, None] / variance[:, None, None]
             coefficients = coefficients - answer * coefficients[:, None, row]
             covariance = covariance - answer * covariance[:, None, row]
-    return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.level)
+    return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.level, fit.strain)
 
 
 def _costs(covariance: Array, coefficients: Array, rounding: Array, count: int, pairs: int) -> Array:

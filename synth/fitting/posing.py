@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from synth.arrays import Array, transposed
+from synth.arrays import Array
 from synth.data.survey import Survey
-from synth.fitting.allowance import allowance
+from synth.fitting.allowance import NOISE_MARGIN, allowance
 from synth.fitting.dc import gap_of, point_at_dc
-from synth.fitting.problem import Problem
+from synth.fitting.problem import Problem, asymmetry
 from synth.fitting.request import Request, weights_of
 from synth.limits import DEFAULT_TOL
 from synth.passivity.check import shows_gain
 from synth.passivity.gain import balanced, gain
 
 _BORDERLINE = 1.01  # a balanced gain up to this is 1 within an analyser's error, as for a lossless gate
+_NEAR_NOISE = 1.5
 _LEAST_ENTRY_WEIGHT = 1e-4  # of the largest; less would hide that entry's gain from the repair
 
 
@@ -25,6 +26,16 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
     reciprocal = _is_reciprocal(survey, tol) if asked.reciprocal is None else asked.reciprocal
     entries = np.ones(survey.s.shape[1:]) if entries is None else entries
     entries = np.maximum(entries, entries.T) if reciprocal else entries
+    aims = None if asked.sets_aim else allowance(survey, passive)
+    if (
+        aims is not None
+        and not passive
+        and aims.shape == survey.s.shape
+        and (noise := _NEAR_NOISE * np.sqrt(np.mean(survey.noise**2))) > tol
+    ):
+        # The noise of a large gain would hide the other entries, so each gets a tolerance of its own.
+        aims = np.minimum(aims, np.maximum(tol * np.maximum(abs(survey.s), 1), NOISE_MARGIN * survey.noise))
+        tol = float(noise)
     classic = asked.iterations is not None
     return Problem(
         omega=survey.f / survey.f[-1],
@@ -39,7 +50,7 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
         tol=tol,
         weight=np.ones(len(survey.f)) if weight is None else np.interp(survey.f, f, weight),
         entry_weights=np.maximum(entries, _LEAST_ENTRY_WEIGHT * entries.max()),
-        allowance=None if asked.sets_aim else allowance(survey, passive),
+        allowance=aims,
     )
 
 
@@ -51,7 +62,7 @@ def is_stable(s: Array) -> bool:
 def _is_reciprocal(survey: Survey, tol: float) -> bool:
     """Whether the part of the data that is not symmetric is small beside the tolerance, or is noise."""
     s = survey.s
-    size = np.linalg.norm((s - transposed(s)).ravel()) / 2 / np.sqrt(s.size)
+    size = asymmetry(s)
     between = 1 - np.eye(survey.ports)
     if size <= 1e-9:
         return True

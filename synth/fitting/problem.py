@@ -1,5 +1,6 @@
 """What is to be fitted, and how well a model does it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,8 +15,9 @@ from synth.passivity.gain import ROUNDING, is_below, limited, limited_by_weight
 from synth.rational import Rational, rows_of
 
 _MOST_PORTS_WEIGHED = 8  # in removing the data's gain, which takes the fourth power of their number
-_NOISY_GAIN = 1
-_PARITY = 0.5  # the allowance over a fault of the data that it must cover, as `PEAK` comes on top
+_COVERS = 0.5  # the allowance over a fault of the data that it must cover, as `PEAK` comes on top
+_SYMMETRIC = 1e-13
+_PART = 200_000
 
 
 class Quality(NamedTuple):
@@ -41,77 +43,102 @@ class Problem:
     tol: float
     weight: Array  # the caller's, for each frequency
     entry_weights: Array  # and for each entry
-    allowance: Array | None  # for each sample and entry; None if `tol` is the only aim
+    allowance: Array | None  # for each sample, and each entry or all; None if `tol` is the only aim
+    smoothed: float = 0.0  # the RMS of what was taken out, if these samples stand for many more
 
     @property
     def ports(self) -> int:
         return self.s.shape[-1]
 
+    @property
+    def pooled(self) -> bool:
+        """Whether the entries share one allowance, for the RMS of their errors."""
+        return self.allowance is not None and self.allowance.shape[-1] < self.ports
+
     @cached_property
     def symmetric(self) -> Array:
         """The data, as symmetric as the model will be."""
-        return (self.s + transposed(self.s)) / 2 if self.reciprocal else self.s
+        if not self.reciprocal or asymmetry(self.s) < _SYMMETRIC:
+            return self.s
+        return (self.s + transposed(self.s)) / 2
 
     @cached_property
     def attainable(self) -> Array:
         """The data without the gain that the model cannot have."""
-        if not self.passive:
-            return self.symmetric
         # Gain that is only noise stays: to cut the peaks of the noise would add loss to the average.
-        limit = 1 + _NOISY_GAIN * self.noise[:, None, None]
-        if is_below(self.symmetric, float(limit.min()) + ROUNDING):
+        limit = 1 + self.noise[:, None, None]
+        if not self.passive or is_below(self.symmetric, float(limit.min()) + ROUNDING):
             return self.symmetric
         if self.ports > _MOST_PORTS_WEIGHED:
             return limited(self.symmetric / limit) * limit
-        closeness = np.ones(self.s.shape) if self.allowance is None else self.tol / self._aimed
-        return (
-            limited_by_weight(self.symmetric / limit, np.maximum(closeness, 1) * self.entry_weights) * limit
-        )
+        closeness = np.ones(self.s.shape) if self.allowance is None else np.maximum(self.tol / self._aimed, 1)
+        return limited_by_weight(self.symmetric / limit, closeness * self.entry_weights) * limit
 
     @cached_property
     def floor(self) -> float:
         """The RMS error of the nearest matrices that a model may have."""
-        return 0.0 if self.attainable is self.s else self.rms(abs(self.attainable - self.s))
+        taken = 0.0 if self.attainable is self.s else self.rms(abs(self.attainable - self.s))
+        return math.hypot(taken, self.smoothed)
 
     @cached_property
-    def allowed(self) -> Array | None:
-        """The allowance as rows, widened by what symmetry and passivity take from the data."""
-        if self.allowance is None:
-            return None
-        return self.rows(np.maximum(self._aimed, _PARITY * abs(self.attainable - self.symmetric)))
+    def allowed(self) -> Array:
+        """The allowance as `sizes` has errors, widened by what symmetry and passivity take from the data."""
+        aimed = self._aimed[:, 0].T if self.pooled else self.rows(self._aimed)
+        if self.attainable is self.symmetric:
+            return aimed
+        return np.maximum(aimed, _COVERS * self.sizes(self.rows(self.attainable - self.symmetric)))
 
     @cached_property
     def _aimed(self) -> Array:
         assert self.allowance is not None
-        if not self.reciprocal:
+        if not self.reciprocal or self.pooled:
             return self.allowance
         aimed = np.minimum(self.allowance, transposed(self.allowance))
-        return np.maximum(aimed, _PARITY * abs(self.s - self.symmetric))
+        return np.maximum(aimed, _COVERS * abs(self.s - self.symmetric))
 
     def rows(self, matrices: Array) -> Array:
         return rows_of(matrices, self.reciprocal)
 
-    def response(self, model: Rational) -> Array:
-        """The S matrices of `model` at the samples."""
-        parts, unit = np.array_split(self.omega, 1 + self.s.size // 500_000), np.ones(self.ports)
-        return np.concatenate([convert(model.at(part), self.parameter, "s", unit) for part in parts])
+    def sizes(self, misses: Array) -> Array:
+        """The size of each of these rows of errors, or their RMS if they are pooled."""
+        return np.linalg.norm(misses, axis=0)[None] / self.ports if self.pooled else abs(misses)
 
     def rms(self, misses: Array) -> float:
         """The figure that must come down to `tol`, given the size of each entry's error."""
         power = (misses**2).reshape(len(misses), -1) @ self.entry_weights.ravel() ** 2
         return float(np.sqrt(power @ self.weight**2 / misses.size))
 
-    def ratios(self, misses: Array) -> Array:
-        """Each entry's error over its allowance, from rows of the errors' sizes."""
-        if self.allowed is None:
-            return np.zeros(0)
-        shares = misses / self.allowed
-        mean = np.einsum("rk,rk->r", shares, shares) / len(self.omega)
-        return np.maximum(np.sqrt(mean), shares.max(axis=1) / PEAK)
+    def total(self, sizes: Array) -> float:
+        """The RMS error, from the `sizes` of the misses from the attainable data."""
+        terms = len(self.omega) if self.pooled else self.s.size
+        return math.hypot(self.floor, math.sqrt((sizes**2).sum(0) @ self.weight**2 / terms))
+
+    def ratios(self, sizes: Array) -> Array:
+        """Each entry's error over its allowance: the RMS, or a share of the worst if that is more."""
+        shares = sizes / self.allowed
+        return np.maximum(np.sqrt(shares**2 @ self.weight**2 / len(self.omega)), shares.max(axis=1) / PEAK)
 
     def quality(self, model: Rational) -> Quality:
-        found = self.response(model)
-        misses = (
-            self.ratios(abs(self.rows(found - self.symmetric))) if self.allowed is not None else np.zeros(0)
-        )
-        return Quality(self.rms(abs(found - self.s)), misses)
+        power, sizes = 0.0, []
+        for part in parts_of(self.s):
+            found = convert(model.at(self.omega[part]), self.parameter, "s", np.ones(self.ports))
+            power += (
+                np.linalg.norm((found - self.s[part]) * self.entry_weights * self.weight[part, None, None])
+                ** 2
+            )
+            sizes.append(self.sizes(self.rows(found - self.symmetric[part])))
+        ratios = np.zeros(0) if self.allowance is None else self.ratios(np.hstack(sizes))
+        return Quality(math.hypot(math.sqrt(power / self.s.size), self.smoothed), ratios)
+
+
+def parts_of(matrices: Array) -> list[slice]:
+    """Slices of a stack that take little memory."""
+    size = 1 + _PART // matrices[0].size
+    return [slice(start, start + size) for start in range(0, len(matrices), size)]
+
+
+def asymmetry(s: Array) -> float:
+    """The RMS of the part of `s` that is not symmetric."""
+    return (
+        math.hypot(*(np.linalg.norm(s[part] - transposed(s[part])) for part in parts_of(s))) / 2 / s.size**0.5
+    )

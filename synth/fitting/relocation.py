@@ -10,10 +10,11 @@ import scipy.linalg
 from synth.arrays import Array, transposed
 from synth.fitting.grams import grams
 from synth.fitting.least_squares import Fit
-from synth.rational import arranged, as_real, realization
+from synth.rational import arranged, as_real, pair_count, realization
 from synth.whitening import whitener_by_qr
 
 _FARTHEST = 1e4  # in units of the top of the band; beyond that a pole is a constant
+_APART = 1e-4
 
 
 def denominator(fit: Fit, damping: float | None = None) -> Array:
@@ -51,7 +52,13 @@ def zeros(fit: Fit, delta: Array) -> Array:
 def stabilised(poles: Array, lowest: float) -> Array:
     """`poles` in the left half plane, clear of the axis and not absurdly far away."""
     poles = -np.maximum(abs(poles.real), 1e-9 * (abs(poles.imag) + lowest)) + 1j * poles.imag
-    return arranged(poles * np.minimum(1, _FARTHEST / abs(poles)))
+    poles = arranged(poles * np.minimum(1, _FARTHEST / abs(poles)))
+    # Poles that all but coincide get huge residues, whose rounding would pass for gain.
+    pairs = pair_count(poles)
+    poles.imag[:pairs] = np.maximum(poles.imag[:pairs], -_APART * poles.real[:pairs])
+    steps = (1 + _APART) ** np.arange(len(poles) - pairs)
+    poles.real[pairs:] = np.minimum.accumulate(poles.real[pairs:] / steps) * steps
+    return poles
 
 
 def _responses_that_matter(fit: Fit) -> int:

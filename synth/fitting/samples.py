@@ -1,4 +1,4 @@
-"""The responses to fit, as rows of numbers without units, and the guards that stand where there is no data."""
+"""The responses to fit, as rows of numbers without units, and the guards where there is no data."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.arrays import Array, Parameter
+from synth.rational import pair_count
 
 _ABOVE = np.array([1.1, 1.3, 1.7, 2.5, 4, 8, 30, 1e3])
 _BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
@@ -74,28 +75,30 @@ class Samples:
     def with_guard(self, guard: float) -> "Samples":
         return self if guard == self.guard else replace(self, guard=guard)
 
-    def with_guards(self, poles: Array, level: float) -> Guards:
+    def with_guards(self, poles: Array, level: float, strain: float) -> Guards:
         """The samples followed by guards, whose weight is in proportion to the expected error `level`.
 
         Guards stand outside the band, and at resonances that are too narrow for any sample to see.
         """
         omega, values, outer = self._with_outer_guards
-        lead = np.minimum(self.weight[:, : self.lead] * level, self._firmest)
+        lead = np.minimum(self.weight[:, : self.lead] * level / strain, self._firmest)
         weight = np.hstack([lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)])
-        unseen = self._unseen(poles)
-        if not len(unseen):
+        upper = poles[: pair_count(poles)]
+        right = np.searchsorted(self.omega[1:-1], upper.imag) + 1
+        narrow = -upper.real < self._widths[right - 1]
+        if not narrow.any() or not len(unseen := self._unseen(upper[narrow], right[narrow])):
             return Guards(omega, values, weight)
         more = self._unseen_guards(unseen, weight, level)
         return Guards(*map(np.hstack, zip((omega, values, weight), more, strict=True)))
 
-    def _unseen(self, poles: Array) -> Array:
-        """Where a resonance could stand between two samples: at its peak, or midway if it is not so narrow."""
-        narrow = poles[(poles.real > -2 * self._widest_gap) & (poles.imag > 0)]
-        right = np.searchsorted(self.omega[1:-1], narrow.imag) + 1
-        low, high, width = self.omega[right - 1], self.omega[right], -narrow.real
-        at_peak = np.minimum(abs(narrow.imag - low), abs(narrow.imag - high)) > width
-        midway = (width < 2 * (high - low)) & (low < narrow.imag) & (narrow.imag < high)
-        return np.concatenate([narrow.imag[at_peak], np.unique((low + high)[midway]) / 2])
+    def _unseen(self, poles: Array, right: Array) -> Array:
+        """Where a resonance could hide before the samples `right`: midway, and at a narrow one's peak."""
+        low, high = self.omega[right - 1], self.omega[right]
+        at_peak = np.minimum(abs(poles.imag - low), abs(poles.imag - high)) > -poles.real
+        chosen = np.zeros(len(self.omega) + 1, bool)
+        for shift in (-1, 0, 1) if self.between else (0,):
+            chosen[right[(low < poles.imag) & (poles.imag < high)] + shift] = True
+        return np.concatenate([poles.imag[at_peak], (self.omega[1:] + self.omega[:-1])[chosen[1:-1]] / 2])
 
     def _unseen_guards(self, omega: Array, weights: Array, level: float) -> Guards:
         """On the chord between two samples, and as firm as they are unless the curve bends away from it."""
@@ -123,9 +126,11 @@ class Samples:
         return _HELD * np.sqrt(len(self.omega)) * self.weight[:, self.lead, None]
 
     @cached_property
-    def _widest_gap(self) -> float:
-        """The farthest that a frequency in or near the band is from a sample."""
-        return float(max(np.diff(self.omega).max() / 2, self.omega[0], _ABOVE[0] - 1))
+    def _widths(self) -> Array:
+        """For each step, the damping below which a pole there needs a guard. The ends reach past the band."""
+        widths = np.diff(self.omega) * (2 if self.between else 1)
+        widths[[0, -1]] = np.maximum(widths[[0, -1]], [self.omega[0], _ABOVE[0] - 1])
+        return widths
 
     @cached_property
     def _with_outer_guards(self) -> tuple[Array, Array, Array]:

@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from synth.arrays import Array
+from synth.data.survey import MANY_PORTS
 from synth.fitting.candidate import Candidate, attempt, spare_poles
-from synth.fitting.compromise import compromised
+from synth.fitting.compromise import compromise
 from synth.fitting.least_squares import Fit, solve
-from synth.fitting.order import LARGE, Progress, Search, climbed, step, trimmed
+from synth.fitting.order import LARGE, climbed, step, trimmed
 from synth.fitting.poles import grown, polished, pruned, settled, with_poles
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import denominator, zeros
+from synth.fitting.score import Progress, Search
 from synth.fitting.taming import tamed
+from synth.fitting.thinning import thinned
 from synth.fitting.trial import Trial
 from synth.fitting.weighting import Weighting, plain
 from synth.rational import arranged
@@ -20,16 +23,29 @@ from synth.rational import arranged
 _HEADROOM = 0.9  # the share of each aim that the fit may use; the rest is for the repair
 # By how much a repair may raise the score before it is worth spare poles, moved poles, and a new search.
 _FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 0.03, 0.08, 0.2
-_NEAR_AIM = 1.25
-_NOISY = 3
-_HOPELESS = 2
+_NEAR_AIM = 1.25  # the allowance is well inside what would be noticed, so the repair may use this much
+_HOPELESS = 2  # times the error, at which a repair is dropped for other poles
+_WORST = 0.15  # the weight of the worst entry among finished models
 _TRIES = 6
-_EXACT = 1e-14
 _FIRMEST_GUARD = 2.5
+_NOISY = 3  # times the tolerance, beyond which the data's own errors rule
+_NEARLY_EXACT = 0.02  # of the tolerance; thinning leaves errors of about this size
+_EXACT = 1e-14
 
 
-def smallest_model(problem: Problem, most: int, progress: Progress, compromises: bool = True) -> Candidate:
+def smallest_model(whole: Problem, noise: Array, most: int, progress: Progress) -> Candidate:
     """The smallest model that meets every aim, or else the best that is worth its poles."""
+    problem = thinned(whole, noise)
+    aims, trial = _searched(problem, None, most, progress)
+    if problem is not whole and trial.fit.level < _NEARLY_EXACT * problem.tol:
+        aims, trial = _searched(whole, trial.fit.poles, most, progress)
+    if trial.aimed and (causal := compromise(trial)):
+        return replace(attempt(causal.weighting, causal.fit.poles, causal.fit), compromised=True)
+    return _repairable(aims, trial)
+
+
+def _searched(problem: Problem, start: Array | None, most: int, progress: Progress) -> tuple[Search, Trial]:
+    """What the finished model should meet, and the poles for it."""
     weighting = plain(problem)
     entries = len(weighting.scale)
     determined = (2 * (len(problem.omega) + problem.gap.held) - 2) * entries // (entries + 1)
@@ -37,21 +53,23 @@ def smallest_model(problem: Problem, most: int, progress: Progress, compromises:
         progress=progress,
         rms=problem.tol,
         ratio=_NEAR_AIM,
+        floor=problem.floor,
         most=min(most, determined),
         strict=problem.allowance is None,
     )
-    search = replace(aims, rms=_HEADROOM * problem.tol, ratio=1.0)
+    search = _with_headroom(aims)
     # Equal weights let all entries share one factorisation, so they find most of the poles.
-    trial = climbed(search, Trial(weighting, _first(weighting, None)))
+    trial = climbed(search, Trial(weighting, _first(weighting, start)))
     if problem.allowance is not None:
-        if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles and a few more
+        trial = replace(trial, aimed=True)
+        if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles, or a number that is cheap
             search = replace(search, most=min(search.most, max(LARGE, trial.order)))
-        trial = climbed(search, replace(trial, aimed=True))
-        if compromises and not search.reached(trial) and (causal := compromised(trial)):
-            return replace(
-                smallest_model(causal, most, progress, compromises=False), problem=problem, compromised=True
-            )
-    return _repairable(aims, search, trimmed(search, trial))
+        trial = climbed(search, trial) if trial.quality.ratios.max() > 1 else trial
+    return aims, trimmed(search, trial)
+
+
+def _with_headroom(aims: Search) -> Search:
+    return replace(aims, rms=_HEADROOM * aims.rms, ratio=1.0)
 
 
 def model_of_order(problem: Problem, order: int, progress: Progress, start: Array | None = None) -> Candidate:
@@ -64,14 +82,14 @@ def model_of_order(problem: Problem, order: int, progress: Progress, start: Arra
     fit = _converged(fit)
     if start is None and 0 < order < LARGE:  # coming down from above often finds a better minimum
         fit = min(fit, _converged(pruned(settled(grown(fit, 4), 6), 4)), key=lambda fit: fit.error)
-    best = attempt(weighting, fit.poles, fit.level)
+    best = attempt(weighting, fit.poles, fit)
     if best.error <= (1 + _FREE_REPAIR) * fit.level + 1e-9:
         return best
-    best = _closer(weighting, best, tamed(weighting, fit), fit.level)
+    best = _closer(weighting, best, tamed(weighting, fit), fit)
     spares = spare_poles(best, fit.samples.lowest)
     if best.error > (1 + _FAIR_REPAIR) * fit.level and 0 < 2 * len(spares) < order:
         fewer = _converged(pruned(fit, 2 * len(spares)))
-        best = _closer(weighting, best, tamed(weighting, with_poles(fewer, spares)), fit.level)
+        best = _closer(weighting, best, tamed(weighting, with_poles(fewer, spares)), fit)
     return best
 
 
@@ -82,17 +100,17 @@ def model_after(problem: Problem, start: Array, iterations: int) -> Candidate:
     fit = solve(weighting.essence, arranged(start), _EXACT)
     for _ in range(iterations if fit.order else 0):
         fit = solve(fit.samples, zeros(fit, denominator(fit)), _EXACT)
-    return attempt(weighting, fit.poles, fit.level)
+    return attempt(weighting, fit.poles, fit)
 
 
-def _repairable(aims: Search, search: Search, trial: Trial) -> Candidate:
+def _repairable(aims: Search, trial: Trial) -> Candidate:
     """The model from `trial`; or, if its repair spoils it, from a closer fit."""
-    tried: list[Candidate] = []
+    search, tried = _with_headroom(aims), list[Candidate]()
     for _ in range(_TRIES):
         search.progress(f"order {trial.order}: passivity")
         latest = _with_spares(aims, trial)
         tried.append(latest)
-        best = min(tried, key=lambda candidate: aims.score(candidate.quality, candidate.model.order))
+        best = min(tried, key=lambda candidate: _rank(aims, candidate))
         if _cost(aims, latest, trial) < _FAIR_REPAIR or best not in tried[-2:] or trial.order >= search.most:
             break
         closer = 0.8 * min(1, search.shortfall(trial.quality))
@@ -112,18 +130,28 @@ def _with_spares(aims: Search, trial: Trial) -> Candidate:
     """The model from `trial`. Where its repair is costly, spare poles are tried, and then moved poles."""
     weighting, fit = trial.weighting, trial.fit
     hopeless = _HOPELESS * fit.level * max(1, 1 / aims.shortfall(trial.quality))
-    best = attempt(weighting, fit.poles, fit.level, hopeless)
+    if weighting.problem.ports > MANY_PORTS:  # a repair takes far longer than taming, so only one is made
+        hopeless = 0
+    best = attempt(weighting, fit.poles, fit, hopeless)
     if _cost(aims, best, trial) <= _FREE_REPAIR:
         return best
     spares = spare_poles(best, fit.samples.lowest)
     spares = spares if fit.order + 2 * len(spares) <= aims.most else spares[:0]
     poles = arranged(np.concatenate([spares, fit.poles]))
-    if len(spares):
-        best = _closer(weighting, best, poles, fit.level, hopeless)
+    if len(spares) and hopeless:
+        best = _closer(weighting, best, poles, fit, hopeless)
     if _cost(aims, best, trial) <= _CHEAP_REPAIR:
         return best
-    best = _closer(weighting, best, tamed(weighting, with_poles(fit, spares)), fit.level)
-    return best if best.error < hopeless else _closer(weighting, best, poles, fit.level)
+    best = _closer(weighting, best, tamed(weighting, with_poles(fit, spares)), fit)
+    return _closer(weighting, best, poles, fit) if 0 < hopeless < best.error else best
+
+
+def _rank(aims: Search, candidate: Candidate) -> float:
+    """The score, in which the worst entry counts for more, as a few poles are all that is at stake now."""
+    quality = candidate.quality
+    return aims.score(quality, candidate.model.order) + _WORST * np.log(
+        quality.ratios.max(initial=aims.ratio)
+    )
 
 
 def _cost(aims: Search, candidate: Candidate, trial: Trial) -> float:
@@ -137,10 +165,10 @@ def _cost(aims: Search, candidate: Candidate, trial: Trial) -> float:
 
 
 def _closer(
-    weighting: Weighting, known: Candidate, poles: Array, level: float, give_up: float = np.inf
+    weighting: Weighting, known: Candidate, poles: Array, like: Fit, give_up: float = np.inf
 ) -> Candidate:
-    """`known`, or the model with these poles, whose error is about `level`, if that is closer."""
-    other = attempt(weighting, poles, level, min(give_up, known.error))
+    """`known`, or the model with these poles, if that is closer."""
+    other = attempt(weighting, poles, like, min(give_up, known.error))
     return other if other.error < known.error else known
 
 

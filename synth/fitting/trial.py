@@ -1,5 +1,6 @@
 """A set of poles under one weighting, and how it would do before the repair."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,10 +12,12 @@ from synth.fitting.problem import Quality
 from synth.fitting.weighting import Weighting, following
 from synth.rational import basis
 
+_EXACT = 0.01  # of the tolerance
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`fit` is of the weighting's essence. Unless it is `aimed` at the allowance, only its own error counts."""
+    """`fit` is of the weighting's essence. Unless `aimed` at the allowance, only its own error counts."""
 
     weighting: Weighting
     fit: Fit
@@ -29,26 +32,33 @@ class Trial:
         """The fit of every entry at every sample."""
         if self.weighting.essence is self.weighting.responses:
             return self.fit
-        return solve(self.weighting.responses, self.fit.poles, self.fit.level)
+        return solve(self.weighting.responses, self.fit.poles, self.fit.level, self.fit.strain)
 
     @cached_property
     def misses(self) -> Array:
-        """The complex error in S, with a row for each entry."""
-        fit, problem = self.whole, self.weighting.problem
-        if problem.parameter == "s":
-            return fit.miss[:, fit.data_columns] / fit.samples.scale[:, None]
-        found = self.weighting.scattering(
-            fit.coefficients @ basis(fit.poles, problem.omega, True), fit.samples
-        )
-        return np.nan_to_num(problem.rows(problem.attainable - found), posinf=1, neginf=-1)
+        """The complex error in S, with a row for each entry; or for each mixture, if entries are pooled."""
+        problem = self.weighting.problem
+        if problem.parameter != "s":
+            values = self.whole.coefficients @ basis(self.fit.poles, problem.omega, True)
+            found = self.weighting.scattering(values, self.whole.samples)
+            return np.nan_to_num(problem.rows(problem.attainable - found), posinf=1, neginf=-1)
+        if problem.pooled:
+            return self.fit.miss[:, self.fit.data_columns]
+        return self.whole.miss[:, self.whole.data_columns] / self.weighting.scale[:, None]
+
+    @cached_property
+    def sizes(self) -> Array:
+        return self.weighting.problem.sizes(self.misses)
 
     @cached_property
     def quality(self) -> Quality:
+        """The last of the ratios is for the way to DC."""
+        problem = self.weighting.problem
         if not self.aimed:
-            return Quality(float(np.hypot(self.weighting.problem.floor, self.fit.error)), np.zeros(0))
-        problem, sizes = self.weighting.problem, abs(self.misses)
-        rms = np.sqrt(problem.floor**2 + np.vdot(sizes, sizes) / problem.s.size)
-        return Quality(float(rms), np.append(problem.ratios(sizes), self.whole.strain**2 - 1))
+            return Quality(math.hypot(problem.floor, self.fit.error), np.zeros(0))
+        # A fit that is all but exact knows DC better than the trend does.
+        gap = (self.fit.strain**2 - 1) * min(1, self.fit.level / problem.tol / _EXACT) ** 2
+        return Quality(problem.total(self.sizes), np.append(problem.ratios(self.sizes), gap))
 
     def moved(self, fit: Fit) -> "Trial":
         return Trial(self.weighting, fit, self.aimed)
@@ -57,11 +67,14 @@ class Trial:
         """The same poles, with weights that suit their misses."""
         if not self.aimed:
             return self
-        sizes = abs(self.misses)
-        weighting = following(self.weighting.problem, sizes, self.order)
+        problem = self.weighting.problem
+        weighting = following(problem, self.sizes, self.order)
         samples = weighting.essence.with_guard(self.fit.samples.guard)
-        weighted = sizes * weighting.weight * weighting.scale[:, None]
-        level = min(
-            np.linalg.norm(weighted) / np.sqrt(samples.terms), 4 * max(self.fit.level, weighting.problem.tol)
+        weighted = (
+            self.sizes * weighting.weight * (problem.ports if problem.pooled else weighting.scale[:, None])
         )
-        return Trial(weighting, solve(samples, self.fit.poles, float(level) + 1e-16), True)
+        # The new weights will undo much of the weighted miss, and guards that firm would do harm.
+        level = min(
+            float(np.linalg.norm(weighted)) / samples.terms**0.5, 4 * max(self.fit.level, problem.tol)
+        )
+        return Trial(weighting, solve(samples, self.fit.poles, level + 1e-16, self.fit.strain), aimed=True)

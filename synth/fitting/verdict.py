@@ -7,11 +7,11 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.data.diagnosis import Finding, sweep_findings, wild_finding
-from synth.data.survey import Survey
+from synth.data.survey import MANY_PORTS, Survey, some_samples
 from synth.fitting import dc_verdict
 from synth.fitting.figures import Figure, figures
 from synth.fitting.posing import is_stable
-from synth.fitting.problem import Problem
+from synth.fitting.problem import Problem, parts_of
 from synth.fitting.request import Request
 from synth.limits import DEFAULT_TOL, POOR_RMS, USUAL_MOST_POLES
 from synth.model import Caution, Model
@@ -21,8 +21,8 @@ from synth.units import format_quantity
 _LOOSE = 3  # times the tolerance, or the noise, an RMS error needs a reason
 _GOOD_PART = 1 / 3  # of an error, for a cause to be named
 _COMPROMISE = (
-    "the data is not quite causal, as when a loss lacks the reactance that must come with it, so the model is "
-    "the best compromise in impedance and Q; --tol 1e-3 aims at S instead"
+    "the data is not quite causal, as when a loss lacks the reactance that must come with it, so the model "
+    "is the best compromise in impedance and Q; --tol 1e-3 aims at S instead"
 )
 
 
@@ -58,15 +58,18 @@ class _Case:
 
 def judged(model: Model, problem: Problem, survey: Survey, asked: Request, compromised: bool) -> Verdict:
     """The verdict on `model`. Its errors leave out wild samples, and a DC point that the caller overruled."""
-    parts = np.array_split(survey.f, 1 + len(survey.f) * (survey.ports**2 + model.order) // 1_000_000)
-    found = np.concatenate([model.s(part) for part in parts])
-    case, at_dc = (
-        _Case(model, problem, survey, asked, abs(found - survey.s), compromised),
-        model.s([0.0])[0].real,
-    )
+    some = some_samples(survey)
+    found = _response(model, some.f)
+    misses = abs(found - survey.s) if some is survey else np.empty(survey.s.shape)
+    for part in parts_of(survey.s) if some is not survey else ():
+        misses[part] = abs(model.s(survey.f[part]) - survey.s[part])
+    case, at_dc = _Case(model, problem, survey, asked, misses, compromised), model.s([0.0])[0].real
     dc_miss = abs(at_dc - survey.dc) if dc_verdict.keeps_own_point(problem, survey) else np.zeros(0)
     squares = np.vdot(case.misses, case.misses) + np.vdot(dc_miss, dc_miss)
-    rms, own_terms = float(np.sqrt(squares / (found.size + dc_miss.size))), figures(found, survey)
+    rms, own_terms = (
+        float(np.sqrt(squares / (misses.size + dc_miss.size))),
+        figures(found, some, bool(model.delayed)),
+    )
     wild = wild_finding(survey)
     warned = [
         *([Caution("wild samples", wild.text)] if wild else []),
@@ -87,6 +90,10 @@ def judged(model: Model, problem: Problem, survey: Survey, asked: Request, compr
     )
 
 
+def _response(model: Model, f: Array) -> Array:
+    return np.concatenate([model.s(part) for part in np.array_split(f, 1 + len(f) * model.order // 500_000)])
+
+
 def _amplifier(case: _Case) -> list[Caution]:
     if case.problem.passive or case.asked.passive is not None:
         return []
@@ -101,11 +108,14 @@ def _amplifier(case: _Case) -> list[Caution]:
 
 
 def _loose_fit(case: _Case, rms: float) -> list[Caution]:
-    tol, noise = case.asked.tol, float(np.sqrt(np.mean(case.survey.noise**2)))
+    tol, noise = (
+        case.asked.tol,
+        float(np.sqrt(np.einsum("kij,kij", *[case.survey.noise] * 2) / case.misses.size)),
+    )
     weighted = case.asked.weights is not None or case.asked.entry_weights is not None
     if tol is not None and rms > tol and not weighted:
         aim = f"misses the tolerance of {tol:g}"
-    elif rms > POOR_RMS * max(1, abs(case.survey.s).max() * (not case.problem.passive)):
+    elif rms > POOR_RMS:
         aim = "is poor"
     elif tol is None and rms > _LOOSE * max(DEFAULT_TOL, noise):
         aim = f"is above the {DEFAULT_TOL:g} that was aimed at"
@@ -121,17 +131,20 @@ def _causes(case: _Case) -> list[str]:
     problem, s, causes = case.problem, case.survey.s, []
     gains = gain(s) if problem.passive else np.zeros(1)
     if np.sqrt(np.mean((gains - 1).clip(0) ** 2)) > _GOOD_PART * case.rms:
-        causes.append(
-            f"passivity is the price, as the data has a gain of up to {gains.max():.4g}; --no-passive keeps that"
-        )
+        causes.append(_price_of_passivity(gains.max()))
     if problem.rms(abs(problem.symmetric - s)) > _GOOD_PART * case.rms:
         causes.append("the model is reciprocal and the data is not; --no-reciprocal keeps that")
     faults = sorted(case.findings, key=lambda finding: -finding.error)
     causes += [f"the data's {fault}" for fault in faults if fault.error > _GOOD_PART * case.rms][:2]
     return _limits(case) + causes or [
-        "more poles gained too little, so the rest is likely an error of the data, such as a loss that is not "
-        "causal; --report shows where it is"
+        "more poles gained too little, so the rest is likely an error of the data, such as a loss that is "
+        "not causal; --report shows where it is"
     ]
+
+
+def _price_of_passivity(gain: float) -> str:
+    size = f"{gain:.4g}" if gain > 1.002 else f"1 + {gain - 1:.1g}"
+    return f"passivity is the price, as the data has a gain of {size}; --no-passive keeps that gain"
 
 
 def _limits(case: _Case) -> list[str]:
@@ -147,22 +160,25 @@ def _limits(case: _Case) -> list[str]:
 
 def _missed(case: _Case, figure: Figure, explained: bool) -> Caution:
     """The caution for a figure in the part's own terms."""
-    problem, sample = case.problem, figure.sample
+    problem, sample = case.problem, int(np.searchsorted(case.survey.f, figure.frequency))
     excess = float(gain(case.survey.s[sample, None])[0] - 1) if problem.passive else 0
     if explained:
         cause = "see the cause of the RMS error"
     elif case.compromised:
         cause = _COMPROMISE
     elif excess > _GOOD_PART * case.misses[sample].max():
-        cause = f"passivity is the price, as the data has a gain of 1 + {excess:.1g} there; --no-passive keeps that"
+        cause = _price_of_passivity(1 + excess)
     elif limits := _limits(case):
         cause = limits[0]
     elif case.asked.sets_aim:
         cause = "with --tol or --weight, the fit aims at the RMS error alone"
-    else:
+    elif problem.ports > (MANY_PORTS if figure.topic == "weak path" else 4):
         cause = (
-            "more poles gained too little, as they do where data is not quite causal, or has a fine ripple"
+            f"each pole costs {problem.ports} states, so the fit aims less close; "
+            "it would aim closer at a few ports, which --ports chooses"
         )
+    else:
+        cause = "more poles gained too little, as they do where data is not quite causal, or has a ripple"
     return Caution(figure.topic, f"{figure.place}: {cause}")
 
 
@@ -181,7 +197,7 @@ def _hidden_resonance(case: _Case) -> list[Caution]:
         return []
     worst = np.argmax(stray * hidden)
     text = (
-        f"the model has a narrow resonance of {stray[worst]:.2g} in S at {format_quantity(peaks[worst], 'Hz')}, "
-        "between two samples; a finer sweep there would show whether it is real"
+        f"the model has a narrow resonance of {stray[worst]:.2g} in S between two samples, at "
+        f"{format_quantity(peaks[worst], 'Hz')}; a finer sweep would show whether it is real"
     )
     return [Caution("between samples", text)]

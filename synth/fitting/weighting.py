@@ -1,6 +1,6 @@
 """The weights of the least squares. They follow the allowance as far as the fit is able to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from synth.errors import InputError
 from synth.fitting.compression import compressed
 from synth.fitting.problem import Problem
 from synth.fitting.samples import Guards, Samples
+from synth.limits import DEFAULT_TOL
 from synth.rational import matrices_of
 
 _INFINITE = 1e8  # Y or Z, in units of the reference, that is as good as a pole on the axis
@@ -21,16 +22,16 @@ _MOST_WORK = 1e6  # entries × order², up to which each entry has its own weigh
 _MOST_ENTRIES = 64
 _EVEN = 3  # entries whose weights differ by less may as well share them
 _OUTSIDE = 30  # times its size in the band, which a weak path may reach outside it
-_BLOCK = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
-    """An entry's weight at a sample is its `scale` times `weight`, which has a row for each or one for all."""
+    """An entry's weight at a sample is its `scale` times `weight`, which has a row for each or for all."""
 
     problem: Problem
     weight: Array
     scale: Array
+    anchors: Guards | None = None  # what the model should be outside the band, if that is known
 
     @cached_property
     def essence(self) -> Samples:
@@ -50,8 +51,8 @@ class Weighting:
 
     def _rows(self, s: Array) -> Array:
         problem = self.problem
-        rows = problem.rows(convert(s, "s", problem.parameter, np.ones(problem.ports)))
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore"):  # Y or Z may be infinite
+            rows = problem.rows(convert(s, "s", problem.parameter, np.ones(problem.ports)))
             return rows if (self.scale == 1).all() else rows * self.scale[:, None]
 
     def _lever(self, s: Array) -> Array:
@@ -68,20 +69,22 @@ class Weighting:
         """Every entry at every sample."""
         problem, gap, s = self.problem, self.problem.gap, self.problem.attainable
         terms, lead = s.size, len(gap.omega)
-        omega, weight = np.concatenate([gap.omega, problem.omega]), self.weight
+        omega, weight, values = np.concatenate([gap.omega, problem.omega]), self.weight, self._rows(s)
+        below = (gap.s + transposed(gap.s)) / 2 if problem.reciprocal else gap.s
         if lead:
-            s = np.concatenate([(gap.s + transposed(gap.s)) / 2 if problem.reciprocal else gap.s, s])
-            weight = np.hstack([self._gap_weight(), weight])
-        with np.errstate(invalid="ignore"):
-            values = self._rows(s)
+            weight, values = np.hstack([self._gap_weight(), weight]), np.hstack([self._rows(below), values])
         sizes = abs(values).max(axis=1) / self.scale
         if problem.parameter != "s":
-            finite = abs(values / self.scale[:, None]).max(axis=0) < _INFINITE
+            finite: Array = np.asarray((abs(values) < _INFINITE * self.scale[:, None]).all(axis=0))
             if np.count_nonzero(finite[lead:]) < max(2, len(problem.omega) / 2):
                 raise InputError(
                     f"this network has no {problem.parameter.upper()} matrix; fit its S-parameters"
                 )
-            omega, weight, values = omega[finite], (weight * self._lever(s))[:, finite], values[:, finite]
+            omega, weight, values = (
+                omega[finite],
+                (weight * self._lever(np.concatenate([below, s])))[:, finite],
+                values[:, finite],
+            )
             lead = int(np.count_nonzero(finite[:lead]))
         if len(weight) > 1:
             reach = np.maximum(
@@ -98,6 +101,7 @@ class Weighting:
             terms=terms,
             scale=self.scale,
             reach=reach,
+            anchors=self.anchors,
             between=self._between(),
         )
 
@@ -119,7 +123,7 @@ class Weighting:
         problem, gap = self.problem, self.problem.gap
         doubt = problem.rows(gap.doubt) * self.scale[:, None]
         doubt = doubt if len(self.weight) > 1 else np.sqrt((doubt**2).mean(axis=0, keepdims=True))
-        doubt = np.maximum(doubt, problem.tol / self.weight[:, :1])
+        doubt = np.maximum(doubt, max(problem.tol, DEFAULT_TOL) * problem.weight[0] / self.weight[:, :1])
         weight = np.sqrt(_GAP_SHARE * len(problem.omega) / len(gap.omega)) / doubt
         weight[:, 0] = np.inf if gap.held else weight[:, 0]
         return weight
@@ -137,16 +141,18 @@ def following(problem: Problem, misses: Array, order: int) -> Weighting:
     What no model can follow, such as a loss that is not causal, must not cost what one can. So nothing pulls
     much harder than an error at the tolerance does.
     """
-    assert problem.allowed is not None
-    count, tol = len(problem.omega), problem.tol * problem.rows(np.ones((1, problem.ports, problem.ports)))
+    count, ones = len(problem.omega), np.ones((1, problem.ports, problem.ports))
+    tol = problem.tol * (1 if problem.pooled else problem.rows(ones))
     edges = np.unique(np.linspace(0, count, _STRETCHES + 1).astype(int))
     shares = np.add.reduceat((misses / problem.allowed) ** 2, edges[:-1], axis=1) / np.diff(edges)
-    ease = np.maximum(shares / _PULL**2, 1) ** (_BLOCK / 2)
+    # Half of a stretch's excess, in logarithms, is forgiven there; the rest is forgiven the whole entry.
+    ease = np.maximum(shares / _PULL**2, 1) ** 0.25
     ease *= np.sqrt(np.maximum((shares / ease**2).mean(axis=1, keepdims=True) / _PULL**2, 1))
     ease = np.exp(np.log(ease) @ interpolation((edges[1:] + edges[:-1] - 1) / 2, count).T)
-    rms = np.sqrt(problem.floor**2 + np.vdot(misses, misses) / problem.s.size)
-    most = tol * max(1, rms / problem.tol / _PULL)
-    weight = tol / np.minimum(problem.allowed * ease, most)
+    most = tol * max(1, problem.total(misses) / problem.tol / _PULL)
+    weight = problem.weight * tol / np.minimum(problem.allowed * ease, most)
+    if problem.pooled:
+        return replace(plain(problem), weight=weight)
     if problem.parameter == "s" and len(weight) <= _MOST_ENTRIES and len(weight) * order**2 <= _MOST_WORK:
         return Weighting(problem, weight, np.ones(len(weight)))
     # A factor for the entry times one for the frequency keeps one factorisation for all.

@@ -35,7 +35,7 @@ class Planes:
 class Moves:
     """Ways to change the coefficients, by an x that has one row for each entry, as `rows_of` lists them.
 
-    An entry's coefficients change by `axes @ x / scale`. `axes` holds a matrix for each entry, or one for all.
+    An entry's coefficients change by `axes @ x / scale`. `axes` has a matrix for each, or one for all.
     """
 
     axes: Array
@@ -138,4 +138,7 @@ def _forces(gram: Array, size: Array, overshoot: Array) -> Array:
     gram.flat[:: len(gram) + 1] += 1e-14 * len(gram)
     root = scipy.linalg.cholesky(gram, check_finite=False)
     target = scipy.linalg.solve_triangular(root, overshoot / size, trans="T", check_finite=False)
-    return nnls(root, target, maxiter=50 * len(target))[0] / size
+    try:
+        return nnls(root, target, maxiter=10 * len(target))[0] / size
+    except RuntimeError:  # planes that all but contradict each other; without them the round changes little
+        return np.zeros(len(size))

@@ -19,12 +19,14 @@ from synth.whitening import whiteners
 
 _ROUNDS = 50
 _PROOFS = 8  # each that finds gain is followed by another repair, or later by plain loss
+_COSTLY_PROOF = 1000  # states
 _STIFFENING_ROUNDS = 8  # the cost settles in the first rounds; after them the step should just come to rest
 _IDLE_ROUNDS = 3  # after which a plane that holds nothing back is dropped
 _MOST_PLANES = 600  # new ones in a round
 _MOST_WORK = 2e10  # the sum of the cubes of the rounds' planes; some seconds
 _MARGIN = 0.02  # how far inside the limit a plane lies, as a share of the fit's own error
 _WIDEST_MARGIN = 0.003
+_LEAK = 10  # how much worse a uniform loss is where it spoils an exact DC
 _HARMLESS = 0.05  # of the error, as a uniform loss that ends the repair early
 
 
@@ -32,8 +34,8 @@ _HARMLESS = 0.05  # of the error, as a uniform loss that ends the repair early
 class Repair:
     """A fit, what may be changed in it, and what each change costs.
 
-    The change by x adds |x|² to the weighted sum of squared errors, which is `squared_error` at first, and has
-    `samples` terms for each entry.
+    The change by x adds |x|² to the weighted sum of squared errors, which is `squared_error` at first, and
+    has `samples` terms for each entry.
     """
 
     fit: Rational
@@ -58,40 +60,54 @@ class Repair:
 
 
 def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Rational, Sweep, float] | None:
-    """The model, passive as far as a sweep can tell, that sweep, and its error. None once that is `give_up`."""
+    """The model, passive as far as a sweep can tell, that sweep, and its error; None past `give_up`."""
     model, result, work = task.fit, start, 0
     x = np.zeros((len(task.moves.scale), task.moves.axes.shape[2]))
     curvature, planes, idle = np.zeros(task.moves.axes.shape), None, np.zeros(0, int)
+    best = model, result, np.inf
     for count in range(_ROUNDS):
-        if task.error(x) > give_up:
-            return None
-        enough = max(ROUNDING, 0 if task.exact_dc else _HARMLESS * task.error(x) / task.size)
+        error = task.error(x)
+        if count and error > min(give_up, best[2]):
+            break
+        enough = max(ROUNDING, 0 if task.exact_dc else _HARMLESS * error / task.size)
         result = refined(result, task.excess_of(model), rounds=1)
         if result.values.max() <= enough:
             result = refined(result, task.excess_of(model), rounds=8)
-        if (result.values.max() <= enough and _stores_energy(model)) or work > _MOST_WORK:
-            break
-        fresh, kept = _cuts(task, model, result, _MARGIN * task.error(x)), idle < _IDLE_ROUNDS
-        if not len(fresh.limit):
+        if result.values.max() <= enough and _stores_energy(model):
+            return *_with_loss(model, result), error
+        # Should the rounds go astray, uniform loss would finish this one, at this error.
+        finished = error + max(result.values.max(), 0) * task.size * (_LEAK if task.exact_dc else 1)
+        best = (model, result, finished) if finished < best[2] and _stores_energy(model) else best
+        fresh, kept = _cuts(task, model, result, _MARGIN * error), idle < _IDLE_ROUNDS
+        if not len(fresh.limit) or work > _MOST_WORK or error > give_up:
             break
         kept[np.argsort(idle, kind="stable")[2 * _MOST_PLANES :]] = False
         planes = fresh if planes is None else planes[kept] + fresh
         x, force = _step(task, planes, x, curvature)
-        work += len(force) ** 2 * (len(force) + curvature[:, 0].size // 10) + curvature.size * x.shape[1] // 3
+        work += _work(len(force), len(curvature), x.shape[1])
         idle = np.where(force > 0, 0, np.concatenate([idle[kept], np.zeros(len(fresh.limit), int)]) + 1)
-        on = force > 0
-        pull = (planes.rows[on] * np.sqrt(force[on, None])) @ task.moves.axes
+        pull = (planes.rows[force > 0] * np.sqrt(force[force > 0, None])) @ task.moves.axes
         pull = np.concatenate([pull.real, pull.imag], axis=1)
         curvature = (2.5 if count < _STIFFENING_ROUNDS else 1) * curvature + 3 * transposed(pull) @ pull
         model = replace(model, coefficients=task.applied(x))
         result = sweep(task.excess_of(model), start.omega, rounds=0)
-    result = refined(result, task.excess_of(model), rounds=8)
-    loss = max(result.values.max(), 0) * task.size
-    return *_with_loss(model, result), float(np.hypot(task.error(x), loss))
+    if min(error, best[2]) > give_up:
+        return None
+    model, result, error = best if best[2] < np.inf else (model, result, task.size)
+    return *_with_loss(model, refined(result, task.excess_of(model), rounds=8)), error
+
+
+def _work(planes: int, metrics: int, unknowns: int) -> int:
+    """About how many slow operations a step takes. Products of matrices run ten times as fast."""
+    return planes**3 + (planes**2 * metrics * unknowns + 3 * metrics * unknowns**3) // 10
 
 
 def certified(task: Repair, model: Rational, result: Sweep) -> tuple[Rational, Sweep, bool]:
     """What `repaired` gave, taken through the proof. The model is passive whatever that finds."""
+    if model.order * model.ports > _COSTLY_PROOF:  # a dense sweep first, so that one proof will do
+        result = examine(model, result, prove=False)[0]
+        if result.values.max() > ROUNDING:
+            model, result, *_ = repaired(replace(task, fit=model), result) or (model, result)
     result, proved = examine(model, result)
     for attempt in range(_PROOFS):
         if result.values.max() <= ROUNDING:
@@ -116,6 +132,10 @@ def _cuts(task: Repair, model: Rational, result: Sweep, margin: float) -> Planes
         planes = planes[np.argsort(-planes.overshoot(model.coefficients))[:_MOST_PLANES]]
     # A margin ends the rounds sooner. It is wide only where the data has no say, and nil where it is held.
     slack = task.moves.reach(planes) * np.sqrt(task.samples * model.ports / len(rows))
+    if task.exact_dc and model.order:  # beside a lossless point, loss grows as the square of frequency
+        at_dc = model.basis(np.zeros(1))[: model.order, 0]
+        moved = np.linalg.norm((planes.rows[:, : model.order] - at_dc), axis=1) / np.linalg.norm(at_dc)
+        slack = slack * np.minimum(moved, 1) ** 2 + 1e-11 * (slack > 1e-12)
     inside = np.minimum(margin * slack, _WIDEST_MARGIN) * planes.rows[:, model.order].real
     return replace(planes, limit=planes.limit - inside)[slack > 1e-12]
 

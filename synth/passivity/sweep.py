@@ -8,6 +8,7 @@ import numpy as np
 from synth.arrays import Array
 from synth.passivity.gain import ROUNDING, excess
 from synth.rational import Rational
+from synth.threads import on_all_cores
 
 Measure = Callable[[Array], Array]
 
@@ -35,10 +36,13 @@ class Sweep:
 
 def in_parts(rational: Rational, measure: Measure) -> Measure:
     """`measure` of the matrices as a function of omega, in bounded memory."""
-    size = max(1, 400_000 // (rational.ports**2 + rational.order))
-    return lambda omega: np.concatenate(
-        [measure(rational.at(omega[start : start + size])) for start in range(0, len(omega), size)]
-    )
+    size = max(1, 100_000 // (rational.ports**2 + rational.order))
+
+    def measured(omega: Array) -> Array:
+        parts = [omega[start : start + size] for start in range(0, len(omega), size)]
+        return np.concatenate(on_all_cores(lambda part: measure(rational.at(part)), parts))
+
+    return measured
 
 
 def excess_of(rational: Rational) -> Measure:

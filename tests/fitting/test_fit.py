@@ -245,3 +245,17 @@ def test_bad_data_is_refused(data, cause):
 def test_a_coil_gets_exactly_its_one_pole(ohms):
     model = synth.fit(one_port(F, ohms + S * 1e-8))
     assert model.poles == pytest.approx([-(50 + ohms) / 1e-8], rel=1e-6)
+
+
+@pytest.mark.parametrize("size", [0, 3e-3])
+def test_a_narrow_resonance_survives_among_thousands_of_samples(size):
+    f = np.linspace(1e7, 2e9, 4001)
+    clean = one_port(
+        f, 1 / (1 / (20 + 2j * np.pi * f * 5e-9) + 1 / (30 + 3e4j * (f / 1.234e9 - 1.234e9 / f)))
+    )
+    model = synth.fit(with_noise(clean, size))
+    assert abs(model.s(f) - clean.s).max() < max(3 * size, 1e-8)  # only three samples show it
+
+
+def test_a_parameter_in_capitals():
+    assert synth.fit(one_port(F, 3 + S * 1e-8), parameter="Z").parameter == "z"

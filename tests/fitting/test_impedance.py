@@ -1,5 +1,7 @@
 """Impedance and Q, which hide in the last digits of S."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -56,3 +58,39 @@ def test_a_power_rail_keeps_its_milliohms():
     banks = [(1e-3, 8e-3, 2e-9), (1e-4, 2e-3, 3e-10), (2e-6, 4e-3, 4e-11)]
     z = 1 / (1 / (1e-3 + s * 3e-8) + sum(1 / (1 / (s * c) + r + s * el) for c, r, el in banks))
     assert synth.fit(in_shunt(f, z)).z(f)[:, 1, 0] == pytest.approx(z, rel=0.01)
+
+
+def test_a_power_rail_holds_with_its_regulator_shorted():
+    f = np.geomspace(1e3, 1e9, 201)
+    s = 2j * np.pi * f
+    feed, via, plane = 1e-3 * np.sqrt(1 + s / 1e7) + s * 2e-9, 5e-4 + s * 1e-10, 1 / (s * 3e-9) + 0.01
+    z = plane[:, None, None] + np.stack([feed, via], axis=1)[..., None] * np.eye(2)
+    model = synth.fit(network(f, np.linalg.solve(z + 50 * np.eye(2), z - 50 * np.eye(2))))
+    assert 1 / model.y(f)[:, 1, 1] == pytest.approx(via + 1 / (1 / feed + 1 / plane), rel=0.02)
+
+
+def choke_with_high_reflections(seed):
+    f = np.linspace(1e6, 5e7, 301)
+    z = 1 / (1 / 5e3 + 1 / (2j * np.pi * f * 2e-4) + 2j * np.pi * f * 6e-13)
+    s = in_series(f, z).s * (1 + 0.004 * np.eye(2))
+    return network(f, s + noise(s.shape, 1, seed) * (2e-5 + 1e-3 * np.eye(2))), z
+
+
+@pytest.mark.filterwarnings("ignore::synth.SynthWarning")
+@pytest.mark.parametrize("options", [{}, {"tol": 2e-3, "entry_weights": [[1, 100], [100, 1]]}])
+def test_a_choke_whose_reflections_read_high(options):
+    data, z = choke_with_high_reflections(10)
+    model = synth.fit(data, **options)
+    assert series_impedance(model.s(data.f)) == pytest.approx(z, rel=0.02)
+    assert model.order <= 12
+    assert_passive(model, data)
+
+
+def test_a_loss_that_is_not_causal_gets_the_best_compromise_in_impedance():
+    f = np.geomspace(1e6, 1.5e9, 301)
+    z = 1 / (1 / (0.15 + 3e-5 * np.sqrt(f) + 2j * np.pi * f * 2.2e-8) + 2j * np.pi * f * 6e-14)
+    with warnings.catch_warnings(action="ignore"):
+        found, plain = (series_impedance(synth.fit(in_series(f, z), tol=tol).s(f)) for tol in (None, 1e-3))
+    assert found == pytest.approx(z, rel=0.08)
+    assert found.real == pytest.approx(z.real, rel=0.1)
+    assert plain.real != pytest.approx(z.real, rel=0.2)

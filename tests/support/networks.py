@@ -85,3 +85,12 @@ def assert_passive(model, data):
 def pair_of(odd, even):
     """Two lines, from port 1 to 2 and from 3 to 4, whose modes are these two-ports."""
     return network(odd.f, (np.kron([[1, -1], [-1, 1]], odd.s) + np.kron([[1, 1], [1, 1]], even.s)) / 2)
+
+
+def transformer(f, turns):
+    """Windings from port 1 to 2 and from 3 to 4, with a little capacitance between them."""
+    s = 2j * np.pi * f[:, None, None]
+    ends, across = np.kron(np.eye(2), [1, -1]), np.kron([1, -1], np.eye(2))
+    coils = s * 2e-5 * np.array([[1, 0.99 * turns], [0.99 * turns, turns**2]]) + np.diag([0.2, 0.2 * turns])
+    y = 50 * (ends.T @ np.linalg.inv(coils) @ ends + s * 4e-13 * (across.T @ across + np.eye(4)))
+    return network(f, np.linalg.solve(np.eye(4) + y, np.eye(4) - y))

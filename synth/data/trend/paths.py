@@ -9,7 +9,7 @@ _SAMPLES = 10  # for the four constants of a path
 _SPAN = 4  # or up to this many times the first frequency
 _STRONG = 0.3
 _FOLLOWS = 0.03  # nepers, within which the formula of a path must meet its samples
-_KNEE = 0.1  # skin loss levels off somewhere below the first sample; here that leaves about half of it at DC
+_KNEE = 0.04  # skin loss levels off somewhere below the first sample; here, a quarter of it is left at DC
 _TOO_FAR = 0.3  # a doubt in S at which nothing is known
 _GAP = np.array([0, 0.03, 0.1, 0.25, 0.5, 0.75])
 
@@ -34,7 +34,7 @@ def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
     return Guess(_GAP, values, doubt)
 
 
-def _path(x: Array, response: Array) -> tuple[Array, float] | None:
+def _path(x: Array, response: Array) -> tuple[Array, Array] | None:
     """A delay with skin and dielectric loss, log S = a·√s + b·s + c·s·log s, and a constant if need be."""
     phase = np.unwrap(np.angle(response))
     half_turns = np.round(np.polynomial.polynomial.polyfit(x, phase, 1)[0] / np.pi)
@@ -55,4 +55,4 @@ def _path(x: Array, response: Array) -> tuple[Array, float] | None:
     if miss > _FOLLOWS:
         return None
     values = np.exp(padded) * (-1) ** half_turns
-    return values, abs(values[0]) * (miss + abs(padded[0].real - logs[0].real) / 3)
+    return values, abs(values) * (miss * (1 - _GAP) + abs(padded.real - logs[0].real)) / 3

@@ -1,0 +1,62 @@
+"""What a search aims at, and what a pole is worth. Scores are natural logarithms, and lower is better."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.fitting.problem import Quality
+from synth.fitting.trial import Trial
+from synth.limits import POOR_RMS
+
+Progress = Callable[[str], None]
+
+# These state a preference; they are not facts about data.
+_POLES = 0.25  # twice the poles must bring the RMS error down by 1 − 2^−0.25, which is 16%,
+_AIMS = 0.13  # or the errors outside their allowance by 4 times, which a ripple's slow gain never does
+_FREE_POLES = 10  # so that the first few are cheap
+_MEETS_RMS, _MEETS_AIMS = 0.2, 0.1  # meeting the tolerance is worth twice the poles, and the rest half that
+_LOST = 35  # times its allowance, a weak path is 70% wrong, and as good as absent
+_FINDS_LOST = 0.8  # finding one is worth ten times the poles, as it may have a long delay of its own
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """A search for `least` to `most` poles, with an RMS error within `rms` and no ratio above `ratio`."""
+
+    progress: Progress
+    rms: float
+    ratio: float
+    floor: float  # the part of the RMS error that no model changes
+    most: int
+    least: int = 0
+    strict: bool  # the RMS error must be met, even by poles that follow nothing but noise
+
+    def shortfall(self, quality: Quality) -> float:
+        """At most 1 if every aim is met."""
+        return max(quality.rms / self.rms, quality.ratios.max(initial=0) / self.ratio, 1e-12)
+
+    def reached(self, trial: Trial) -> bool:
+        return self.shortfall(trial.quality) <= 1
+
+    def score(self, quality: Quality, order: int, optimism: float = 1.0) -> float:
+        """Each error counts down to its aim, and twice if it is poor. `optimism` scales what was fitted."""
+        fitted = max(quality.rms**2 - self.floor**2, 0)
+        rms = max(math.sqrt(quality.rms**2 + (optimism**2 - 1) * fitted), self.rms)
+        outside = np.maximum(quality.ratios * optimism / self.ratio, 1)
+        return (
+            math.log(rms * max(1, rms / POOR_RMS))
+            + _AIMS * math.log(outside.mean() if len(outside) else 1)
+            + _POLES * math.log(order + _FREE_POLES)
+            + _MEETS_RMS * (quality.rms > self.rms)
+            + _MEETS_AIMS * (quality.ratios.max(initial=0) > self.ratio)
+            + _FINDS_LOST * math.log1p(np.count_nonzero(quality.ratios > _LOST))
+        )
+
+    def merit(self, trial: Trial) -> float:
+        """The score at samples that the fit has not seen."""
+        return self.score(trial.quality, trial.order, trial.fit.optimism)
+
+    def tell(self, trial: Trial) -> None:
+        self.progress(f"order {trial.order}: error {trial.quality.rms:.2g}")
