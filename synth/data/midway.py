@@ -15,6 +15,7 @@ _NEIGHBOURS = 12
 _FEWEST_SAMPLES = 4 * _NEIGHBOURS
 _FAST = 0.3  # the share by which the matrix moves in a step; below it a chord is good to 1%
 _EARLIEST = 0.05  # of a turn a step: how far the window smears a response of no delay
+_SUREST = 1e-3  # of its size; the window hides what is less than this
 _MOST_ENTRIES = 256
 
 
@@ -44,11 +45,13 @@ def midway(f: Array, s: Array) -> Midway | None:
     others = (at - _NEIGHBOURS // 2).clip(0, len(f) - _NEIGHBOURS - 1) + np.arange(_NEIGHBOURS)
     others += others >= at
     covariance = _covariance(places // 2, flat)
-    values = _estimates(covariance, places[nearest] - (places[1:] + places[:-1])[:, None] // 2, flat, nearest)
-    # What the same estimate makes of each sample from the others tells how good it is there.
-    misses = abs(_estimates(covariance, places[others] - places[:, None], flat, others) - flat)
+    middles = (places[1:] + places[:-1])[:, None] // 2
+    values, spread = _estimates(covariance, places[nearest] - middles, flat, nearest)
+    # How well the same estimate finds each sample from the others tells how good it is there.
+    again, own_spread = _estimates(covariance, places[others] - places[:, None], flat, others)
+    misses = abs(again - flat) / own_spread
     padded = np.pad(misses, ((1, 1), (0, 0)), mode="edge")
-    doubt = np.max([padded[shift : shift + len(values)] for shift in range(4)], axis=0)
+    doubt = np.max([padded[shift : shift + len(values)] for shift in range(4)], axis=0) * spread
     return Midway(values.reshape(-1, *s.shape[1:]), doubt.reshape(-1, *s.shape[1:]))
 
 
@@ -64,10 +67,12 @@ def _covariance(indices: Array, responses: Array) -> Array:
     return np.fft.fft(delays, axis=0).T
 
 
-def _estimates(covariance: Array, offsets: Array, responses: Array, samples: Array) -> Array:
-    """One estimate for each row of `samples`, which lie at these `offsets` from it."""
+def _estimates(covariance: Array, offsets: Array, responses: Array, samples: Array) -> tuple[Array, Array]:
+    """One estimate for each row of `samples`, which lie at these `offsets` from it; and its RMS error."""
     patterns, which = np.unique(offsets, axis=0, return_inverse=True)
     among = covariance[:, patterns[:, None] - patterns[:, :, None]]
     among = among + (1e-9 * covariance[:, 0] + 1e-300)[:, None, None, None] * np.eye(_NEIGHBOURS)
     weights = np.linalg.solve(among, covariance[:, -patterns, None])[..., 0]
-    return np.einsum("ekn,kne->ke", weights[:, which.ravel()], responses[samples])
+    unexplained = covariance[:, :1].real - (weights * covariance[:, patterns]).sum(2).real
+    spread = np.sqrt(np.maximum(unexplained, _SUREST**2 * covariance[:, :1].real) + 1e-300)
+    return np.einsum("ekn,kne->ke", weights[:, which.ravel()], responses[samples]), spread.T[which.ravel()]

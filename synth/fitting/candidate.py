@@ -17,6 +17,7 @@ from synth.passivity.sweep import Sweep, grid, sweep
 from synth.rational import Rational, matrices_of
 
 _ROUNDING = 1e-11  # a d or e term this small would only put an absurd part into a circuit
+_CHEAP_HOLD = 1.1
 _EXACT = 1e-8  # of the data's size; a fit this close has the network's own poles, and so its DC
 
 
@@ -46,6 +47,16 @@ def attempt(weighting: Weighting, poles: Array, like: Fit, give_up: float = np.i
     if problem.passive or problem.stable:
         model, after, error = repaired(repair, before, give_up) or (model, after, np.inf)
     return Candidate(problem=problem, model=model, repair=repair, before=before, after=after, error=error)
+
+
+def costly_dc(weighting: Weighting, fit: Fit) -> Array | None:
+    """The S matrix that the model must have at 0 Hz, if the poles of `fit` cannot give it cheaply."""
+    problem = weighting.problem
+    if problem.gap.wiring is None or problem.parameter != "s":
+        return None
+    task = _repair_task(problem, fit)
+    costly = task.error() > _CHEAP_HOLD * fit.level + problem.tol / 10
+    return task.fit.at(np.zeros(1))[0] if costly else None
 
 
 def _repair_task(problem: Problem, fit: Fit) -> Repair:

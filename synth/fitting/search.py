@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.data.survey import MANY_PORTS
-from synth.fitting.candidate import Candidate, attempt, spare_poles
+from synth.fitting.candidate import Candidate, attempt, costly_dc, spare_poles
 from synth.fitting.compromise import compromise
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.order import LARGE, climbed, step, trimmed
@@ -26,6 +26,7 @@ _FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 0.03, 0.08, 0.2
 _NEAR_AIM = 1.25  # the allowance is well inside what would be noticed, so the repair may use this much
 _HOPELESS = 2  # times the error, at which a repair is dropped for other poles
 _WORST = 0.15  # the weight of the worst entry among finished models
+_SPOILT = 1.3  # times the RMS error of equal weights, at which those get their turn
 _TRIES = 6
 _FIRMEST_GUARD = 2.5
 _NOISY = 3  # times the tolerance, beyond which the data's own errors rule
@@ -36,16 +37,33 @@ _EXACT = 1e-14
 def smallest_model(whole: Problem, noise: Array, most: int, progress: Progress) -> Candidate:
     """The smallest model that meets every aim, or else the best that is worth its poles."""
     problem = thinned(whole, noise)
-    aims, trial = _searched(problem, None, most, progress)
+    aims, rough, trial = _searched(problem, None, most, progress)
     if problem is not whole and trial.fit.level < _NEARLY_EXACT * problem.tol:
-        aims, trial = _searched(whole, trial.fit.poles, most, progress)
+        aims, rough, trial = _searched(whole, trial.fit.poles, most, progress)
     if trial.aimed and (causal := compromise(trial)):
         return replace(attempt(causal.weighting, causal.fit.poles, causal.fit), compromised=True)
-    return _repairable(aims, trial)
+    best = _repairable(aims, _with_dc_held(aims, trial))
+    if trial.aimed and best.quality.rms > max(problem.tol, _SPOILT * rough.quality.rms):
+        other = _with_spares(aims, replace(trimmed(_with_headroom(aims), rough), aimed=True))
+        return min(best, other, key=lambda candidate: aims.score(candidate.quality, candidate.model.order))
+    return best
 
 
-def _searched(problem: Problem, start: Array | None, most: int, progress: Progress) -> tuple[Search, Trial]:
-    """What the finished model should meet, and the poles for it."""
+def _with_dc_held(aims: Search, trial: Trial) -> Trial:
+    """`trial`; or, if its residues alone cannot make DC exact, one whose poles were found with DC held."""
+    dc, problem = costly_dc(trial.weighting, trial.whole), trial.weighting.problem
+    if dc is None:
+        return trial
+    gap = replace(problem.gap, s=np.concatenate([dc[None], problem.gap.s[1:]]), held=True, wiring=None)
+    weighting, search = replace(trial.weighting, problem=replace(problem, gap=gap)), _with_headroom(aims)
+    fit = solve(weighting.essence, trial.fit.poles, trial.fit.level, trial.fit.strain)
+    return trimmed(search, climbed(search, Trial(weighting, fit, trial.aimed)))
+
+
+def _searched(
+    problem: Problem, start: Array | None, most: int, progress: Progress
+) -> tuple[Search, Trial, Trial]:
+    """What the finished model should meet, the poles for the RMS error alone, and those for every aim."""
     weighting = plain(problem)
     entries = len(weighting.scale)
     determined = (2 * (len(problem.omega) + problem.gap.held) - 2) * entries // (entries + 1)
@@ -59,13 +77,13 @@ def _searched(problem: Problem, start: Array | None, most: int, progress: Progre
     )
     search = _with_headroom(aims)
     # Equal weights let all entries share one factorisation, so they find most of the poles.
-    trial = climbed(search, Trial(weighting, _first(weighting, start)))
+    rough = trial = climbed(search, Trial(weighting, _first(weighting, start)))
     if problem.allowance is not None:
         trial = replace(trial, aimed=True)
         if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles, or a number that is cheap
             search = replace(search, most=min(search.most, max(LARGE, trial.order)))
         trial = climbed(search, trial) if trial.quality.ratios.max() > 1 else trial
-    return aims, trimmed(search, trial)
+    return aims, rough, trimmed(search, trial)
 
 
 def _with_headroom(aims: Search) -> Search:

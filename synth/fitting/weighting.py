@@ -91,7 +91,7 @@ class Weighting:
                 sizes, np.minimum(1, _OUTSIDE * np.maximum(sizes, problem.tol / weight[:, -1]))
             )
         else:
-            reach = np.array([1.0 if problem.passive else max(1, sizes.max())])
+            reach = np.array([1.0 if problem.passive else max(1, sizes.max())]) * self.scale.max()
         return Samples(
             omega=omega,
             values=np.ascontiguousarray(values),

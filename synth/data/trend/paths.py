@@ -11,7 +11,7 @@ _STRONG = 0.3
 _FOLLOWS = 0.03  # nepers, within which the formula of a path must meet its samples
 _KNEE = 0.04  # skin loss levels off somewhere below the first sample; here, a quarter of it is left at DC
 _TOO_FAR = 0.3  # a doubt in S at which nothing is known
-_GAP = np.array([0, 0.03, 0.1, 0.25, 0.5, 0.75])
+_GAP = np.array([0, 0.03, 0.1, 0.22, 0.36, 0.5, 0.63, 0.76, 0.88])
 
 
 def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
@@ -26,9 +26,12 @@ def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
     values = dc + (s[0].real - dc) * gap**2 + 1j * s[0].imag * gap
     doubt = np.minimum(reach, abs(s).max(axis=0)) + noise + 0 * gap
     strong = np.nonzero(abs(s).min(axis=0) > _STRONG)
-    for i, j in zip(*strong, strict=True):
-        if path := _path(x, s[:, i, j]):
-            values[:, i, j], doubt[:, i, j] = path
+    paths = {(i, j): path for i, j in zip(*strong, strict=True) if (path := _path(x, s[:, i, j]))}
+    for (i, j), path in paths.items():
+        values[:, i, j], doubt[:, i, j] = path
+    for i, j in paths:
+        if i != j and (j, j) not in paths and (echo := _echo(x, s[:, j, j], s[:, i, j], values[:, i, j])):
+            values[:, j, j], doubt[:, j, j] = echo
     if (doubt[0] * (dc != 0) > _TOO_FAR * np.maximum(1, abs(s[0]))).any():
         return None
     return Guess(_GAP, values, doubt)
@@ -56,3 +59,20 @@ def _path(x: Array, response: Array) -> tuple[Array, Array] | None:
         return None
     values = np.exp(padded) * (-1) ** half_turns
     return values, abs(values) * (miss * (1 - _GAP) + abs(padded.real - logs[0].real)) / 3
+
+
+def _echo(x: Array, reflection: Array, path: Array, path_below: Array) -> tuple[Array, float] | None:
+    """The reflection of a line: from its own impedance and its launch, and again from the far end."""
+
+    def terms(x: Array, path: Array) -> Array:
+        near, far = 1 - path**2, path**2
+        return np.stack([near, near / np.sqrt(1j * x + _KNEE), 1j * x, 1j * x * far], axis=1)
+
+    basis = terms(x, path)
+    real = np.vstack([basis.real, basis.imag])
+    constants = np.linalg.lstsq(real, np.r_[reflection.real, reflection.imag], rcond=1e-3)[0]
+    miss = float(abs(basis @ constants - reflection).max())
+    if miss > abs(reflection).max() / 2:
+        return None
+    values = terms(_GAP, path_below) @ constants
+    return values, 3 * miss + float(abs(values[0])) / 2
