@@ -55,7 +55,7 @@ def leniency(ports: int) -> float:
     """The factor on the aims for impedance. Each pole costs a state for each port, and many ports have many
     resonances, at which some impedance is always a little off.
     """
-    return float(np.clip(ports / 2, 1, 4) ** 2)
+    return float(np.clip((ports - 1) / 2, 1, 4) ** 2)
 
 
 def _by_entry(survey: Survey, passive: bool) -> Array:

@@ -69,7 +69,7 @@ def _with_faint_entries(guess: Guess, s: Array, noise: Array) -> tuple[Guess, Ar
     """`guess` with the entries that `noise` hides in one sample but not in their mean; and which they are."""
     early, late = (half.real.mean(axis=0) for half in np.array_split(s, 2))
     mean, scatter = (early + late) / 2, noise / np.sqrt(len(s))
-    steady = (abs(s[0]) < 2 * noise) & (abs(mean) > scatter) & (abs(early) > 0.7 * abs(late))
+    steady = (abs(s[0]) < 10 * noise) & (abs(mean) > scatter) & (abs(early) > 0.7 * abs(late))
     steady &= abs(s - mean).max(axis=0) < noise
     values, doubt = np.where(steady, early, guess.s), np.where(steady, noise, guess.doubt)
     return Guess(guess.x, values, doubt), steady
