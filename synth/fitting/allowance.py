@@ -10,6 +10,7 @@ import numpy as np
 from synth.arrays import Array, transposed
 from synth.data.survey import MANY_PORTS, Survey, some_samples
 from synth.passivity.gain import gain, is_below
+from synth.rational import as_real
 
 PEAK = 4.0  # the worst error over the RMS, which noise reaches once in ten million samples
 PATH_ERROR = 0.08  # 0.7 dB
@@ -21,6 +22,7 @@ HIGHEST_Q = 100  # above this a part is as good as lossless
 NOISE_MARGIN = 2  # times the survey's estimate, which is often low by nearly that
 _LEAST_ROOM = 1e-7  # in S; 5 µΩ at 50 Ω, and where exports round
 _NEARLY_ONE = 1 + 1e-12 + 1e-12j  # so that an ideal open or short can be inverted
+_MISCALIBRATED = 1.0001
 _CALIBRATION = 0.05  # of the band, on each side: an error of calibration does not come and go faster
 _TURNING, _FEW = 0.3, 20  # a first step in S that only a line makes, unless the samples are so few
 _NULL = 0.01  # of the band, on each side: a narrower dip in a path need not keep its decibels
@@ -66,7 +68,7 @@ def _by_entry(survey: Survey, passive: bool) -> Array:
     parts = 1 / (sensitivity(s[:count], survey.noise[:count]) * lumped[:count, None, None] + 1e-9)
     worst[:count] = np.minimum(worst[:count], _without_dips(parts, 1))
     floor = NOISE_MARGIN * survey.noise
-    if passive and not is_below(s, 1 + _LEAST_ROOM):  # its gain shows by what share the calibration is off
+    if passive and not is_below(s, _MISCALIBRATED):  # its gain shows by what share the calibration is off
         excess = _without_dips((gain(s) - 1).clip(0), round(_CALIBRATION * len(s)))
         floor = np.maximum(floor, excess[:, None, None] * abs(s) / 2)
     return np.maximum(worst / PEAK, floor)
@@ -103,21 +105,31 @@ def impedances(s: Array, noise: Array) -> Impedances:
     """Those with the other ports open count only where they are low: a high one is a stray capacitance's."""
     ports = s.shape[-1]
     i, j = np.triu_indices(2) if ports == 2 else np.diag_indices(ports)
-    shorted, opened = (np.linalg.inv(_NEARLY_ONE * np.eye(ports) + sign * s) for sign in (1, -1))
+    shorted, opened = (_inverse(_NEARLY_ONE * np.eye(ports) + sign * s) for sign in (1, -1))
     y, z = (2 * inverse[:, j, i] - (i == j) + 1e-30 for inverse in (shorted, opened))
     arm = np.where(i == j, 1, -1)
     values = np.hstack([arm / y, z])
     left = 2 * np.hstack([shorted[:, j] * (arm / y**2)[..., None], opened[:, j]])
     right = np.hstack([transposed(shorted)[:, i], transposed(opened)[:, i]])
-    room = abs(values) / (
-        np.linalg.norm(left, axis=2) * np.linalg.norm(right, axis=2)
-    )  # the ΔS that doubles it
+    # The error of S that would double each value.
+    room = abs(values) / np.sqrt(_squares(left) * _squares(right))
     counts = 1.0 * (room > np.maximum(PEAK * NOISE_MARGIN * noise.min(axis=(1, 2)), _LEAST_ROOM)[:, None])
     counts[:, len(i) :] /= 1 + abs(z) ** 2
     if ports == 2:  # the arm between the ports counts as far as it is the part
         for at, view in ((1, y), (4, z)):
             counts[:, at] *= np.minimum(1, abs(view[:, 1]) / np.sqrt(abs(view[:, 0] * view[:, 2])))
     return Impedances(values, left, right, counts)
+
+
+def _squares(rows: Array) -> Array:
+    return np.einsum("kvi,kvi->kv", as_real(rows), as_real(rows))
+
+
+def _inverse(matrices: Array) -> Array:
+    if matrices.shape[-1] != 2:
+        return np.linalg.inv(matrices)
+    a, b, c, d = matrices.reshape(-1, 4).T  # LAPACK is slow on many tiny matrices
+    return (np.stack([d, -b, -c, a], axis=1) / (a * d - b * c + 1e-40)[:, None]).reshape(-1, 2, 2)
 
 
 def _without_dips(values: Array, reach: int) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from synth.arrays import Array, transposed
 from synth.data.dc_words import described, too_far
 from synth.data.survey import Survey
+from synth.data.trend import Trend
 from synth.fitting.problem import Problem
 from synth.fitting.request import Request
 from synth.model import Caution
@@ -45,7 +46,7 @@ def ignorance(problem: Problem, survey: Survey, asked: Request) -> list[Caution]
     if not len(gap.omega) and survey.dc is None:
         cause = too_far(survey.f[0]) if survey.trend is None else "the trend towards DC was not used"
         return [Caution("DC", f"{cause}, so the model is a guess there; {_STATE_IT}")]
-    if gap.wiring and survey.trend and (doubt := _relative(survey.trend.doubt[0], gap.s[0])) > _UNSURE:
+    if gap.wiring and survey.trend and (doubt := _relative(_path_doubt(survey.trend), gap.s[0])) > _UNSURE:
         first = format_quantity(survey.f[0], "Hz")
         return [Caution("DC", f"the trend below {first} leaves DC unsure by {doubt:.1g} in S; {_STATE_IT}")]
     return []
@@ -77,6 +78,11 @@ def conflicts(at_dc: Array, problem: Problem, survey: Survey, asked: Request) ->
                 f"the model is {apart:.2g} in S from the trend of its first samples at DC; {_STATE_IT}"
             )
     return [Caution("DC", text) for text in texts]
+
+
+def _path_doubt(trend: Trend) -> Array:
+    """The doubt at DC. A port with no way to ground reflects what it does not pass, and adds none."""
+    return trend.doubt[0] * trend.wiring.joined * ~np.diag(trend.wiring.floating)
 
 
 def _relative(error: Array, s: Array) -> float:

@@ -12,6 +12,7 @@ from synth.units import format_quantity
 
 _WEAK = 0.1  # −20 dB; above it the error in S says enough
 _WEAKEST_DELAYED = 1e-3
+_LINEAR = 0.003  # a relative error whose square is lost even beside the resistance of a Q of 100
 _CLEAN = 8  # times its noise, the error that would be told; so the peaks of the noise stay well below it
 # What a designer would notice. The fit aims several times closer.
 _DECIBELS, _IMPEDANCE, _LOSS = 1.5, 0.05, 0.15
@@ -67,7 +68,9 @@ def _impedances(found: Array, survey: Survey, noise: Array) -> list[Figure]:
     if not lumped:
         return []
     wanted, left, right, counts = impedances(survey.s[:lumped], survey.noise[:lumped])
-    values, size = impedances(found[:lumped], survey.noise[:lumped]).values, abs(wanted)
+    size, off = abs(wanted), np.einsum("kvi,kvi->kv", left @ (found - survey.s)[:lumped], right)
+    values, large = wanted + off, np.flatnonzero((abs(off) > _LINEAR * size).any(axis=1))
+    values[large] = impedances(found[large], survey.noise[large]).values if len(large) else 0
     unsure = _CLEAN * np.sqrt((abs(left) ** 2 @ noise[:lumped] ** 2 * abs(right) ** 2).sum(2))
     reactive = (wanted.real > size / HIGHEST_Q) & (wanted.real < abs(wanted.imag))
     kinds = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.fitting.least_squares import Fit
-from synth.fitting.poles import grown, polished, pruned, settled
+from synth.fitting.poles import grown, polished, pruned, settled, without_unseen
 from synth.fitting.problem import Quality
 from synth.fitting.score import Search
 from synth.fitting.trial import Trial
@@ -15,6 +15,7 @@ from synth.limits import POOR_RMS
 LARGE = 200  # an order at which each step takes long enough to be counted
 _EXACTLY_RATIONAL = 60  # the most poles that data is likely to have exactly
 _FEW = 16  # poles, up to which one more matters
+_CHEAP = 28  # poles, up to which a step that may be in vain costs next to nothing
 _CLEARLY = 0.1  # the margin by which a forecast score must win
 _FAR = 10  # this many times the target, poles need not settle, as more are coming anyway
 
@@ -47,6 +48,14 @@ def climbed(search: Search, trial: Trial) -> Trial:
 
 def trimmed(search: Search, trial: Trial) -> Trial:
     """`trial` without the poles that it can spare."""
+    trial = _smallest(search, trial)
+    fit = without_unseen(trial.fit)
+    other = trial if fit is trial.fit else trial.moved(fit)
+    missed = search.strict and search.reached(trial) and not search.reached(other)
+    return trial if missed or other.order < search.least else other
+
+
+def _smallest(search: Search, trial: Trial) -> Trial:
     if search.reached(trial):
         trial = _without_idle_poles(search, trial, _suffices)
         # If the data has exactly this many poles, a step or two more finds them exactly.
@@ -117,7 +126,7 @@ def _patience(trial: Trial, best: int) -> float:
         return best
     miss = (trial.fit.miss * trial.fit.weight)[:, trial.fit.data_columns]
     turns = (miss[:, 1:] * miss[:, :-1].conj()).imag
-    return 3 * best + 6 if -turns.sum() > 0.5 * abs(turns).sum() else 1.3 * best + 6
+    return 3 * best + 6 if -turns.sum() > 0.5 * abs(turns).sum() else max(best, min(1.3 * best + 6, _CHEAP))
 
 
 def _promising_order(search: Search, trial: Trial, score_to_beat: float) -> int:

@@ -101,6 +101,20 @@ def pruned(fit: Fit, count: int) -> Fit:
     return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.level, fit.strain)
 
 
+def without_unseen(fit: Fit) -> Fit:
+    """`fit` without the resonances that are far narrower than a step, and that the samples barely feel."""
+    omega, pairs = fit.samples.omega, pair_count(fit.poles)
+    right = np.searchsorted(omega[1:-1], fit.poles.imag) + 1
+    narrow = (-fit.poles.real < (omega[right] - omega[right - 1]) / 4) & (fit.poles.imag > 0)
+    if not narrow.any():
+        return fit
+    covariance = transposed(fit.whitener) @ fit.whitener
+    coefficients = transposed(fit.coefficients.reshape(len(covariance), -1, len(fit.rows)))
+    costs = _costs(covariance, coefficients, 1e-15 * np.einsum("gii->gi", covariance), len(fit.poles), pairs)
+    idle = narrow & (costs < _STANDS_OUT * np.mean(fit.power[fit.data_columns]))
+    return solve(fit.samples, fit.poles[~idle], fit.level, fit.strain) if idle.any() else fit
+
+
 def _costs(covariance: Array, coefficients: Array, rounding: Array, count: int, pairs: int) -> Array:
     """How much the squared error rises without each pole."""
     first, second = np.s_[:, :pairs], np.s_[:, count : count + pairs]

@@ -13,7 +13,7 @@ from synth.fitting.order import LARGE, climbed, step, trimmed
 from synth.fitting.poles import grown, polished, pruned, settled, with_poles
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import denominator, zeros
-from synth.fitting.score import Progress, Search
+from synth.fitting.score import LOST, Progress, Search
 from synth.fitting.taming import tamed
 from synth.fitting.thinning import thinned
 from synth.fitting.trial import Trial
@@ -44,8 +44,11 @@ def smallest_model(whole: Problem, noise: Array, most: int, progress: Progress) 
         return replace(attempt(causal.weighting, causal.fit.poles, causal.fit), compromised=True)
     best = _repairable(aims, _with_dc_held(aims, trial))
     if trial.aimed and best.quality.rms > max(problem.tol, _SPOILT * rough.quality.rms):
+        # The aims have cost the RMS error dearly. They must have something to show for that.
         other = _with_spares(aims, replace(trimmed(_with_headroom(aims), rough), aimed=True))
-        return min(best, other, key=lambda candidate: aims.score(candidate.quality, candidate.model.order))
+        in_vain = other.quality.ratios.max() < _HOPELESS * best.quality.ratios.max()
+        if in_vain or other.quality.rms <= problem.tol:
+            return min(best, other, key=lambda candidate: _rank(aims, candidate))
     return best
 
 
@@ -80,6 +83,8 @@ def _searched(
     rough = trial = climbed(search, Trial(weighting, _first(weighting, start)))
     if problem.allowance is not None:
         trial = replace(trial, aimed=True)
+        aims = replace(aims, lost=tuple(np.flatnonzero(trial.quality.ratios > LOST).tolist()))
+        search = _with_headroom(aims)
         if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles, or a number that is cheap
             search = replace(search, most=min(search.most, max(LARGE, trial.order)))
         trial = climbed(search, trial) if trial.quality.ratios.max() > 1 else trial
@@ -129,7 +134,8 @@ def _repairable(aims: Search, trial: Trial) -> Candidate:
         latest = _with_spares(aims, trial)
         tried.append(latest)
         best = min(tried, key=lambda candidate: _rank(aims, candidate))
-        if _cost(aims, latest, trial) < _FAIR_REPAIR or best not in tried[-2:] or trial.order >= search.most:
+        in_vain = best not in (tried[-2:] if trial.quality.rms <= aims.rms < best.quality.rms else tried[-1:])
+        if _cost(aims, latest, trial) < _FAIR_REPAIR or in_vain or trial.order >= search.most:
             break
         closer = 0.8 * min(1, search.shortfall(trial.quality))
         rms, ratio = (

@@ -26,7 +26,7 @@ _DEEPEST = 0.3
 def tamed(weighting: Weighting, fit: Fit) -> Array:
     """Poles near those of `fit`, for which it has next to no gain outside the band."""
     samples, problem, level, damping = fit.samples, weighting.problem, fit.level, fit.least_damping
-    for firmness in np.geomspace(2, 30, 16 if fit.order < LARGE else 3) if problem.passive else ():
+    for firmness in np.geomspace(2, 30, 10 if fit.order < LARGE else 3) if problem.passive else ():
         omega = grid(fit.poles, 0.5)
         omega = omega[((omega > 1) & (omega < 1e6)) | ((omega > 0) & (omega < problem.omega[0]))]
         s = weighting.scattering(fit.coefficients @ basis(fit.poles, omega, samples.slope), samples)

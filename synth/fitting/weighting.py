@@ -17,7 +17,7 @@ from synth.rational import matrices_of
 _INFINITE = 1e8  # Y or Z, in units of the reference, that is as good as a pole on the axis
 _PULL = 2.0  # the weighted miss, over the tolerance, of an entry that is outside its allowance
 _STRETCHES = 16
-_GAP_SHARE = 0.1  # missing the trend by its doubt costs this share of the squared error
+GAP_SHARE = 0.1  # missing the trend by its doubt costs this share of the squared error
 _MOST_WORK = 1e6  # entries × order², up to which each entry has its own weights
 _MOST_ENTRIES = 64
 _EVEN = 3  # entries whose weights differ by less may as well share them
@@ -122,9 +122,11 @@ class Weighting:
         """For each unit of the fit's error. The trend is never surer than the first sample must be met."""
         problem, gap = self.problem, self.problem.gap
         doubt = problem.rows(gap.doubt) * self.scale[:, None]
-        doubt = doubt if len(self.weight) > 1 else np.sqrt((doubt**2).mean(axis=0, keepdims=True))
+        if len(self.weight) == 1:  # the large entries, which carry a step, decide for all
+            shares = abs(problem.rows(gap.s)) ** 2 + 1e-6
+            doubt = np.exp((shares * np.log(doubt + problem.tol)).sum(0, keepdims=True) / shares.sum(0))
         doubt = np.maximum(doubt, max(problem.tol, DEFAULT_TOL) * problem.weight[0] / self.weight[:, :1])
-        weight = np.sqrt(_GAP_SHARE * len(problem.omega) / len(gap.omega)) / doubt
+        weight = np.sqrt(GAP_SHARE * len(problem.omega) / len(gap.omega)) / doubt
         weight[:, 0] = np.inf if gap.held else weight[:, 0]
         return weight
 

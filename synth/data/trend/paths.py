@@ -1,5 +1,7 @@
 """The way to DC of each entry by itself, for lines, amplifiers and whatever else is not lumped."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from synth.arrays import Array
@@ -12,6 +14,12 @@ _FOLLOWS = 0.03  # nepers, within which the formula of a path must meet its samp
 _KNEE = 0.04  # skin loss levels off somewhere below the first sample; here, a quarter of it is left at DC
 _TOO_FAR = 0.3  # a doubt in S at which nothing is known
 _GAP = np.array([0, 0.03, 0.1, 0.22, 0.36, 0.5, 0.63, 0.76, 0.88])
+
+
+class _Path(NamedTuple):
+    values: Array
+    doubt: Array
+    miss: float  # at the samples, in nepers
 
 
 def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
@@ -28,16 +36,22 @@ def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
     strong = np.nonzero(abs(s).min(axis=0) > _STRONG)
     paths = {(i, j): path for i, j in zip(*strong, strict=True) if (path := _path(x, s[:, i, j]))}
     for (i, j), path in paths.items():
-        values[:, i, j], doubt[:, i, j] = path
-    for i, j in paths:
-        if i != j and (j, j) not in paths and (echo := _echo(x, s[:, j, j], s[:, i, j], values[:, i, j])):
+        values[:, i, j], doubt[:, i, j] = path.values, path.doubt
+        if i == j:
+            continue
+        if (j, j) not in paths and (echo := _echo(x, s[:, j, j], s[:, i, j], path.values)):
             values[:, j, j], doubt[:, j, j] = echo
+        # Of coupled lines, the odd mode is the smooth one, and the crosstalk is the path less that.
+        others = [k for k in np.argsort(-abs(s[:, :, j]).mean(axis=0))[:4] if k != j and (k, j) not in paths]
+        for k in others:
+            if (odd := _path(x, s[:, i, j] - s[:, k, j])) and odd.miss < path.miss / 2:
+                values[1:, k, j], doubt[1:, k, j] = (path.values - odd.values)[1:], odd.doubt[1:]
     if (doubt[0] * (dc != 0) > _TOO_FAR * np.maximum(1, abs(s[0]))).any():
         return None
     return Guess(_GAP, values, doubt)
 
 
-def _path(x: Array, response: Array) -> tuple[Array, Array] | None:
+def _path(x: Array, response: Array) -> _Path | None:
     """A delay with skin and dielectric loss, log S = a·√s + b·s + c·s·log s, and a constant if need be."""
     phase = np.unwrap(np.angle(response))
     half_turns = np.round(np.polynomial.polynomial.polyfit(x, phase, 1)[0] / np.pi)
@@ -58,7 +72,7 @@ def _path(x: Array, response: Array) -> tuple[Array, Array] | None:
     if miss > _FOLLOWS:
         return None
     values = np.exp(padded) * (-1) ** half_turns
-    return values, abs(values) * (miss * (1 - _GAP) + abs(padded.real - logs[0].real)) / 3
+    return _Path(values, abs(values) * (miss * (1 - _GAP) + abs(padded.real - logs[0].real)) / 3, miss)
 
 
 def _echo(x: Array, reflection: Array, path: Array, path_below: Array) -> tuple[Array, float] | None:
