@@ -53,7 +53,9 @@ def rail(rise=1e-7):
     f = np.union1d(np.geomspace(1e-2, 1e4, 2000), np.arange(1e4, 2 / rise, 200))
     spectrum = np.interp(f, data.f, z) * np.exp(-2 * (np.pi * f * rise / 2.563) ** 2) / f
     times = np.geomspace(rise / 10, 2e-4 - middle, 300)
-    own = [z[0].real / 2 + np.trapezoid((spectrum * np.exp(2j * np.pi * f * x)).imag, f) / np.pi for x in times]
+    own = [
+        z[0].real / 2 + np.trapezoid((spectrum * np.exp(2j * np.pi * f * x)).imag, f) / np.pi for x in times
+    ]
     return t - middle, volts, times, np.array(own)
 
 
@@ -64,7 +66,9 @@ def main():
         ("backplane, differential step", backplane, 1e9, "ns", 1, "V"),
         ("power rail, droop for 1 A", rail, 1e6, "µs", 1e3, "mV"),
     )
-    for axes, (name, case, per_second, time, per_volt, unit) in zip(figure.subplots(1, 2), cases, strict=True):
+    for axes, (name, case, per_second, time, per_volt, unit) in zip(
+        figure.subplots(1, 2), cases, strict=True
+    ):
         t, volts, own_t, own = case()
         worst, late = abs(np.interp(own_t, t, volts) - own).max() / abs(own).max(), volts[t > 0.5 * t[-1]]
         print(

@@ -60,6 +60,10 @@ def _group(s: Array, z0: Array, ports: Array) -> str:
     has_series, has_shunt = abs(series) > 10 * _NOTHING * z0.max(), abs(shunt) > 10 * _NOTHING / z0.min()
     if has_shunt and not has_series:
         return f"ports {a} and {b} joined, with {_ohms(1 / shunt)} to ground"
+    if has_shunt and (s.diagonal() < -0.9).all():  # a power rail
+        z = (2 * np.linalg.inv(np.eye(2) - s) - np.eye(2)) * np.sqrt(np.outer(z0, z0))
+        own = " and ".join(_ohms(value) for value in z.diagonal())
+        return f"ports {a} and {b} with {own} to ground, of which {_ohms(z[1, 0])} is common"
     if has_shunt and abs(series * shunt) > 0.01:
         return f"a pad of {-20 * np.log10(s[1, 0]):.3g} dB from port {a} to port {b}"
     words = f"{_ohms(series) if has_series else 'a short'} from port {a} to port {b}"

@@ -12,6 +12,7 @@ from synth.data.noise import difference_weights, differences
 _STANDS_OUT = 8  # times the noise, which Gaussian noise never reaches
 _SMOOTH = 4  # times the noise, which it seldom does
 _NO_SKIRTS = 0.002  # of the jump; a resonance would have to be 500 times narrower than the step
+_CLEAN_CUT = 0.1  # of the jump, whatever the noise seems to be
 _NEAR_AN_END = 25  # by which the curve must get smoother, where there are few neighbours on one side
 _END = 12  # samples
 _MATTERS, _SHARE_THAT_MATTERS, _NEVER_MATTERS = 0.005, 0.3, 1e-4  # jumps in S
@@ -68,6 +69,8 @@ def _culprits(
             smooth = rest < np.maximum(_SMOOTH * usual[entries], _NO_SKIRTS * jump)
             if not inner:
                 smooth &= _NEAR_AN_END * rest < abs(found).max(axis=0)
+            # A resonance may fall on two samples of a coarse sweep, but its skirts are then in plain sight.
+            smooth &= rest < _CLEAN_CUT * jump
             if smooth.all() and _matters(jump, responses[first - 1, entries]).any():
                 return samples
     return np.zeros(0, int)

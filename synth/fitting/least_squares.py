@@ -103,26 +103,26 @@ def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> 
         miss = np.subtract(miss, change, out=change)
         coefficients += step
     lead, count = samples.lead, len(samples.omega)
-    firmness = np.where(samples.weight < np.inf, samples.weight, 0) if lead else samples.weight
+    misses = miss.view(complex)
     if len(weight) == 1:
-        power = np.einsum("ij,ij->j", miss, miss)[: 2 * count].reshape(-1, 2).sum(1) * firmness[0] ** 2
+        power = np.einsum("ij,ij->j", miss, miss).reshape(-1, 2).sum(1)[:count] * weight[0, :count] ** 2
     else:
-        parts = as_real(miss.view(complex)[:, :count] * firmness)
+        parts = as_real(misses[:, :count] * weight[:, :count])
         power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(1)
     found = float(np.sqrt(power[lead:].sum() / samples.terms)) + 1e-16
-    strain = float(np.sqrt(1 + power[:lead].sum() / samples.terms))
-    power[:lead] *= found**2
+    off_trend = (abs(misses[:, :lead] * samples.lead_weight(found)) ** 2).sum(0)
+    power[:lead] = off_trend * found**2
     return Fit(
         samples=samples,
         poles=poles,
         rows=rows,
         weight=weight,
         data=data,
-        miss=miss.view(complex),
+        miss=misses,
         whitener=whitener,
         coefficients=coefficients,
         power=power,
         level=found,
-        strain=strain,
+        strain=float(np.sqrt(1 + off_trend.sum() / samples.terms)),
         precise=precise,
     )

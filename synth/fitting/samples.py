@@ -12,6 +12,7 @@ from synth.rational import pair_count
 _ABOVE = np.array([1.1, 1.3, 1.7, 2.5, 4, 8, 30, 1e3])
 _BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
 _NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
+GAP_SHARE = 0.1  # missing the trend by its doubt costs this share of the squared error
 _HELD = 3  # times the weight of all samples together
 
 
@@ -72,6 +73,12 @@ class Samples:
         """The inverse of `mixes`, as far as there is one."""
         return None if self.mixes is None else np.linalg.pinv(self.mixes)
 
+    def lead_weight(self, level: float) -> Array:
+        """For each unit of `level`; none where DC is held. No trend is surer than the data is met."""
+        weight, share = self.weight[:, : self.lead], GAP_SHARE * len(self.omega) / max(self.lead, 1)
+        most = np.sqrt(share) * self.weight[:, self.lead, None] / level
+        return np.where(weight < np.inf, np.minimum(weight, most), 0)
+
     def with_guard(self, guard: float) -> "Samples":
         return self if guard == self.guard else replace(self, guard=guard)
 
@@ -81,7 +88,8 @@ class Samples:
         Guards stand outside the band, and at resonances that are too narrow for any sample to see.
         """
         omega, values, outer = self._with_outer_guards
-        lead = np.minimum(self.weight[:, : self.lead] * level / strain, self._firmest)
+        lead = self.lead_weight(level) * level / strain
+        lead = np.where(self.weight[:, : self.lead] < np.inf, lead, self._firmest)
         weight = np.hstack([lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)])
         upper = poles[: pair_count(poles)]
         right = np.searchsorted(self.omega[1:-1], upper.imag) + 1

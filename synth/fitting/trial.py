@@ -9,7 +9,8 @@ import numpy as np
 from synth.arrays import Array
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.problem import Quality
-from synth.fitting.weighting import GAP_SHARE, Weighting, following
+from synth.fitting.samples import GAP_SHARE
+from synth.fitting.weighting import Weighting, following
 from synth.rational import basis
 
 _EXACT = 0.01  # of the tolerance
@@ -57,7 +58,10 @@ class Trial:
         if not self.aimed:
             return Quality(math.hypot(problem.floor, self.fit.error), np.zeros(0))
         # A fit that is all but exact knows DC better than the trend does.
-        gap = math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE) * min(1, self.fit.level / problem.tol / _EXACT) ** 2
+        gap = (
+            math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE / 2)
+            * min(1, self.fit.level / problem.tol / _EXACT) ** 2
+        )
         return Quality(problem.total(self.sizes), np.append(problem.ratios(self.sizes), gap))
 
     def moved(self, fit: Fit) -> "Trial":

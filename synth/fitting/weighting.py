@@ -10,14 +10,13 @@ from synth.data.noise import interpolation
 from synth.errors import InputError
 from synth.fitting.compression import compressed
 from synth.fitting.problem import Problem
-from synth.fitting.samples import Guards, Samples
+from synth.fitting.samples import GAP_SHARE, Guards, Samples
 from synth.limits import DEFAULT_TOL
 from synth.rational import matrices_of
 
 _INFINITE = 1e8  # Y or Z, in units of the reference, that is as good as a pole on the axis
 _PULL = 2.0  # the weighted miss, over the tolerance, of an entry that is outside its allowance
 _STRETCHES = 16
-GAP_SHARE = 0.1  # missing the trend by its doubt costs this share of the squared error
 _MOST_WORK = 1e6  # entries × order², up to which each entry has its own weights
 _MOST_ENTRIES = 64
 _EVEN = 3  # entries whose weights differ by less may as well share them

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+import synth
 from synth.data.dc_words import described
 from synth.data.diagnosis import diagnose
 from synth.data.survey import surveyed
 
+from support import ROOT
 from support.networks import in_series, in_shunt, lossy_line, network, one_port, transformer, with_noise
 
 F = np.linspace(1e7, 2e9, 101)
@@ -81,3 +83,7 @@ def test_an_early_pulse_is_named():
     s[:, 1, 1] += 0.1 * np.exp(J * f * 5e-9)
     (finding,) = (finding for finding in diagnose(network(f, s)) if finding.topic == "causality")
     assert "S22 has a pulse of -20 dB at -5 ns" in finding.text
+
+
+def test_a_resonance_on_two_samples_of_a_coarse_sweep_is_not_wild():
+    assert survey_of(synth.read(ROOT / "measurements" / "rail.s2p")).wild == ()

@@ -90,3 +90,14 @@ def test_a_stated_dc_that_is_not_the_datas_is_told():
     with pytest.warns(synth.SynthWarning, match="stated DC differs"):
         synth.fit(one_port(F, COIL), dc="open")
     assert synth.fit(one_port(F, COIL), dc=1.1).origin.notes == ()
+
+
+@pytest.mark.parametrize("parameter", "syz")
+def test_exact_data_outweighs_a_trend_that_is_wrong(parameter):
+    f = np.linspace(2e6, 4e9, 400)
+    s = 2j * np.pi * f
+    data = one_port(
+        f,
+        1 / (1 / (4 + s * 1e-7) + 1 / (1e3 + s * 1e-5) + 1 / (30 + s * 2e-8 + 1e12 / s)) + 1 / (s * 1e-6 + 1),
+    )
+    assert rms(synth.fit(data, parameter=parameter, order=5, tol=1e-8), data) < 1e-9

@@ -39,13 +39,16 @@ def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
         values[:, i, j], doubt[:, i, j] = path.values, path.doubt
         if i == j:
             continue
-        if (j, j) not in paths and (echo := _echo(x, s[:, j, j], s[:, i, j], path.values)):
-            values[:, j, j], doubt[:, j, j] = echo
-        # Of coupled lines, the odd mode is the smooth one, and the crosstalk is the path less that.
-        others = [k for k in np.argsort(-abs(s[:, :, j]).mean(axis=0))[:4] if k != j and (k, j) not in paths]
-        for k in others:
-            if (odd := _path(x, s[:, i, j] - s[:, k, j])) and odd.miss < path.miss / 2:
+        for k in {j, *np.argsort(-abs(s[:, :, j]).mean(axis=0))[:4].tolist()} - {
+            a for a, b in paths if b == j
+        }:
+            # Of coupled lines, the odd mode is the smooth one, and far-end crosstalk is the path less that.
+            odd = _path(x, s[:, i, j] - s[:, k, j]) if k != j else None
+            if odd and odd.miss < path.miss / 2:
                 values[1:, k, j], doubt[1:, k, j] = (path.values - odd.values)[1:], odd.doubt[1:]
+            elif echo := _echo(x, s[:, k, j], s[:, i, j], path.values):
+                at = slice(int(k != j), None)  # at DC, crosstalk keeps its own guess
+                values[at, k, j], doubt[at, k, j] = echo[0][at], echo[1]
     if (doubt[0] * (dc != 0) > _TOO_FAR * np.maximum(1, abs(s[0]))).any():
         return None
     return Guess(_GAP, values, doubt)
@@ -76,7 +79,7 @@ def _path(x: Array, response: Array) -> _Path | None:
 
 
 def _echo(x: Array, reflection: Array, path: Array, path_below: Array) -> tuple[Array, float] | None:
-    """The reflection of a line: from its own impedance and its launch, and again from the far end."""
+    """A line's reflection or near-end crosstalk: from its impedance and launch, and from the far end."""
 
     def terms(x: Array, path: Array) -> Array:
         near, far = 1 - path**2, path**2
