@@ -2,8 +2,9 @@
 
     python benchmarks/steps.py [PICTURE]
 
-A differential step goes through the corpus's backplane into matched ports. A load of 1 A steps on at port 2 of its
-power rail, whose port 1 is shorted through 1 mΩ, as by a regulator. The data's responses are Fourier integrals.
+A differential step goes through the corpus's backplane into matched ports. A load of 1 A steps on at port 2
+of its power rail, whose port 1 is shorted through 1 mΩ, as by a regulator. The data's own responses are
+Fourier integrals.
 """
 
 import sys
@@ -71,10 +72,9 @@ def main():
     ):
         t, volts, own_t, own = case()
         worst, late = abs(np.interp(own_t, t, volts) - own).max() / abs(own).max(), volts[t > 0.5 * t[-1]]
-        print(
-            f"{name}: worst difference {worst:.1%} of the peak; ends at {volts[-1] * per_volt:.4g} {unit}, the "
-            f"data at {own[-1] * per_volt:.4g}; moves by {np.ptp(late) / abs(volts).max():.2%} in the second half"
-        )
+        print(f"{name}: worst difference {worst:.1%} of the peak")
+        print(f"    ends at {volts[-1] * per_volt:.4g} {unit}, and the data at {own[-1] * per_volt:.4g}")
+        print(f"    moves by {np.ptp(late) / abs(volts).max():.2%} in the second half")
         axes.plot(own_t * per_second, own * per_volt, color="0.7", linewidth=4, label="data")
         axes.plot(t * per_second, volts * per_volt, linewidth=1.2, label="netlist in ngspice")
         axes.set(title=name, xlabel=time, ylabel=unit)

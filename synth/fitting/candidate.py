@@ -18,7 +18,8 @@ from synth.rational import Rational, matrices_of
 
 _ROUNDING = 1e-11  # a d or e term this small would only put an absurd part into a circuit
 _CHEAP_HOLD = 1.1
-_EXACT = 1e-8  # of the data's size; a fit this close has the network's own poles, and so its DC
+_EXACT = 1e-10  # of the data's size; a fit this close has the network's own poles, and so its DC
+_SAME = 1e-6  # in S
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -117,7 +118,8 @@ def _dc_to_hold(problem: Problem, fit: Fit, own: Array) -> Array | None:
     if gap.wiring is None or not np.isfinite(own).all():
         return None
     s = gap.wiring.imposed(own[0])[None]
-    if fit.level < _EXACT * fit.samples.size and abs(s - own).max() > 100 * _EXACT:
+    misses, data = (abs(rows[:, fit.data_columns]).max() for rows in (fit.miss, fit.data))
+    if misses < _EXACT * data and abs(s - own).max() > _SAME:
         return None
     if problem.passive:
         return limited(s, INSIDE).real

@@ -13,6 +13,7 @@ from synth.fitting.order import LARGE, climbed, step, trimmed
 from synth.fitting.poles import grown, polished, pruned, settled, with_poles
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import denominator, zeros
+from synth.fitting.samples import Samples
 from synth.fitting.score import LOST, Progress, Search
 from synth.fitting.taming import tamed
 from synth.fitting.thinning import thinned
@@ -105,6 +106,9 @@ def model_of_order(problem: Problem, order: int, progress: Progress, start: Arra
     fit = _converged(fit)
     if start is None and 0 < order < LARGE:  # coming down from above often finds a better minimum
         fit = min(fit, _converged(pruned(settled(grown(fit, 4), 6), 4)), key=lambda fit: fit.error)
+    if fit.samples.lead and order < LARGE:  # the trend may stand between exact data and its poles
+        classic = _classic(fit.samples, fit.poles, 3)
+        fit = classic if classic.level < _NEARLY_EXACT**2 * fit.level else fit
     best = attempt(weighting, fit.poles, fit)
     if best.error <= (1 + _FREE_REPAIR) * fit.level + 1e-9:
         return best
@@ -119,11 +123,16 @@ def model_of_order(problem: Problem, order: int, progress: Progress, start: Arra
 def model_after(problem: Problem, start: Array, iterations: int) -> Candidate:
     """The model after exactly this many steps of vector fitting from `start`."""
     weighting = plain(problem)
-    # The classic method has no guards, and at this level they weigh nothing.
-    fit = solve(weighting.essence, arranged(start), _EXACT)
-    for _ in range(iterations if fit.order else 0):
-        fit = solve(fit.samples, zeros(fit, denominator(fit)), _EXACT)
+    fit = _classic(weighting.essence, arranged(start), iterations)
     return attempt(weighting, fit.poles, fit)
+
+
+def _classic(samples: Samples, poles: Array, steps: int) -> Fit:
+    """Vector fitting with no guards: at this level they weigh nothing."""
+    fit = solve(samples, poles, _EXACT)
+    for _ in range(steps if fit.order else 0):
+        fit = solve(samples, zeros(fit, denominator(fit)), _EXACT)
+    return fit
 
 
 def _repairable(aims: Search, trial: Trial) -> Candidate:

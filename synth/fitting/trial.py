@@ -53,13 +53,14 @@ class Trial:
 
     @cached_property
     def quality(self) -> Quality:
-        """The last of the ratios is for the way to DC."""
+        """The last of the ratios is for the way to DC, which may be off by twice its doubt."""
         problem = self.weighting.problem
         if not self.aimed:
             return Quality(math.hypot(problem.floor, self.fit.error), np.zeros(0))
         # A fit that is all but exact knows DC better than the trend does.
         gap = (
-            math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE / 2)
+            math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE)
+            / 2
             * min(1, self.fit.level / problem.tol / _EXACT) ** 2
         )
         return Quality(problem.total(self.sizes), np.append(problem.ratios(self.sizes), gap))

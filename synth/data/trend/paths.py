@@ -11,6 +11,7 @@ _SAMPLES = 10  # for the four constants of a path
 _SPAN = 4  # or up to this many times the first frequency
 _STRONG = 0.3
 _FOLLOWS = 0.03  # nepers, within which the formula of a path must meet its samples
+_AMPLIFIES = 1.05
 _KNEE = 0.04  # skin loss levels off somewhere below the first sample; here, a quarter of it is left at DC
 _TOO_FAR = 0.3  # a doubt in S at which nothing is known
 _GAP = np.array([0, 0.03, 0.1, 0.22, 0.36, 0.5, 0.63, 0.76, 0.88])
@@ -37,7 +38,7 @@ def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
     paths = {(i, j): path for i, j in zip(*strong, strict=True) if (path := _path(x, s[:, i, j]))}
     for (i, j), path in paths.items():
         values[:, i, j], doubt[:, i, j] = path.values, path.doubt
-        if i == j:
+        if i == j or abs(path.values).max() > _AMPLIFIES:
             continue
         for k in {j, *np.argsort(-abs(s[:, :, j]).mean(axis=0))[:4].tolist()} - {
             a for a, b in paths if b == j
@@ -75,7 +76,7 @@ def _path(x: Array, response: Array) -> _Path | None:
     if miss > _FOLLOWS:
         return None
     values = np.exp(padded) * (-1) ** half_turns
-    return _Path(values, abs(values) * (miss * (1 - _GAP) + abs(padded.real - logs[0].real)) / 3, miss)
+    return _Path(values, abs(values) * (miss + abs(padded.real - logs[0].real) / 3), miss)
 
 
 def _echo(x: Array, reflection: Array, path: Array, path_below: Array) -> tuple[Array, float] | None:
