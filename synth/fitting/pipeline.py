@@ -104,6 +104,8 @@ def fit(
         iterations=iterations,
         delays=delays,
     ).checked()
+    # Once it has freed so large a block, glibc reuses smaller ones and does not fault each in anew.
+    np.empty(2**24, np.uint8)
     path = data if isinstance(data, str | os.PathLike) else None
     network: Network = _read(path) if path is not None else data
     try:

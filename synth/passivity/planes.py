@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from synth.arrays import Array, transposed
 from synth.passivity.gain import balance, hermitian_part
+from synth.passivity.multipliers import multipliers
 from synth.rational import Rational, matrices_of, rows_of
 
 
@@ -131,14 +131,7 @@ def shortest_step(planes: Planes, overshoot: Array, moves: Moves) -> tuple[Array
 
 def _forces(gram: Array, size: Array, overshoot: Array) -> Array:
     """The multipliers for planes whose normals have this Gram matrix, with rounding on the scale `size`."""
-    from scipy.optimize import nnls
-
     size = size + 1e-150
     gram = gram / np.outer(size, size)
     gram.flat[:: len(gram) + 1] += 1e-14 * len(gram)
-    root = scipy.linalg.cholesky(gram, check_finite=False)
-    target = scipy.linalg.solve_triangular(root, overshoot / size, trans="T", check_finite=False)
-    try:
-        return nnls(root, target, maxiter=10 * len(target))[0] / size
-    except RuntimeError:  # planes that all but contradict each other; without them the round changes little
-        return np.zeros(len(size))
+    return multipliers(gram, overshoot / size) / size

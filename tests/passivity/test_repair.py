@@ -2,9 +2,10 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import minimize, nnls
 
 import synth
+from synth.passivity.multipliers import multipliers
 
 from support.circuits import random_model
 from support.networks import assert_passive, lossy_line, network, rms, swept_gain
@@ -55,3 +56,12 @@ def test_a_lossless_dc_point_far_from_the_first_sample_is_held():
     assert_passive(model, data)
     assert model.s([0])[0] == pytest.approx(np.array([[0, 1], [1, 0]]), abs=1e-5)
     assert rms(model, data) < 0.07  # what leaving out the turned sample would cost
+
+
+@pytest.mark.parametrize(("planes", "unknowns"), [(1, 3), (30, 5), (60, 80), (400, 300)])
+def test_the_multipliers_are_those_of_scipy(planes, unknowns):
+    random = np.random.default_rng(planes)
+    normals, target = random.standard_normal((unknowns, planes)), random.standard_normal(unknowns)
+    found = multipliers(normals.T @ normals + 1e-12 * np.eye(planes), normals.T @ target)
+    assert found.min() >= 0
+    assert normals @ found == pytest.approx(normals @ nnls(normals, target)[0], abs=1e-8)
