@@ -102,17 +102,37 @@ def pruned(fit: Fit, count: int) -> Fit:
 
 
 def without_unseen(fit: Fit) -> Fit:
-    """`fit` without the resonances that are far narrower than a step, and that the samples barely feel."""
-    omega, pairs = fit.samples.omega, pair_count(fit.poles)
-    right = np.searchsorted(omega[1:-1], fit.poles.imag) + 1
-    narrow = (-fit.poles.real < (omega[right] - omega[right - 1]) / 4) & (fit.poles.imag > 0)
-    if not narrow.any():
+    """`fit` with no more of each resonance that is far narrower than a step than the samples show.
+
+    One that they barely feel goes. Of another they see only the skirts, so it is made as broad, and its peak
+    as low, as it can be without moving those by more than the usual miss.
+    """
+    omega, poles, at = fit.samples.omega, fit.poles, fit.data_columns
+    right = np.searchsorted(omega[1:-1], poles.imag) + 1
+    broad = (omega[right] - omega[right - 1]) / 4
+    narrow = np.flatnonzero((-poles.real < broad) & (poles.imag > 0))
+    if not len(narrow):
         return fit
     covariance = transposed(fit.whitener) @ fit.whitener
     coefficients = transposed(fit.coefficients.reshape(len(covariance), -1, len(fit.rows)))
-    costs = _costs(covariance, coefficients, 1e-15 * np.einsum("gii->gi", covariance), len(fit.poles), pairs)
-    idle = narrow & (costs < _STANDS_OUT * np.mean(fit.power[fit.data_columns]))
-    return solve(fit.samples, fit.poles[~idle], fit.level, fit.strain) if idle.any() else fit
+    rounding = 1e-15 * np.einsum("gii->gi", covariance)
+    costs = _costs(covariance, coefficients, rounding, len(poles), pair_count(poles))[narrow]
+    skirts = np.array([_power_of_pair(fit, [pair, len(poles) + pair]) for pair in narrow])
+    usual = np.mean(fit.power[at])
+    distance = abs(poles.imag[narrow, None] - omega[at]).min(axis=1)
+    damping = np.minimum(distance * np.sqrt(usual / (skirts + 1e-300)), broad[narrow])
+    idle, sharp = np.minimum(costs, skirts) < _STANDS_OUT * usual, damping > -2 * poles.real[narrow]
+    if not (idle | sharp).any():
+        return fit
+    poles = poles.copy()
+    poles.real[narrow[sharp]] = -damping[sharp]
+    return solve(fit.samples, np.delete(poles, narrow[idle]), fit.level, fit.strain)
+
+
+def _power_of_pair(fit: Fit, rows: list[int]) -> float:
+    """The weighted sum of squares of the term with these rows of the basis, at the samples of the data."""
+    at = fit.data_columns
+    return float(np.linalg.norm(fit.coefficients[:, rows] @ fit.rows[rows, at] * fit.weight[:, at]) ** 2)
 
 
 def _costs(covariance: Array, coefficients: Array, rounding: Array, count: int, pairs: int) -> Array:
