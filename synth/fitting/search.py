@@ -19,7 +19,7 @@ from synth.fitting.taming import tamed
 from synth.fitting.thinning import thinned
 from synth.fitting.trial import Trial
 from synth.fitting.weighting import Weighting, plain
-from synth.rational import arranged
+from synth.rational import arranged, order_of
 
 _HEADROOM = 0.9  # the share of each aim that the fit may use; the rest is for the repair
 # By how much a repair may raise the score before it is worth spare poles, moved poles, and a new search.
@@ -28,6 +28,7 @@ _NEAR_AIM = 1.25  # the allowance is well inside what would be noticed, so the r
 _HOPELESS = 2  # times the error, at which a repair is dropped for other poles
 _WORST = 0.15  # the weight of the worst entry among finished models
 _SPOILT = 1.3  # times the RMS error of equal weights, at which those get their turn
+_LADDER = (-1 + 2j) * np.array([1, 3, 10])  # spare poles, for gain anywhere above the band
 _TRIES = 6
 _FIRMEST_GUARD = 2.5
 _NOISY = 3  # times the tolerance, beyond which the data's own errors rule
@@ -160,7 +161,7 @@ def _repairable(aims: Search, trial: Trial) -> Candidate:
 
 
 def _with_spares(aims: Search, trial: Trial) -> Candidate:
-    """The model from `trial`. Where its repair is costly, spare poles are tried, and then moved poles."""
+    """The model from `trial`. Where its repair is costly, spare poles are tried, moved ones, and more spares."""
     weighting, fit = trial.weighting, trial.fit
     hopeless = _HOPELESS * fit.level * max(1, 1 / aims.shortfall(trial.quality))
     if weighting.problem.ports > MANY_PORTS:  # a repair takes far longer than taming, so only one is made
@@ -176,7 +177,11 @@ def _with_spares(aims: Search, trial: Trial) -> Candidate:
     if _cost(aims, best, trial) <= _CHEAP_REPAIR:
         return best
     best = _closer(weighting, best, tamed(weighting, with_poles(fit, spares)), fit)
-    return _closer(weighting, best, poles, fit) if 0 < hopeless < best.error else best
+    best = _closer(weighting, best, poles, fit) if 0 < hopeless < best.error else best
+    poles = arranged(np.concatenate([_LADDER, fit.poles]))
+    if _cost(aims, best, trial) <= _CHEAP_REPAIR or not hopeless or order_of(poles) > min(aims.most, LARGE):
+        return best
+    return min(best, _closer(weighting, best, poles, fit), key=lambda candidate: _rank(aims, candidate))
 
 
 def _rank(aims: Search, candidate: Candidate) -> float:
