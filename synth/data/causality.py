@@ -14,6 +14,7 @@ _MOST_SAMPLES = 1200
 _MOST_POLES = 40
 _BLUR = 4  # over the bandwidth: how far the window spreads a pulse in time
 _FAINT_PULSE = 0.01
+_WEAK = 0.05  # of the largest response; a weaker one may be noise
 _RIDGE = 1e-3  # an error of this size in band costs as much as a response of 1 outside it
 
 
@@ -42,6 +43,13 @@ def split_in_time(f: Array, responses: Array) -> TimeSplit:
     where = f[np.linalg.norm(forward - both, axis=1).argmax()]
     early, late, unresolved = np.sqrt(np.maximum([early, late, unresolved], 0)).tolist()
     return TimeSplit(early, late, unresolved, float(where))
+
+
+def some_run_forwards(f: Array, responses: Array) -> bool:
+    """Whether any of `responses` is plainly causal, and would not be with the other sign of phase."""
+    sizes = np.linalg.norm(responses, axis=0) / np.sqrt(len(f))
+    split = split_in_time(f, responses / np.maximum(sizes, _WEAK * sizes.max()))
+    return split.late > max(split.early / 4, split.unresolved, _WEAK)
 
 
 @dataclass(frozen=True)

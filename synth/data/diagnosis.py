@@ -6,7 +6,7 @@ import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
-from synth.data.causality import phase_lead, precursor, split_in_time
+from synth.data.causality import phase_lead, precursor, some_run_forwards, split_in_time
 from synth.data.dc_words import dc_of_data
 from synth.data.noise import FEWEST_SAMPLES
 from synth.data.survey import Survey, surveyed
@@ -139,7 +139,7 @@ def _causality(f: Array, responses: Array, names: list[str], dilution: float, co
     lead, lag = np.max([[phase_lead(r), phase_lead(r.conj())] for r in responses.T], axis=0).tolist()
     by_poles = split.early > max(_SURELY_EARLY * scale, 4 * split.late, split.unresolved / 10)
     by_phase = lead > 0.1 and lag <= 0 and split.late <= max(split.early, _SURELY_EARLY * scale)
-    if by_poles or by_phase:
+    if (by_poles or by_phase) and not some_run_forwards(f, responses):
         band = (float(f[0]), float(f[-1]))
         text = (
             f"NOT causal: the phase runs backwards from {format_band(band)}, so it seems to have the wrong "

@@ -44,6 +44,7 @@ class Problem:
     weight: Array  # the caller's, for each frequency
     entry_weights: Array  # and for each entry
     allowance: Array | None  # for each sample, and each entry or all; None if `tol` is the only aim
+    excused: Array | float = 0.0  # for each row of `allowed`, an error that no model avoids
     smoothed: float = 0.0  # the RMS of what was taken out, if these samples stand for many more
 
     @property
@@ -84,6 +85,7 @@ class Problem:
     def allowed(self) -> Array:
         """The allowance as `sizes` has errors, widened by what symmetry and passivity take from the data."""
         aimed = self._aimed[:, 0].T if self.pooled else self.rows(self._aimed)
+        aimed = np.maximum(aimed, self.excused)
         if self.attainable is self.symmetric:
             return aimed
         return np.maximum(aimed, _COVERS * self.sizes(self.rows(self.attainable - self.symmetric)))

@@ -84,7 +84,7 @@ def _searched(
     # Equal weights let all entries share one factorisation, so they find most of the poles.
     rough = trial = climbed(search, Trial(weighting, _first(weighting, start)))
     if problem.allowance is not None:
-        trial = replace(trial, aimed=True)
+        trial = replace(trial, aimed=True).excusing()
         aims = replace(aims, lost=tuple(np.flatnonzero(trial.quality.ratios > LOST).tolist()))
         search = _with_headroom(aims)
         if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles, or a number that is cheap

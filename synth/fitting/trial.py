@@ -1,7 +1,7 @@
 """A set of poles under one weighting, and how it would do before the repair."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from synth.fitting.weighting import Weighting, following
 from synth.rational import basis
 
 _EXACT = 0.01  # of the tolerance
+_HARDLY = 0.1  # of an entry's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,22 @@ class Trial:
 
     def moved(self, fit: Fit) -> "Trial":
         return Trial(self.weighting, fit, self.aimed)
+
+    def excusing(self) -> "Trial":
+        """The same poles, with no aim for an entry that has most of the error and is still hardly followed.
+
+        Equal weights have done all that they can for it, so it is no model's to follow.
+        """
+        problem = self.weighting.problem
+        if problem.pooled:
+            return self
+        misses = np.linalg.norm(self.sizes, axis=1)
+        sizes = np.linalg.norm(problem.rows(problem.attainable), axis=1)
+        hopeless = (misses > _HARDLY * sizes) & (misses > np.linalg.norm(misses) / 2)
+        if not hopeless.any() or self.quality.rms < problem.tol:
+            return self
+        problem = replace(problem, excused=hopeless[:, None] * self.sizes.max(axis=1, keepdims=True))
+        return replace(self, weighting=replace(self.weighting, problem=problem))
 
     def reweighted(self) -> "Trial":
         """The same poles, with weights that suit their misses."""

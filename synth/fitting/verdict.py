@@ -74,8 +74,8 @@ def judged(model: Model, problem: Problem, survey: Survey, asked: Request, compr
     warned = [
         *([Caution("wild samples", wild.text)] if wild else []),
         *_amplifier(case),
-        *dc_verdict.conflicts(at_dc, problem, survey, asked),
         *_loose_fit(case, rms),
+        *dc_verdict.conflicts(at_dc, problem, survey, asked),
         *_hidden_resonance(case),
     ]
     explained = any(caution.topic == "error" for caution in warned)

@@ -94,3 +94,14 @@ def test_a_loss_that_is_not_causal_gets_the_best_compromise_in_impedance():
     assert found == pytest.approx(z, rel=0.08)
     assert found.real == pytest.approx(z.real, rel=0.1)
     assert plain.real != pytest.approx(z.real, rel=0.2)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 35])
+def test_a_star_of_milliohms_stays_close_through_its_repair(seed):
+    f, draw = np.geomspace(1e3, 1e9, 201), np.random.default_rng(seed)
+    s = 2j * np.pi * f[:, None]
+    arms = draw.uniform(4e-4, 2e-3, 3) * np.sqrt(1 + s / 3e7) + s * draw.uniform(1e-10, 2e-9, 3)
+    z = (1 / (s * 3e-9 * (s / 1e9) ** -0.012))[..., None] + arms[..., None] * np.eye(3)
+    model = synth.fit(network(f, np.linalg.solve(z + 50 * np.eye(3), z - 50 * np.eye(3))))
+    found, wanted = (np.einsum("kii->ki", y) for y in (model.y(f), np.linalg.inv(z)))
+    assert found == pytest.approx(wanted, rel=0.008)  # the fit's aim for impedance

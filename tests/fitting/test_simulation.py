@@ -112,14 +112,16 @@ def test_crosstalk_that_comes_late_is_found():
     assert decibels_off(synth.fit(with_noise(network(f, s), 1e-6)).s(f)[:, 3, 0], s[:, 3, 0]) < 1
 
 
-@pytest.mark.parametrize("lead", [3e-10, 2e-9])
-def test_a_reflection_that_is_not_causal_does_not_cost_the_path(lead):
+@pytest.mark.parametrize("lead", [3e-10, 2e-9, 5e-9])
+@pytest.mark.parametrize(("reflection", "path"), [(0.3, 0.1), (0.05, 0.01)])
+def test_a_reflection_that_is_not_causal_does_not_cost_the_path(lead, reflection, path):
     f = np.linspace(1e7, 6e9, 301)
-    through = 0.1 * np.exp(-J * f * 2e-10)
-    data = network(f, two_port(0.05 * np.exp(-J * f * 1e-10), through, through, 0.3 * np.exp(J * f * lead)))
+    through, early = path * np.exp(-J * f * 2e-10), reflection * np.exp(J * f * lead)
+    data = network(f, two_port(0.05 * np.exp(-J * f * 1e-10), through, through, early))
     model = synth.fit(data)
     assert decibels_off(model.s(f)[:, 1, 0], through) < 0.5
     assert "causal" in model.origin.cautions[0].text
+    assert "--conjugate" not in model.origin.cautions[0].text  # it would spoil the other three
     assert_passive(model, data)
 
 
