@@ -68,6 +68,8 @@ def grown(fit: Fit, count: int) -> Fit:
     spans = omega[np.minimum(edges[1:] + 1, len(omega) - 1)] - omega[np.maximum(edges[:-1] - 1, 0)]
     # Shares that have one peak in common must still get different poles.
     new = -np.minimum(spans / 4, centres / 2) * np.linspace(1, 0.7, pairs) + 1j * centres
+    if fit.samples.between:  # narrower poles would each learn a sample by heart, and stray beside it
+        new.real = np.minimum(new.real, -np.linspace(1.5, 1, pairs) * np.median(np.diff(omega)))
     top = 3 + int(fit.power[3:-3].argmax()) if len(omega) > 6 and pairs else 0
     if top and fit.power[top] > _STANDS_OUT * max(np.median(fit.power), *fit.power[[top - 3, top + 3]] / 3):
         # A broad pole would never find a resonance that only a sample or two show above the noise.

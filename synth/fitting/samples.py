@@ -105,8 +105,11 @@ class Samples:
         at_peak = np.minimum(abs(poles.imag - low), abs(poles.imag - high)) > -poles.real
         chosen = np.zeros(len(self.omega) + 1, bool)
         for shift in (-1, 0, 1) if self.between else (0,):
-            chosen[right[(low < poles.imag) & (poles.imag < high)] + shift] = True
-        return np.concatenate([poles.imag[at_peak], (self.omega[1:] + self.omega[:-1])[chosen[1:-1]] / 2])
+            chosen[right[(low < poles.imag) & (poles.imag <= high)] + shift] = True
+        # Too few poles crowd at the last sample to meet it, as nothing beyond it holds them back.
+        last = [0.15 * self.omega[-2] + 0.85 * self.omega[-1]] * bool(self.between and chosen[-2])
+        middles = (self.omega[1:] + self.omega[:-1])[chosen[1:-1]] / 2
+        return np.concatenate([poles.imag[at_peak], middles, last])
 
     def _unseen_guards(self, omega: Array, weights: Array, level: float) -> Guards:
         """On the chord between two samples, and as firm as they are unless the curve bends away from it."""
@@ -121,10 +124,13 @@ class Samples:
         share = (omega - self.omega[left]) / (self.omega[right] - self.omega[left])
         chord, trust = self.values[:, left] * (1 - share) + self.values[:, right] * share, usual_miss / bend
         if self.between:
-            at = (left - self.lead).clip(0)
-            known = omega == self.between.omega[at]
-            chord = np.where(known, self.between.values[:, at], chord)
-            trust = np.where(known, usual_miss * self.between.weight[:, at], trust)
+            at, known, arch = (left - self.lead).clip(0), left >= self.lead, 4 * share * (1 - share)
+            bow = self.between.values[:, at] - (self.values[:, left] + self.values[:, right]) / 2
+            # The parabola through the midway point leaves out a cubic term, which is about this large.
+            size = np.linalg.norm(bow.reshape(len(weights), -1, len(omega)), axis=1)
+            doubt = 1 / self.between.weight[:, at] + size * abs(arch * (share - 0.5))
+            chord = np.where(known, chord + arch * bow, chord)
+            trust = np.where(known, usual_miss / doubt, trust)
         trust = np.minimum(np.minimum(weights[:, left], weights[:, right]) / 2, trust)
         firm = (trust > weight * level) & (omega > self.omega[0]) & (omega < 1)
         return Guards(omega, np.where(firm, chord, values), np.where(firm, trust, weight * level))

@@ -161,7 +161,7 @@ def _repairable(aims: Search, trial: Trial) -> Candidate:
 
 
 def _with_spares(aims: Search, trial: Trial) -> Candidate:
-    """The model from `trial`. Where its repair is costly, spare poles are tried, moved ones, and more spares."""
+    """The model from `trial`. A costly repair is tried again with spare poles, moved ones, more spares."""
     weighting, fit = trial.weighting, trial.fit
     hopeless = _HOPELESS * fit.level * max(1, 1 / aims.shortfall(trial.quality))
     if weighting.problem.ports > MANY_PORTS:  # a repair takes far longer than taming, so only one is made

@@ -75,10 +75,12 @@ def test_a_line_is_right_from_dc_up(wild):
     assert [caution.topic for caution in model.origin.cautions] == ["wild samples"] * wild
 
 
-def test_nothing_hides_between_samples_whose_echo_turns_by_half_a_turn():
+@pytest.mark.parametrize("seed", range(4))
+def test_nothing_hides_between_samples_whose_echo_turns_by_half_a_turn(seed):
     f, dense = np.arange(1, 121) * 5e7, np.linspace(5e7, 6e9, 3000)
-    model = synth.fit(with_noise(lossy_line(f, 4.8e-9, z0=56), 3e-4))
-    assert abs(model.s(dense) - lossy_line(dense, 4.8e-9, z0=56).s).max() < 0.02
+    delay, z0 = np.random.default_rng(seed).uniform([4.4e-9, 44], [5e-9, 56])
+    model = synth.fit(with_noise(lossy_line(f, delay, z0), 3e-4, seed))
+    assert abs(model.s(dense) - lossy_line(dense, delay, z0).s).max() < 0.02
 
 
 @pytest.mark.parametrize("seed", range(4))
