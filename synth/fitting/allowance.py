@@ -76,7 +76,9 @@ def _by_entry(survey: Survey, passive: bool) -> Array:
 
 def path_sizes(s: Array) -> Array:
     """|S|, with its nulls filled in."""
-    return _without_dips(abs(s), max(1, round(_NULL * len(s))))
+    reach = max(1, round(_NULL * len(s)))
+    padded = np.pad(abs(s), ((reach, reach), (0, 0), (0, 0)))  # a path that falls to an end has no null there
+    return _without_dips(padded, reach)[reach:-reach]
 
 
 def lumpedness(s: Array) -> Array:
