@@ -41,7 +41,7 @@ def backplane(rise=2e-10):
     data, (source, middle) = synth.read(CORPUS / "channel/backplane_700mm.s4p"), edge(rise)
     lines = [f"vin in 0 {source}", "x1 a b c d dut", "e1 p 0 in 0 1", "e3 n 0 in 0 -1"]
     lines += ["r1 p a 50", "r3 n c 50", "r2 b 0 50", "r4 d 0 50"]
-    t, volts = simulated(data, lines, rise / 8, 30e-9, "v(b,d)")
+    t, volts = simulated(data, lines, rise / 50, 30e-9, "v(b,d)")
     own = step_response(data, "Sdd21", pairs=[(1, 3), (2, 4)], rise=rise, duration=15e-9)
     return t - middle, volts, own.t, own.values
 

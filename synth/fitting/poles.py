@@ -119,7 +119,7 @@ def without_unseen(fit: Fit) -> Fit:
     coefficients = transposed(fit.coefficients.reshape(len(covariance), -1, len(fit.rows)))
     rounding = 1e-15 * np.einsum("gii->gi", covariance)
     costs = _costs(covariance, coefficients, rounding, len(poles), pair_count(poles))[narrow]
-    skirts = np.array([_power_of_pair(fit, [pair, len(poles) + pair]) for pair in narrow])
+    skirts = np.array([_power_of_pair(fit, [pair, len(poles) + pair]) for pair in narrow.tolist()])
     usual = np.mean(fit.power[at])
     distance = abs(poles.imag[narrow, None] - omega[at]).min(axis=1)
     damping = np.minimum(distance * np.sqrt(usual / (skirts + 1e-300)), broad[narrow])

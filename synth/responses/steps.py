@@ -29,6 +29,10 @@ _NEAR_DC = 1 / 20  # with a higher first sample, the data says nothing beyond th
 _DAMPING = 10.0  # over one period of a model's transform; e⁻¹⁰ of the response wraps round
 _GROWTH = 4.0  # an unstable model is followed until it has grown by e⁴
 _SETTLED = 0.01
+_THROUGH, _FIRST_SIGN = (
+    0.5,
+    0.01,
+)  # the least size of such a path; the share of its steepest slope at its arrival
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,7 +187,10 @@ def _of_data(data: Network, probes: Sequence[Probe], rise: float, span: float | 
     # The gap below the first sample is filled by the trend, which knows skin loss, or by a spline, which is
     # better without it. The one that leaves less before the edge is right.
     sweeps = filter(None, [(survey.f, survey.s), survey.completed_to_dc()])
-    series = [_series(f * rise, np.array([probe.of(s) for probe in probes]).T, period) for f, s in sweeps]
+    through = [not probe.reflects and abs(probe.of(survey.s)).max() > _THROUGH for probe in probes]
+    series = [
+        _series(f * rise, np.array([probe.of(s) for probe in probes]).T, period, through) for f, s in sweeps
+    ]
     quietest = np.argmin([unrest for _, unrest in series], axis=0)
     waves = np.array([series[choice][0][k] for k, choice in enumerate(quietest)])
     t = np.arange(waves.shape[1]) * period / waves.shape[1]
@@ -192,16 +199,21 @@ def _of_data(data: Network, probes: Sequence[Probe], rise: float, span: float | 
     return t[kept], waves[:, kept]
 
 
-def _series(own: Array, values: Array, period: float) -> tuple[Array, Array]:
-    """A period of the step response of each column of `values`, and how far from flat each ends."""
+def _series(own: Array, values: Array, period: float, through: Sequence[bool]) -> tuple[Array, Array]:
+    """A period of the step response of each column of `values`, and its unrest before the edge."""
     f = np.arange(1, int(_BANDWIDTH * period) + 1) / period
     spectra = _completed(own, values, f).T
     s, points = 2j * np.pi * f, _quick_size(period * _POINTS)
     waves = irfft(np.pad(spectra * _edge(s) / s, ((0, 0), (1, 0))), points) * points / period
     # The series lacks its term at 0 Hz, a ramp. S(0) would be the wrong one where the response goes on beyond
-    # the period, as behind a coupling capacitor. The right one leaves the end, before the next edge, flat.
-    size = points // 32
-    rises = np.diff(waves[:, -10 * size :].reshape(len(waves), 10, size).mean(axis=2))
+    # the period, as behind a coupling capacitor. The right one leaves it flat before the next edge.
+    size, slopes = points // 32, np.diff(waves)
+    slopes = abs(slopes - np.median(slopes, axis=1, keepdims=True))
+    # A through path is quiet until its delay is nearly over, and by then its tail has faded further.
+    arrivals = (slopes > _FIRST_SIGN * slopes.max(axis=1, keepdims=True)).argmax(axis=1)
+    ends = (0.8 * (arrivals - _LEAD * _POINTS).clip(0) * through).astype(int)
+    before = np.take_along_axis(waves, ends[:, None] + np.arange(-10 * size, 0), axis=1)
+    rises = np.diff(before.reshape(len(waves), 10, size).mean(axis=2))
     ramp = np.median(rises, axis=1, keepdims=True)
     waves -= ramp * np.arange(points) / size
     return waves - waves[:, :_POINTS].mean(axis=1, keepdims=True), abs(rises - ramp).mean(axis=1)

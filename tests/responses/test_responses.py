@@ -174,3 +174,12 @@ def test_wild_samples_do_not_reach_the_step_or_the_eye():
     steps = [step_response(data, duration=12e-9).at(t) for data in (clean, spoilt)]
     assert steps[1] == pytest.approx(steps[0], abs=0.01)
     assert eye(spoilt, "5Gb/s").height == pytest.approx(eye(clean, "5Gb/s").height, rel=0.02)
+
+
+@pytest.mark.parametrize("first", [1, 2])
+def test_skin_loss_creeps_up_though_the_sweep_is_coarse(first):
+    f, delay, skin = np.arange(first, 401) * 5e7, 5e-9, 4e-6
+    s = 2j * np.pi * f
+    data = network(f, np.exp(-s * delay - skin * np.sqrt(s))[:, None, None] * WIRE)
+    step, t = step_response(data, "S21", duration=15e-9), np.linspace(6e-9, 15e-9, 10)
+    assert step.at(t) == pytest.approx(erfc(skin / 2 / np.sqrt(t - delay)), abs=0.008)
