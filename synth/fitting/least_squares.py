@@ -13,6 +13,8 @@ from synth.whitening import whitener_by_qr, whiteners
 
 _Y_LEVEL = 1e-3  # the guards of Y and Z are rough guesses, and a poor early fit must not lean on them
 _PRECISE = 3e-6  # below this relative error, normal equations lose too many digits
+_FOLLOWED = 0.02  # a relative error, above which a fit still lacks poles
+_LEAST_SPARE = 0.01  # of the equations
 _MOST_LEVERAGE = 0.7  # at more, the linear estimate is far too gloomy about a true, narrow resonance
 
 
@@ -68,7 +70,12 @@ class Fit:
         leverage = np.einsum("ij,ij->j", weighted, weighted).reshape(-1, 2).mean(1)
         kept = np.maximum((1 - leverage).clip(0) ** (1 + 1 / len(self.samples.scale)), 1 - _MOST_LEVERAGE)
         added = self.power[at][1:-1] @ (kept[1:-1] ** -2 - 1) / self.samples.terms
-        return float(np.sqrt(1 + added / self.level**2))
+        factor = float(np.sqrt(1 + added / self.level**2))
+        if self.samples.between or self.level > _FOLLOWED * self.samples.size:
+            return factor
+        # What is left may be noise, and any noise is met once the unknowns have used up the equations.
+        unknowns = len(self.rows) + self.order / len(self.samples.scale)
+        return max(factor, 1 / max(1 - unknowns / (2 * len(leverage)), _LEAST_SPARE))
 
 
 def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> Fit:

@@ -21,7 +21,7 @@ from synth.fitting.relocation import stabilised
 from synth.fitting.request import Request
 from synth.fitting.score import Progress
 from synth.fitting.search import model_after, model_of_order, smallest_model
-from synth.limits import MAX_ORDER, USUAL_MOST_POLES
+from synth.limits import MAX_ORDER, POOR_RMS, USUAL_MOST_POLES
 from synth.model import Model
 from synth.passivity.sweep import Sweep
 from synth.rational import order_of
@@ -139,8 +139,9 @@ def _found(problem: Problem, survey: Survey, asked: Request, progress: Progress)
         if found.model.delayed:
             return found
     best = smallest_model(problem, survey.noise, asked.most_poles, progress)
-    ran_out = asked.max_order is None and best.model.order >= USUAL_MOST_POLES - 1
-    if ran_out and asked.delays is None and may_need_delays(survey, asked.tol):  # echoes took the poles
+    # Echoes may take all the poles, and a coarse sweep cannot determine as many as its delay takes.
+    ran_out = best.model.order >= USUAL_MOST_POLES - 1 or best.quality.rms > POOR_RMS
+    if ran_out and asked.max_order is None and asked.delays is None and may_need_delays(survey, asked.tol):
         found = _with_delays(problem, survey, asked, progress)
         if problem.rms(abs(found.model.s(survey.f) - survey.s)) < best.quality.rms / 2:
             return found

@@ -3,6 +3,7 @@
 import numpy as np
 
 from synth.arrays import Array
+from synth.data.noise import FEWEST_SAMPLES
 from synth.data.survey import Survey
 from synth.fitting.allowance import NOISE_MARGIN, allowance
 from synth.fitting.dc import gap_of, point_at_dc
@@ -27,15 +28,8 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
     entries = np.ones(survey.s.shape[1:]) if entries is None else entries
     entries = np.maximum(entries, entries.T) if reciprocal else entries
     aims = None if asked.sets_aim else allowance(survey, passive)
-    if (
-        aims is not None
-        and not passive
-        and aims.shape == survey.s.shape
-        and (noise := _NEAR_NOISE * np.sqrt(np.mean(survey.noise**2))) > tol
-    ):
-        # The noise of a large gain would hide the other entries, so each gets a tolerance of its own.
-        aims = np.minimum(aims, np.maximum(tol * np.maximum(abs(survey.s), 1), NOISE_MARGIN * survey.noise))
-        tol = float(noise)
+    if aims is not None and not passive and aims.shape == survey.s.shape:
+        aims, tol = _for_an_amplifier(survey, aims, tol)
     classic = asked.iterations is not None
     return Problem(
         omega=survey.f / survey.f[-1],
@@ -52,6 +46,16 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
         entry_weights=np.maximum(entries, _LEAST_ENTRY_WEIGHT * entries.max()),
         allowance=aims,
     )
+
+
+def _for_an_amplifier(survey: Survey, aims: Array, tol: float) -> tuple[Array, float]:
+    """The noise of a large gain would hide the other entries, so then each gets a tolerance of its own."""
+    size = abs(survey.s)
+    # Too few samples show no noise, but a data sheet's table has only three digits or so.
+    noise = survey.noise if len(size) >= FEWEST_SAMPLES else tol * size / NOISE_MARGIN
+    if (level := float(_NEAR_NOISE * np.sqrt(np.mean(noise**2)))) <= tol:
+        return aims, tol
+    return np.minimum(aims, np.maximum(tol * np.maximum(size, 1), NOISE_MARGIN * noise)), level
 
 
 def is_stable(s: Array) -> bool:

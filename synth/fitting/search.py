@@ -21,10 +21,9 @@ from synth.fitting.trial import Trial
 from synth.fitting.weighting import Weighting, plain
 from synth.rational import arranged, order_of
 
-_HEADROOM = 0.9  # the share of each aim that the fit may use; the rest is for the repair
+_HEADROOM = 0.9  # the share of the tolerance that the fit may use; the rest is for the repair
 # By how much a repair may raise the score before it is worth spare poles, moved poles, and a new search.
 _FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 0.03, 0.08, 0.2
-_NEAR_AIM = 1.25  # the allowance is well inside what would be noticed, so the repair may use this much
 _HOPELESS = 2  # times the error, at which a repair is dropped for other poles
 _WORST = 0.15  # the weight of the worst entry among finished models
 _SPOILT = 1.3  # times the RMS error of equal weights, at which those get their turn
@@ -75,7 +74,7 @@ def _searched(
     aims = Search(
         progress=progress,
         rms=problem.tol,
-        ratio=_NEAR_AIM,
+        ratio=1.0,
         floor=problem.floor,
         most=min(most, determined),
         strict=problem.allowance is None,
@@ -94,7 +93,7 @@ def _searched(
 
 
 def _with_headroom(aims: Search) -> Search:
-    return replace(aims, rms=_HEADROOM * aims.rms, ratio=1.0)
+    return replace(aims, rms=_HEADROOM * aims.rms)
 
 
 def model_of_order(problem: Problem, order: int, progress: Progress, start: Array | None = None) -> Candidate:

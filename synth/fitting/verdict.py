@@ -20,6 +20,8 @@ from synth.units import format_quantity
 
 _LOOSE = 3  # times the tolerance, or the noise, an RMS error needs a reason
 _GOOD_PART = 1 / 3  # of an error, for a cause to be named
+_SPENT = 0.75  # of the numbers in the data, on the unknowns of the model
+_COARSE = 0.5  # the share by which the matrix moves in a step
 _COMPROMISE = (
     "the data is not quite causal, as when a loss lacks the reactance that must come with it, so the model "
     "is the best compromise in impedance and Q; --tol 1e-3 aims at S instead"
@@ -76,7 +78,7 @@ def judged(model: Model, problem: Problem, survey: Survey, asked: Request, compr
         *_amplifier(case),
         *_loose_fit(case, rms),
         *dc_verdict.conflicts(at_dc, problem, survey, asked),
-        *_hidden_resonance(case),
+        *(_hidden_resonance(case) or _unconfirmed(case)),
     ]
     explained = any(caution.topic == "error" for caution in warned)
     missed = [_missed(case, figure, explained) for figure in own_terms if figure.missed]
@@ -199,5 +201,20 @@ def _hidden_resonance(case: _Case) -> list[Caution]:
     text = (
         f"the model has a narrow resonance of {stray[worst]:.2g} in S between two samples, at "
         f"{format_quantity(peaks[worst], 'Hz')}; a finer sweep would show whether it is real"
+    )
+    return [Caution("between samples", text)]
+
+
+def _unconfirmed(case: _Case) -> list[Caution]:
+    """A caution if coarse data has hardly more numbers than the model, which could then meet any data."""
+    s, order = case.survey.s, case.model.order
+    entries = len(case.problem.rows(s[:1]))
+    if case.model.delayed or order * (1 + 1 / entries) < _SPENT * 2 * len(s):
+        return []
+    if np.linalg.norm(np.diff(s, axis=0)) < _COARSE * np.linalg.norm(s):
+        return []
+    text = (
+        f"the data moves fast, and {len(s)} samples are too few to confirm {order} poles, so the model may "
+        "be far off between them; a finer sweep would settle it"
     )
     return [Caution("between samples", text)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from synth import InputError
+from synth import InputError, fit
 from synth.data.survey import surveyed
 from synth.fitting.delays import check_delays, fit_with_delays, may_need_delays, needs_delays
 from synth.fitting.delays.basis import Basis
@@ -165,3 +165,11 @@ def test_inner_products_from_moments_are_the_plain_sums():
     density, rows, block = noise((1, 50), 1.0), on.at(on.omega), np.empty((on.size, 6))
     on.fill_gram(block, on.samples.moments(density)[0])
     assert block == pytest.approx(((rows.conj() * density) @ rows[:6].T).real, abs=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::synth.SynthWarning")
+def test_a_line_with_too_few_samples_for_its_poles_gets_a_delay():
+    f, dense = np.linspace(5e7, 5e9, 65), np.linspace(5e7, 5e9, 1000)
+    model = fit(lossy_line(f, 5.2e-9))
+    assert model.delayed
+    assert abs(model.s(dense) - lossy_line(dense, 5.2e-9).s).max() < 0.03

@@ -158,3 +158,20 @@ def test_an_amplifier_behind_cables_does_not_oscillate_outside_its_band():
     assert stability(model.s(everywhere)).min() >= 1 - 1e-6
     assert abs(model.s(f) / s - 1)[:, 1, 0].max() < 0.01
     assert model.order <= 30
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_noisy_samples_are_not_learnt_by_heart(seed):
+    f, dense = np.linspace(1e8, 3e9, 9), np.linspace(1e8, 3e9, 300)
+    model = synth.fit(with_noise(in_series(f, 20 + J * f * 8e-9), 3e-3, seed))
+    assert model.order <= 6
+    assert abs(model.s(dense) - in_series(dense, 20 + J * dense * 8e-9).s).max() < 0.01
+
+
+def test_a_short_table_of_a_transistor_is_not_followed_to_its_last_digit():
+    f = np.linspace(4e8, 3e9, 12)
+    s = amplifier(f, 30)
+    decibels, degrees = (20 * np.log10(abs(s))).round(2), np.angle(s, deg=True).round(1)
+    model = synth.fit(network(f, 10 ** (decibels / 20) * np.exp(1j * np.radians(degrees))))
+    assert model.order <= 5
+    assert decibels_off(model.s(f)[:, 1, 0], s[:, 1, 0]) < 0.1

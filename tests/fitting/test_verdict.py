@@ -86,3 +86,12 @@ def test_the_verdict_reaches_the_netlist_and_the_saved_model(tmp_path):
     model.save(tmp_path / "model.json")
     assert synth.load_model(tmp_path / "model.json").origin == model.origin
     assert json.loads((tmp_path / "model.json").read_text())["version"] == 1
+
+
+def test_a_sweep_too_coarse_to_confirm_the_model_says_so_and_a_finer_one_does_not():
+    def echoes(points):
+        f = np.linspace(5e7, 5e9, points)
+        return network(f, 0.3 * np.exp(-J * np.outer(f, [1e-9, 3.3e-9, 5.2e-9])).sum(1)[:, None, None])
+
+    assert "a finer sweep" in cautions(synth.fit(echoes(65)))["between samples"]
+    assert "between samples" not in cautions(synth.fit(echoes(200)))
