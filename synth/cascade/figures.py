@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from skrf import Network
 
 from synth.arrays import Array
-from synth.cascade.block import Block, quietly
+from synth.cascade.block import Block, Cascade, quietly
+from synth.cascade.ending import Ending
 from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
 
@@ -37,8 +38,10 @@ class PassBand:
 
     @property
     def figures(self) -> str:
-        """The losses and the delay, in words."""
+        """The losses, and the delay if there is one, in words."""
         losses = f"insertion loss up to {self.insertion_loss:.2f} dB, return loss {self.return_loss:.1f} dB"
+        if np.isnan(self.group_delay).all():
+            return f"{format_band(self.middle)}: {losses} or more"
         delay = " to ".join(format_quantity(t, "s", 3) if np.isfinite(t) else "?" for t in self.group_delay)
         return f"{format_band(self.middle)}: {losses} or more, group delay {delay}"
 
@@ -53,7 +56,7 @@ class Analysis(PrintsInNotebook):
     network: Network
     insertion_loss: Array
     return_loss: Array  # of the port that is worse
-    group_delay: Array  # not a number at a zero, where there is no phase
+    group_delay: Array  # not a number where there is no phase: at a zero, and into a one-port
     pass_bands: tuple[PassBand, ...]
     under_3db: tuple[Edges, ...]  # where the insertion loss itself is 3 dB or less
     zeros: tuple[float, ...]
@@ -99,12 +102,17 @@ def analyze(block: Block, f: ArrayLike, *, z0: float | tuple[float, float] = 50.
     def loss_at(at: Array) -> Array:
         return insertion_loss(s_at(at)).reshape(at.shape)
 
+    def delay_at(at: Array) -> Array:
+        # A one-port tells how much power it accepts, but nothing of the phase of what it passes on.
+        ends_in_load = isinstance(block, Cascade) and isinstance(block.blocks[-1], Ending)
+        return np.full(len(at), np.nan) if ends_in_load else _group_delay(s_at, at, sweep)
+
     def pass_band(lower: float | None, upper: float | None) -> PassBand:
         low, high = lower or sweep[0], upper or sweep[-1]
         skirt = (high - low) / 10
         middle = float(low + skirt if lower else low), float(high - skirt if upper else high)
         inside = np.union1d(np.linspace(*middle, 201), sweep[(sweep > middle[0]) & (sweep < middle[1])])
-        s, delay = s_at(inside), _group_delay(s_at, inside, sweep)
+        s, delay = s_at(inside), delay_at(inside)
         return PassBand(
             lower=lower,
             upper=upper,
@@ -124,7 +132,7 @@ def analyze(block: Block, f: ArrayLike, *, z0: float | tuple[float, float] = 50.
             network=network,
             insertion_loss=loss,
             return_loss=return_loss(network.s),
-            group_delay=_group_delay(s_at, sweep, sweep),
+            group_delay=delay_at(sweep),
             pass_bands=tuple(pass_band(*edges) for edges in bands),
             under_3db=_band_edges(loss_at, _EDGE, samples, losses),
             zeros=_zeros(loss_at, sweep, loss),

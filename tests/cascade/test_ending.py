@@ -50,6 +50,14 @@ def test_the_chain_is_written_as_a_one_port(cli, folder):
     )
 
 
+def test_there_is_no_group_delay_into_a_one_port(cli):
+    result = cli("cascade", "match.toml", "--json").json
+    assert result["group_delay"] == [None] * len(F)
+    assert [band["group_delay"] for band in result["pass_bands"]] == [[None, None]]
+    text = cli("cascade", "match.toml").out
+    assert "insertion loss up to" in text and "delay" not in text
+
+
 def test_tuning_finds_the_l_section(cli, folder):
     shunt = '{ type = "shunt", c = { value = "1pF", min = "0.5pF", max = "9pF" } }'
     series = '{ type = "series", l = { value = "2nH", min = "1nH", max = "20nH" } }'
