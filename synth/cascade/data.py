@@ -11,6 +11,7 @@ from synth.arrays import Array
 from synth.cascade.block import Block, Load
 from synth.cascade.scattering import Scattering, join, renormalized, step
 from synth.errors import InputError, warn
+from synth.lines.materials import NEARLY_DC
 from synth.model import Model
 from synth.units import format_band, format_quantity
 
@@ -69,9 +70,11 @@ class Data(Block, Load):
                 warn(f"{self.label} is used outside the band that it fits, {band}")
             return self._pick(self.source.s(f))
         known = self.source.f
-        for at in _outside(f, (known[0], known[-1]))[-1:]:
+        if len(outside := _outside(f, (known[0], known[-1]))):
+            farthest = outside.max() if outside.max() > known[-1] else outside.min()
             covers = f"{self.label} covers {format_band((known[0], known[-1]))}"
-            raise InputError(f"{covers}, and not {format_quantity(at, 'Hz', 7)}; narrow the sweep")
+            at = format_quantity(farthest if farthest > NEARLY_DC else 0, "Hz", 7)
+            raise InputError(f"{covers}, and not {at}; narrow the sweep, or the goal that reaches there")
         return self._interpolate(np.clip(f, known[0], known[-1]))
 
     @cached_property

@@ -58,6 +58,14 @@ def test_there_is_no_group_delay_into_a_one_port(cli):
     assert "insertion loss up to" in text and "delay" not in text
 
 
+@pytest.mark.parametrize(("low", "high", "named"), [(0.3, 1, "300 MHz"), (0, 1, "0 Hz"), (1, 2, "2 GHz")])
+def test_a_goal_beyond_the_data_is_told_by_its_own_edge(cli, folder, low, high, named):
+    goal = f'goal = [{{ type = "pass", band = ["{low}GHz", "{high}GHz"], return_loss = "10dB" }}]'
+    (folder / "wide.toml").write_text(f"{SWEEP}block = [{LOAD}]\n{goal}")
+    run = cli("cascade", "wide.toml")
+    assert run.status == 2 and f"and not {named}; narrow the sweep, or the goal" in run.err
+
+
 def test_tuning_finds_the_l_section(cli, folder):
     shunt = '{ type = "shunt", c = { value = "1pF", min = "0.5pF", max = "9pF" } }'
     series = '{ type = "series", l = { value = "2nH", min = "1nH", max = "20nH" } }'
