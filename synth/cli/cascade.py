@@ -178,7 +178,8 @@ def _is_netlist(output: Path | None, dialect: str | None) -> bool:
     if dialect is not None or any(suffix in known.extensions for known in DIALECTS.values()):
         return True
     if suffix:
-        raise InputError("name it .s2p or .ts for Touchstone; for a netlist, .cir or give --dialect", output)
+        touchstone = "name it .s2p or .ts for Touchstone, or .s1p if the chain ends in a one-port"
+        raise InputError(f"{touchstone}; for a netlist, .cir or give --dialect", output)
     return False
 
 

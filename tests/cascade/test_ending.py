@@ -85,6 +85,7 @@ def test_tuning_finds_the_l_section(cli, folder):
         (f"block = [{LOAD}, {PARTS}]", "cascade", "a one-port can only be the last block"),
         (f"z0 = [50, 75]\nblock = [{LOAD}]", "cascade", "give one impedance"),
         (f"version = 2\nblock = [{LOAD}]", "cascade --layout a.svg", "only its one-port"),
+        (f"block = [{LOAD}]", "cascade -o a.txt", ".s1p if the chain ends in a one-port"),
         (f"block = [{PARTS}]", "power", "no antenna"),
         (f"block = [{LOAD}]", "power --order 3", "--order is for an antenna's own file"),
     ],
