@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from synth.cascade import Coupled, Design
 from synth.cascade.board.cautions import NO_COPPER, stranded_vias
-from synth.cascade.board.plan import Joint, Plan, medium_of
+from synth.cascade.board.plan import Joint, Plan, medium_of, plan_of
 from synth.cascade.board.runs import Box, Slab
 from synth.cascade.board.shapes import Body, feed, spare_ends, upright
 from synth.errors import InputError
@@ -79,11 +79,12 @@ def has_layout(design: Design) -> bool:
 
 def board_of(design: Design) -> Board:
     """Place every block. A design that is not all copper on one board is an `InputError`."""
-    plan = design._plan
-    if plan is None:
-        raise InputError("only a design of version 2 is a board; write version = 2 at its top", design.path)
+    with design._blaming(()):
+        plan = design._plan or plan_of(list(design.cascade.blocks), design.z0)
     for fault in _faults(plan, design.z0):
         raise InputError(f"there is no layout: {fault}", design.path)
+    if design._plan is None:
+        raise InputError("only a design of version 2 is a board; write version = 2 at its top", design.path)
     joints, bodies = list(filter(None, plan.joints)), list(filter(None, plan.bodies))
     slab, pieces, posts = joints[0].slab, list[_Piece](), list[tuple[float, float, float, float]]()
     x = y = 0.0

@@ -73,6 +73,7 @@ LINE = 'type = "line", width = "1mm", length = "5mm"'
     ("blocks", "head", "name", "cause"),
     [
         ([LINE], HEAD.replace("= 2\n", "= 1\n"), "a.svg", "write version = 2"),
+        (['type = "series", c = "1pF"'], HEAD.replace("= 2\n", "= 1\n"), "a.svg", "block 1 has no geometry"),
         ([LINE, 'type = "series", c = "1pF"'], HEAD, "a.svg", "block 2 has no geometry"),
         ([LINE, f"{LINE}, substrate = {{ er = 3 }}"], HEAD, "a.svg", "the boards differ"),
         ([LINE], f"z0 = 5000\n{HEAD}", "a.svg", "no feed line on this board has 5000"),
