@@ -18,6 +18,7 @@ MOST_ORDER = 15
 # half the ripple, which is 3 dB more return loss, and with each edge further out by this share of itself.
 GUARD = 0.005
 SKIRT = 30  # a stop band starts where the prototype, so designed, loses this many dB
+_UNIT_LOST = 1e-5  # a lower edge below this share of the upper was written as in 2400:2500MHz
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +48,9 @@ class Specification:
             )
         if high < 1e6:
             raise InputError(f"the band ends at {format_quantity(high, 'Hz')}; write the unit, as in 2.4GHz")
+        if 0 < low < _UNIT_LOST * high and not self.is_lowpass:
+            starts = f"the band starts at {format_quantity(low, 'Hz')}"
+            raise InputError(f"{starts}; write the unit of each edge, as in 2.4GHz:2.5GHz")
 
     @property
     def centre(self) -> float:

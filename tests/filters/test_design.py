@@ -98,6 +98,8 @@ def test_a_poor_skirt_is_told():
         ({"band": (2e9, 1e9)}, "lower frequency to a higher"),
         ({"band": (0, 1e9)}, "only a low-pass"),
         ({"band": (2.28, 2.52)}, "write the unit"),
+        ({"band": (2.28, 2.52e9)}, "starts at 2.28 Hz; write the unit of each edge"),
+        ({"band": (2280, 2520e6)}, "starts at 2.28 kHz; write the unit of each edge"),
         ({"order": 0}, "whole number"),
         ({"ripple": 20}, "the ripple must"),
     ],
