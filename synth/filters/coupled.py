@@ -44,7 +44,7 @@ def coupled(wanted: Specification) -> Draft:
             long, wide = (format_quantity(value, "m", 3) for value in (length, 2 * pair.width + pair.gap))
             raise wanted.refusal(
                 f"the length of section {n} would be {long}, and its breadth {wide}",
-                "use a thinner substrate",
+                "use a thinner substrate" + " or a wider band" * (pair.gap > 2 * pair.width),
             )
         sizes[f"W{n}"] = around(f"width of section {n}", pair.width, 1.5, wanted.smallest, held=True)
         sizes[f"S{n}"] = around(f"gap of section {n}", pair.gap, 2, wanted.smallest)

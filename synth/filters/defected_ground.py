@@ -22,7 +22,10 @@ def defected_ground(wanted: Specification) -> Draft:
     """Two sections back to back, with an open stub on each spare end."""
     order, board, centre, smallest = wanted.prototype.order, wanted.substrate, wanted.centre, wanted.smallest
     if order not in ORDERS:
-        raise InputError(f"a defected-ground filter has order 3, 4 or 5, not {order}")
+        raise InputError(
+            f"a defected-ground filter, the usual form of a wide band, has order 3, 4 or 5, not {order}; "
+            "use one of these, or try the form coupled"
+        )
     z_even, z_odd, z_line = _ideal_impedances(wanted)
     try:
         pair = BroadsidePair.for_z0(z_even, z_odd, board)

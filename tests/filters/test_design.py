@@ -84,8 +84,9 @@ def test_a_poor_skirt_is_told():
             r"the (gap|width) of section 1 would be .* µm, and the smallest feature is 500 µm",
         ),
         ({"band": (2e9, 3e9), "substrate": Substrate(0.1e-3, 3), "form": "coupled"}, "of section 1 would be"),
+        ({"band": (2.4e9, 2.401e9), "order": 2}, "its breadth .* or a wider band"),
         ({"band": (60e9, 63e9), "substrate": FR4}, "less than the height"),
-        ({"band": (3e9, 8e9), "order": 7}, "order 3, 4 or 5"),
+        ({"band": (3e9, 8e9), "order": 7}, "wide band, has order 3, 4 or 5, not 7; .* form coupled"),
         ({"band": (3e9, 8e9), "smallest": 3e-3}, "the width of the coupled strips would be"),
         (
             {"kind": "lowpass", "substrate": Substrate(0.1e-3, 10), "smallest": 2e-4},
