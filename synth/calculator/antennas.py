@@ -164,6 +164,7 @@ def _patch(values: Values) -> Any:
     if "feed" in values:
         return replace(patch, feed=values["feed"])
     require_positive(z0=(z0 := values.get("z0", 50.0)))
+    _ = patch.resonance  # a patch that has none is refused for that, and not for its feed
     try:
         return patch.matched(z0=z0)
     except InputError as error:

@@ -45,3 +45,8 @@ def test_a_patch_in_air_without_loss_radiates_everything():
 def test_a_patch_that_no_feed_matches_says_so():
     result = calculate("patch", PAPERS | {"z0": "1000"})
     assert result.figures["feed"] == 0 and "so the feed is at the edge" in result.notes[0]
+
+
+def test_a_patch_that_is_refused_draws_no_warning_about_its_feed(cli):
+    run = cli("antenna", "patch", "--length", "29", "--width", "38", "--height", "1.6mm", "--er", "4.4")
+    assert run.status == 2 and "check the units" in run.err and "feed" not in run.err
