@@ -108,6 +108,9 @@ def steps(
     span = None if duration is None else duration / rise + _LEAD
     if span is not None and span > LONGEST:
         raise InputError(f"the duration has a limit of {LONGEST:,.0f} rise times; give a slower rise")
+    if not (isinstance(subject, Model) or reaches_dc(subject.f, rise)):
+        start = format_quantity(subject.f[0], "Hz")
+        raise InputError(f"the data starts at {start}, too far from DC for a response in time")
     t, waves = (_of_model if isinstance(subject, Model) else _of_data)(subject, probes, rise, span)
     kept = slice(None if span is None else np.searchsorted(t, span) + 1)
     times = (t[kept] - _LEAD) * rise
@@ -121,6 +124,21 @@ def settling_time(waves: Sequence[Waveform]) -> float:
         moving = abs(wave.values - wave.values[-1]) > _SETTLED * swing
         ends.append(min(max(1.3 * wave.t[moving].max(initial=0), -3 * wave.t[0]), wave.t[-1]))
     return float(max(ends))
+
+
+def known_time(data: Network, probes: Sequence[Probe], rise: float, waves: Sequence[Waveform]) -> float:
+    """For how long `waves`, the data's steps, stay within 0.005 of those without its lowest octave.
+
+    What rests on that octave rests on the gap below it too, where a capacitor's corner may lie.
+    """
+    kept = (data.f == 0) | (data.f > 1.9 * data.f[data.f > 0][0])
+    if np.count_nonzero(kept) < 3:
+        return np.inf
+    t, others = _of_data(data[kept], probes, rise, None)
+    t = (t - _LEAD) * rise
+    gaps = np.max([abs(wave.at(t) - other) for wave, other in zip(waves, others, strict=True)], axis=0)
+    gain = max(1, *(abs(wave.values).max() for wave in waves))
+    return float(t[gaps > _SETTLED / 2 * gain].min(initial=np.inf))
 
 
 def until(wave: Waveform, end: float) -> Waveform:
@@ -176,10 +194,6 @@ def _of_model(model: Model, probes: Sequence[Probe], rise: float, span: float | 
 
 def _of_data(data: Network, probes: Sequence[Probe], rise: float, span: float | None) -> tuple[Array, Array]:
     """A Fourier series over one period of the sweep's step."""
-    if not reaches_dc(data.f, rise):
-        raise InputError(
-            f"the data starts at {format_quantity(data.f[0], 'Hz')}, too far from DC for a response in time"
-        )
     step = _even_step(data.f * rise)
     period = float(np.clip(1 / step, _SHORTEST_PERIOD, 2 * LONGEST)) if step else 16 * max(span or 0, _USUAL)
     period = min(period, 2 * LONGEST)

@@ -95,6 +95,24 @@ def test_a_corner_between_the_first_two_samples_leaves_the_step_unknown(verify):
     assert (result["step"], result["faults"]) == (None, [])
 
 
+@pytest.mark.parametrize(
+    ("f", "farads"),
+    [
+        (np.geomspace(1e6, 3e9, 301), 100e-9),
+        (np.linspace(3e5, 3e9, 1601), 100e-9),
+        (np.linspace(1e7, 3e9, 300), 10e-9),
+        (np.linspace(6e7, 3e9, 50), 1e-9),
+    ],
+)
+def test_an_exact_netlist_passes_though_its_corner_is_below_the_sweep(verify, f, farads):
+    through = 1 / (1 + 2j * np.pi * f * 25 * farads)[:, None, None]
+    shunt = through * np.ones((2, 2)) - np.eye(2)
+    netlist = f".subckt bypass a b\nR1 a b 1u\nC1 a 0 {farads}\n.ends\n"
+    result = verify(netlist, "--json", f=f, s=shunt).json
+    assert result["faults"] == [] and result["max_error"] < 1e-6
+    assert result["step"]["error"] < 0.04 if len(f) > 50 else result["step"] is None
+
+
 def test_the_data_is_shaped_as_for_the_fit(verify):
     z = 10 + 2j * np.pi * F * 5e-9
     series = (z[:, None, None] * np.eye(2) + 100 * (1 - np.eye(2))) / (z[:, None, None] + 100)
