@@ -8,8 +8,10 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.circuit.subcircuit import check_pins
-from synth.errors import InputError
+from synth.data.survey import surveyed
+from synth.errors import InputError, warn
 from synth.files import FilePath
+from synth.units import format_quantity
 from synth.verify.bench import Bench, SimulationError, Sweep, find_ngspice
 from synth.verify.deck import Deck, read_deck
 from synth.verify.step import StepError, step_error
@@ -74,7 +76,9 @@ def verify(
         gain, gain_frequency = _largest_gain(bench, f, s)
     except SimulationError as error:
         raise InputError(str(error), netlist) from error
-    errors = abs(s[: len(chosen)] - data.s[chosen])
+    sound = _sound(data, chosen)
+    chosen, s = chosen[sound], s[: len(chosen)][sound]
+    errors = abs(s - data.s[chosen])
     progress("transients")
     bounded, transient = _transients(bench, low, high, mismatch)
     step = None
@@ -88,7 +92,7 @@ def verify(
         name=deck.name,
         pins=style,
         frequency=data.f[chosen],
-        s=s[: len(chosen)],
+        s=s,
         rms=float(np.sqrt(np.mean(errors**2))),
         max_error=float(errors.max()),
         gain=gain,
@@ -97,6 +101,15 @@ def verify(
         transient=transient,
         step=step,
     )
+
+
+def _sound(data: Any, chosen: Array) -> Array:
+    """Which of the `chosen` samples count: a fit leaves out wild ones, so its netlist is not held to them."""
+    wild = np.isin(data.f[chosen], surveyed(data.f, data.s, data.z0[0].real).wild)
+    if count := int(wild.sum()):
+        first = format_quantity(data.f[chosen][wild][0], "Hz", 7)
+        warn(f"{count} wild sample{'s' * (count > 1)} left out, the first at {first}")
+    return ~wild
 
 
 def _wiring(deck: Deck, ports: int, style: str | None, path: FilePath) -> tuple[str, tuple[str, ...]]:

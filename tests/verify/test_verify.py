@@ -113,6 +113,14 @@ def test_an_exact_netlist_passes_though_its_corner_is_below_the_sweep(verify, f,
     assert result["step"]["error"] < 0.04 if len(f) > 50 else result["step"] is None
 
 
+def test_a_wild_sample_is_left_out_as_by_the_fit(verify):
+    f = np.linspace(1e8, 2e9, 100)
+    z = 10 + 2j * np.pi * f * 5e-9
+    run = verify(RL, "--json", f=f, s=np.where(np.arange(100) == 40, 0.9, (z - 50) / (z + 50)))
+    assert (run.status, run.json["samples"]) == (0, 99) and run.json["max_error"] < 1e-9
+    assert "1 wild sample left out" in run.err
+
+
 def test_the_data_is_shaped_as_for_the_fit(verify):
     z = 10 + 2j * np.pi * F * 5e-9
     series = (z[:, None, None] * np.eye(2) + 100 * (1 - np.eye(2))) / (z[:, None, None] + 100)
