@@ -8,6 +8,7 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.data.paths import Pair, pair_in, through_paths
+from synth.data.survey import surveyed
 from synth.errors import InputError
 from synth.model import Model
 from synth.report.plots.axes import is_wide, require
@@ -62,8 +63,16 @@ class Comparison:
         return np.concatenate([abs(self.model.s(self.f[part]) - self.s[part]) for part in parts])
 
     @cached_property
+    def counted(self) -> Array:
+        """Which samples count in the figures of error: all but the wild ones that the fit left out."""
+        cautions = self.model.origin.cautions if self.model.origin else ()
+        if self.s is None or all(caution.topic != "wild samples" for caution in cautions):
+            return np.ones(len(self.f), bool)
+        return ~np.isin(self.f, surveyed(self.f, self.s, self.model.z0).wild)
+
+    @cached_property
     def entry_rms(self) -> Array:
-        return np.sqrt((self.errors**2).mean(axis=0))
+        return np.sqrt((self.errors**2).mean(axis=0, where=self.counted[:, None, None]))
 
     @property
     def rms(self) -> float:

@@ -321,3 +321,14 @@ def test_a_model_prints_its_poles():
     assert notebook.shown.splitlines()[2].split() == ["1.592", "GHz", "2", "-2.5e+09", "±", "9.6825e+09j"]
     many = str(Model(poles=[1.0, *-np.arange(2.0, 901)], residues=np.ones((900, 1, 1)))).splitlines()
     assert (len(many), many[-1], many[2].split()[-1]) == (15, "and 888 more", "UNSTABLE")
+
+
+def test_the_overall_error_leaves_out_a_wild_sample_as_the_fit_does(ax):
+    data = sampled(resonator())
+    data.s += 1e-4 * np.random.default_rng(0).normal(size=data.s.shape)
+    data.s[120] = -0.9
+    with pytest.warns(synth.SynthWarning, match="jumps off"):
+        model = synth.fit(data)
+    assert model.origin.rms == pytest.approx(1e-4, rel=0.2)
+    assert f"overall {model.origin.rms:.2e}" in legend(plot_fit(model, data, view="error", ax=ax))
+    assert labelled(ax, "S11")[1].max() > 1

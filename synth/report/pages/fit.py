@@ -177,7 +177,7 @@ def _worst_entries(fit: Comparison) -> Table:
     cells = [["entry", "RMS error", "worst error", "at", "|S| there"]]
     assert fit.s is not None
     for i, j in fit.ranked[:_LISTED]:
-        at = int(np.argmax(fit.errors[:, i, j]))
+        at = int(np.argmax(fit.errors[:, i, j] * fit.counted))
         errors = f"{fit.entry_rms[i, j]:.2e}", f"{fit.errors[at, i, j]:.2e}"
         cells.append(
             [
