@@ -119,3 +119,12 @@ def test_a_bit_rate_adds_the_eye_and_a_pair_leads_its_report(cli, tmp_path):
     assert sorted(titles, key=page.index) == titles
     assert not cli("fit", "pair.s4p", "--bit-rate", "200Mb/s", "--json").json["eye"]["beyond_band"]
     assert len(page) < 600_000
+
+
+def test_a_batch_lists_the_eye_of_each_file(cli):
+    flags = ["--bit-rate", "200Mb/s", "--jobs", "1", "-o", "out"]
+    for _ in ("done", "skipped"):
+        header, _, resistor, _ = cli("fit", "pair.s4p", "fixture.s2p", *flags).out.splitlines()
+        assert "eye height  eye width" in header
+        height, *width = resistor.split()[6:9]
+        assert float(height) == pytest.approx(100 / 107, abs=2e-3) and width == ["5", "ns"]

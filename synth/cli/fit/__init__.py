@@ -15,6 +15,7 @@ from synth.cli.read_options import Reading, Shaping, with_flags
 from synth.cli.report_options import BitRate, Plot, Report, Schematic, check_schematic
 from synth.cli.symbol_options import Symbol
 from synth.errors import InputError
+from synth.units import format_quantity
 
 _COLUMNS = {
     "ports": lambda row: str(row["ports"]),
@@ -22,6 +23,10 @@ _COLUMNS = {
     "RMS": lambda row: f"{row['rms']:.2e}",
     "worst": lambda row: f"{row['max_error']:.2e}",
     "passive": lambda row: "yes" if row["passive"] else "no",
+}
+_EYE_COLUMNS = {
+    "eye height": lambda row: f"{row['eye']['height']:.3g}",
+    "eye width": lambda row: format_quantity(row["eye"]["width"], "s", 3),
 }
 
 
@@ -133,7 +138,8 @@ def command(
         plot=plot,
         schematic=schematic,
     )
-    batch = Batch(cores=jobs, scheduler=scheduler, force=force, columns=_COLUMNS, overall=_overall)
+    columns = _COLUMNS | (_EYE_COLUMNS if job.bit_rate else {})
+    batch = Batch(cores=jobs, scheduler=scheduler, force=force, columns=columns, overall=_overall)
     raise typer.Exit(run_files(job, data, targets, batch, strict=strict, as_json=as_json))
 
 
