@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from synth.errors import InputError
+from synth.errors import InputError, warn
 
 if TYPE_CHECKING:
     from synth.synthesis.netlist import Netlist, NetlistOptions
@@ -42,6 +42,11 @@ def symbol_files(symbol: Path | None, output: Path, netlist: "Netlist") -> dict[
         return {}
     from synth.dialects import symbols
 
+    if symbol.suffix.lower() == ".asy" and netlist.dialect != "ltspice":
+        if "T" in netlist.circuit.counts:
+            warn(f"the lines of {output} are written for ngspice; for LTspice, use --dialect ltspice")
+        elif "L" in netlist.circuit.counts:
+            warn(f"LTspice would add loss to the inductors of {output}; use --dialect ltspice")
     return {symbol: symbols.symbol(netlist.circuit, symbol, output, name=netlist.name, pins=netlist.pins)}
 
 

@@ -93,3 +93,12 @@ def test_bad_requests_write_nothing(cli, flags, cause):
     run = cli("extract", path, *flags)
     assert run.status == 2 and cause in run.err
     assert [file.name for file in Path().iterdir()] == [path]
+
+
+@pytest.mark.parametrize(
+    ("netlist", "symbol", "told"),
+    [("a.cir", "a.asy", True), ("a.sub", "a.asy", False), ("a.cir", "a.sym", False)],
+)
+def test_an_ltspice_symbol_warns_of_inductors_in_plain_spice(cli, netlist, symbol, told):
+    run = cli("extract", written("xtal", parts.crystal)[1], "-o", netlist, "--symbol", symbol)
+    assert run.status == 0 and ("use --dialect ltspice" in run.err) == told
