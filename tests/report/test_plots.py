@@ -17,6 +17,7 @@ from synth.cascade import Series, Shunt, estimate_yield, load_design
 from synth.model import Delayed, Origin
 from synth.report import plot_cascade, plot_fit, plot_power, plot_study, plot_yield
 from synth.report.comparison import Comparison
+from synth.report.plots import named
 from synth.report.plots import part as impedances
 from synth.report.plots.axes import curve
 from synth.report.plots.fit import VIEWS
@@ -332,3 +333,10 @@ def test_the_overall_error_leaves_out_a_wild_sample_as_the_fit_does(ax):
     assert model.origin.rms == pytest.approx(1e-4, rel=0.2)
     assert f"overall {model.origin.rms:.2e}" in legend(plot_fit(model, data, view="error", ax=ax))
     assert labelled(ax, "S11")[1].max() > 1
+
+
+def test_the_shade_on_a_named_circuits_plot_is_in_the_legend(ax):
+    z = 1 + 2j * np.pi * F * 1e-8
+    data = Network(f=F, f_unit="Hz", s=(z - 50) / (z + 50), z0=50)
+    named.magnitude(ax, named.sampled(data, synth.extract(data, band=":2GHz")))
+    assert legend(ax) == ["above the band", "S11", "data", "circuit"]

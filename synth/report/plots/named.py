@@ -120,7 +120,9 @@ def _both(ax: Axes, part: Sampled, figure: Callable[[Array], Array], colour: str
 def _frame(ax: Axes, part: Sampled) -> None:
     axes.frequency_axis(ax, part.f)
     if part.f[-1] > part.circuit.band[1]:
-        ax.axvspan(part.circuit.band[1], part.f[-1], color=SHADE, linewidth=0, zorder=0)
+        ax.axvspan(
+            part.circuit.band[1], part.f[-1], color=SHADE, linewidth=0, zorder=0, label="above the band"
+        )
 
 
 def _keys(part: Sampled) -> list:
