@@ -126,7 +126,9 @@ def _wiring(deck: Deck, ports: int, style: str | None, path: FilePath) -> tuple[
         if len(wiring) == deck.pins:
             return key, wiring
     needs = " or ".join(f"{len(wiring)} ({key})" for key, wiring in wirings.items())
-    raise InputError(f"{deck.name} has {deck.pins} pins, and {ports}-port data needs {needs}", path)
+    cause = f"{deck.name} has {deck.pins} pin{'s' * (deck.pins != 1)}, and {ports}-port data needs {needs}"
+    advice = "; for some of the ports or a mode, give the fit's --ports, --terminate or --differential"
+    raise InputError(cause + advice * (deck.pins < ports), path)
 
 
 def _affordable_sweeps(f: Array, limit: float) -> tuple[Array, list[Sweep]]:

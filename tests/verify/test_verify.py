@@ -125,6 +125,7 @@ def test_the_data_is_shaped_as_for_the_fit(verify):
     z = 10 + 2j * np.pi * F * 5e-9
     series = (z[:, None, None] * np.eye(2) + 100 * (1 - np.eye(2))) / (z[:, None, None] + 100)
     assert verify(RL, "--terminate", "2=short", "--json", s=series).json["rms"] < 1e-9
+    assert all(words in verify(RL, s=series).err for words in ("has 1 pin,", "--terminate"))
 
 
 def test_gain_beyond_the_band_is_found(verify):
