@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from synth.model import Model
     from synth.passivity import Passivity
 
+_SHAPED = "Shaped: "  # starts such a note of a saved model
 _Report = tuple[list[tuple[str, str]], dict[str, Any]]  # the lines to print, and the keys for --json
 
 
@@ -80,6 +81,7 @@ def _on_model(model: "Model", verdict: "Passivity") -> _Report:
     fields = [("model", f"{kind}, {_references(model.z0)}")]
     if fit := model.origin:
         fields += [("fitted to", f"{fit.source}, {format_band(fit.band)}, RMS error {fit.rms:.2g}")]
+        fields += [("shaped", note.removeprefix(_SHAPED)) for note in fit.notes if note.startswith(_SHAPED)]
     fields += [("stability", "stable" if verdict.stable else "NOT stable"), ("passivity", str(verdict))]
     if model.ports > 1:
         fields += [("reciprocity", "reciprocal" if model.reciprocal else "not reciprocal")]

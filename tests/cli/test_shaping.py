@@ -128,3 +128,8 @@ def test_a_batch_lists_the_eye_of_each_file(cli):
         assert "eye height  eye width" in header
         height, *width = resistor.split()[6:9]
         assert float(height) == pytest.approx(100 / 107, abs=2e-3) and width == ["5", "ns"]
+
+
+def test_the_check_of_a_saved_model_says_which_port_is_which(cli):
+    cli("fit", "pair.s4p", "--ports", "4,3", "--model", "m.json")
+    assert "1 = port 4; 2 = port 3" in cli("check", "m.json").out
