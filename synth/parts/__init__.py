@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from synth.arrays import transposed, undriven_port
+from synth.data.paths import pair_in
 from synth.data.shaping import shape, steps_of
 from synth.errors import InputError, warn
 from synth.parts.band import widest
@@ -81,6 +82,8 @@ def extracted(network: "Network", circuit: str | None, metres: float | None, *, 
         data = _samples(network)
         notes = [f"Source: {network.name}"] if network.name else []
         notes += [f"Shaped: {step}" for step in steps_of(network)]
+        if circuit is None and metres is None:
+            _point_to_pair(network)
         try:
             kind = circuit or ("line" if metres else kind_of(data))
             plan = line.plan(data, metres) if kind == "line" else _PLANS[kind](data)
@@ -89,6 +92,19 @@ def extracted(network: "Network", circuit: str | None, metres: float | None, *, 
             return concluded(kind, plan, widest(plan, data, whole), data, notes)
         except np.linalg.LinAlgError:
             raise InputError("the data is too far from any named circuit to fit one; use synth fit") from None
+
+
+def _point_to_pair(network: "Network") -> None:
+    """Any 4-port is taken for a transformer, which two lines are only while they are short."""
+    renumbered = steps_of(network) and network.port_names  # the option counts ports as the file does
+    if renumbered or not (pair := pair_in(network.f, network.s, network.z0[0].real)):
+        return
+    mode = shape(network, differential=str(pair))
+    is_long = np.ptp(np.unwrap(np.angle(mode.s[:, 1, 0]))) > 2 * np.pi  # coupled windings make a short line
+    if is_long and line.is_line(samples_of(mode.f, mode.s, mode.z0[0].real)[0]):
+        warn(
+            f"this looks like a pair of lines; --differential {pair} gives the line of its differential mode"
+        )
 
 
 def _samples(network: "Network") -> Samples:

@@ -133,3 +133,12 @@ def test_a_batch_lists_the_eye_of_each_file(cli):
 def test_the_check_of_a_saved_model_says_which_port_is_which(cli):
     cli("fit", "pair.s4p", "--ports", "4,3", "--model", "m.json")
     assert "1 = port 4; 2 = port 3" in cli("check", "m.json").out
+
+
+def test_extract_points_from_a_long_pair_to_its_line(cli, tmp_path):
+    long = pair_of(lossy_line(F, 2e-9, 45, 0.02), lossy_line(F, 2.05e-9, 55, 0.02))
+    (tmp_path / "long.s4p").write_text(touchstone_text(long))
+    assert "--differential 1,3:2,4 gives the line" in cli("extract", "long.s4p").err
+    run = cli("extract", "long.s4p", "--differential", "1,3:2,4", "--json")
+    assert run.json["figures"]["z0"] == pytest.approx(90, rel=0.03)
+    assert "looks like" not in run.err + cli("extract", "pair.s4p").err
