@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Decimal
 
-from synth.errors import InputError
+from synth.errors import InputError, warn
 
 _PREFIXES = {-18: "a", -15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _POWERS = {prefix: power for power, prefix in _PREFIXES.items()} | {"u": -6, "μ": -6, "K": 3}
@@ -32,6 +32,15 @@ def parse_quantity(text: str | float, unit: str) -> float:
         example = examples.get(unit, f"2.4{unit}")
         raise InputError(f"{str(text)!r} is not a quantity in {unit}; write it like {example}")
     return value
+
+
+def parse_edges(low: str | float, high: str | float) -> tuple[float, float]:
+    """Two frequencies in hertz, with a warning if the first seems meant to share the second's unit."""
+    edges = parse_quantity(low, "Hz"), parse_quantity(high, "Hz")
+    first, second = (_QUANTITY.fullmatch(str(text).strip()) for text in (low, high))
+    if first and second and not first[2] and edges[1] > float(second[1]) > edges[0] > 0:
+        warn(f"in {low}:{high}, the lower edge is {low} Hz; each edge takes a unit, as in {low}{second[2]}")
+    return edges
 
 
 def is_angle(text: object) -> bool:

@@ -9,7 +9,7 @@ from synth.cli.output import JsonFlag, show, show_json, show_table
 from synth.cli.read_options import Reading, with_flags
 from synth.errors import InputError, warn
 from synth.files import check_kind, check_outputs, write_files
-from synth.units import format_quantity, parse_quantity
+from synth.units import format_quantity, parse_edges, parse_quantity
 
 _RUNS = "Splitting the loss by runs"
 _SHOWN_ROWS = 12
@@ -98,10 +98,10 @@ def command(
 
 
 def _band(text: str) -> tuple[float, float]:
-    limits = [parse_quantity(part, "Hz") for part in text.replace(":", ",").split(",")]
-    if len(limits) != 2 or limits[0] >= limits[1]:
+    edges = text.replace(":", ",").split(",")
+    if len(edges) != 2 or (limits := parse_edges(*edges))[0] >= limits[1]:
         raise InputError("--band takes two frequencies, the lower first, such as 1GHz:20GHz")
-    return limits[0], limits[1]
+    return limits
 
 
 def _split_by_slope(result: Any, band: tuple[float, float] | None) -> Any:

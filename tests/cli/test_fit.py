@@ -159,3 +159,11 @@ def test_the_input_is_never_replaced(cli, tmp_path):
 def test_help_loads_nothing_heavy():
     program = "import sys; from synth.cli import main; main(['--help']); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize(("option", "tail"), [("--band", ""), ("--weight", "=3")])
+@pytest.mark.parametrize(("edges", "warns"), [("0.8:1GHz", True), ("8e8:1GHz", False), ("0:1GHz", False)])
+def test_a_lower_edge_without_its_unit_is_pointed_out(cli, option, tail, edges, warns):
+    run = cli("fit", PIFA, option, edges + tail)
+    assert ("as in 0.8GHz" in run.out + run.err) == warns
+    assert run.status == 0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from synth.errors import InputError
-from synth.units import format_band, parse_quantity
+from synth.units import format_band, parse_edges, parse_quantity
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -38,8 +38,7 @@ def parse_weight(text: str) -> Weight:
     if entry:
         row, column = (int(number) for number in entry.groups() if number)
         return Weight(factor, entry=(row, column))
-    low, high = (parse_quantity(edge, "Hz") for edge in where.split(":"))
-    return Weight(factor, band=(low, high))
+    return Weight(factor, band=parse_edges(*where.split(":")))
 
 
 def weight_arguments(weights: Sequence[Weight], data: "Network") -> dict[str, Any]:

@@ -14,7 +14,7 @@ from skrf import Network
 from synth.errors import InputError
 from synth.files import FilePath
 from synth.reading import read
-from synth.units import parse_quantity
+from synth.units import parse_edges, parse_quantity
 
 Source: TypeAlias = Network | FilePath
 Pairs = str | Sequence[Sequence[int]]
@@ -128,10 +128,10 @@ def _band(band: str | Sequence[float | str]) -> tuple[float, float]:
     edges = _items(band, ":")
     if len(edges) != 2 or edges == ["", ""]:
         raise InputError(f"--band takes two frequencies such as 1GHz:3GHz, not {band!r}")
-    low, high = (
-        unbounded if edge in ("", unbounded) else parse_quantity(edge, "Hz")
-        for edge, unbounded in zip(edges, (0.0, math.inf), strict=True)
-    )
+    if edges[1] in ("", math.inf):
+        low, high = parse_quantity(edges[0], "Hz"), math.inf
+    else:
+        low, high = parse_edges(edges[0] or 0, edges[1])
     if not 0 <= low <= high:
         raise InputError(f"--band must rise from 0 Hz or more, and {band!r} does not")
     return low, high
