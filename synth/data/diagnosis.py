@@ -76,14 +76,21 @@ def sweep_findings(survey: Survey) -> list[Finding]:
 
 def wild_finding(survey: Survey) -> Finding | None:
     """The samples that the survey left out, if any."""
-    wild = survey.wild
-    if not wild:
-        return None
-    places = ", ".join(format_quantity(f, "Hz", 6) for f in wild[:_MOST_NAMED])
-    places += f" and {len(wild) - _MOST_NAMED} more" * (len(wild) > _MOST_NAMED)
-    subject = f"the sample at {places} jumps" if len(wild) == 1 else f"the samples at {places} jump"
-    text = f"{subject} off the curve, with none of the skirts of a resonance; a fit leaves such samples out"
-    return Finding("wild samples", text, True, bands=tuple((f, f) for f in wild))
+    wild, texts = survey.wild[survey.stand_in :], []
+    if survey.stand_in:
+        texts.append(
+            f"the sample at {format_quantity(survey.wild[0], 'Hz')} lacks the reactance that would lead to "
+            "the next, so a fit takes it for the point at 0 Hz, and guesses the corner between them"
+        )
+    if wild:
+        places = ", ".join(format_quantity(f, "Hz", 6) for f in wild[:_MOST_NAMED])
+        places += f" and {len(wild) - _MOST_NAMED} more" * (len(wild) > _MOST_NAMED)
+        subject = f"the sample at {places} jumps" if len(wild) == 1 else f"the samples at {places} jump"
+        texts.append(
+            f"{subject} off the curve, with none of the skirts of a resonance; a fit leaves such samples out"
+        )
+    bands = tuple((f, f) for f in survey.wild)
+    return Finding("wild samples", ". Also, ".join(texts), True, bands=bands) if texts else None
 
 
 def explain_poor_fit(network: Network, rms: float) -> list[Finding]:

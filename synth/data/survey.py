@@ -12,6 +12,7 @@ from synth.data.trend import Trend, trend_of
 from synth.data.wild import wild_samples
 
 MANY_PORTS = 16  # above this, entries are too many to be looked at one by one
+_LONE, _JUMP = 30, 0.3  # the second frequency over the first; a change in S that only a corner makes
 _MOST_VALUES, _FEWEST = 100_000, 24
 
 
@@ -25,6 +26,7 @@ class Survey:
     noise: Array  # the RMS noise of each entry at each sample; 0 if there are too few to tell
     wild: tuple[float, ...]  # the frequencies of the samples that were left out
     dc: Array | None  # the data's own S at 0 Hz
+    stand_in: bool = False  # `dc` is from the first of the wild samples
 
     @property
     def ports(self) -> int:
@@ -55,6 +57,8 @@ def surveyed(f: Array, s: Array, z0: Array) -> Survey:
     f, s = f[int(f[0] == 0) :], np.asarray(s[int(f[0] == 0) :], complex)
     if len(f) < noise.FEWEST_SAMPLES:
         return Survey(f=f, s=s, z0=z0, noise=np.zeros(s.shape), wild=(), dc=dc)
+    if dc is None and f[1] > _LONE * f[0] and (survey := _with_stand_in(f, s, z0)):
+        return survey
     responses = _some_entries(s)
     still, weights = noise.without_delay(f, responses), noise.difference_weights(f, noise.DEGREE)
     rough = noise.differences(weights, still)
@@ -65,6 +69,22 @@ def surveyed(f: Array, s: Array, z0: Array) -> Survey:
     if level.size < s.size:
         level = np.broadcast_to(np.median(level, axis=1)[:, None, None], s.shape)
     return Survey(f=f[sound], s=s, z0=z0, noise=level.reshape(s.shape), wild=tuple(f[wild].tolist()), dc=dc)
+
+
+def _with_stand_in(f: Array, s: Array, z0: Array) -> Survey | None:
+    """The survey, if a lone first sample is the network at DC, as simulators add it at some low frequency.
+
+    A true sample that is far from where the others are heading lies below a corner. Its imaginary part then
+    points their way, by at least the share that a corner just below the second sample would give.
+    """
+    rest = surveyed(f[1:], s[1:], z0)
+    if rest.trend is None or rest.stand_in:
+        return None
+    jump = (rest.trend.s[0] - s[0]).real
+    if abs(jump).max() < _JUMP or np.sum(s[0].imag * jump) > np.sum(jump**2) * f[0] / f[1]:
+        return None
+    own = trend_of(f, s, z0, rest.noise[0])  # it makes an open exact
+    return replace(rest, dc=(own.s if own else s)[0].real, wild=(float(f[0]), *rest.wild), stand_in=True)
 
 
 def _some_entries(s: Array) -> Array:

@@ -87,3 +87,11 @@ def test_an_early_pulse_is_named():
 
 def test_a_resonance_on_two_samples_of_a_coarse_sweep_is_not_wild():
     assert survey_of(synth.read(ROOT / "measurements" / "rail.s2p")).wild == ()
+
+
+@pytest.mark.parametrize("farads", [1e-6, 1e-8, 1e-10])
+def test_a_lone_first_sample_below_a_true_corner_is_data(farads):
+    f = np.r_[1e2, np.arange(1, 201) * 4e7]
+    data = in_series(f, 1 / (2j * np.pi * f * farads)) ** lossy_line(f, 1e-9)
+    survey = surveyed(f, data.s, np.full(2, 50.0))
+    assert (survey.wild, survey.dc) == ((), None)

@@ -1,15 +1,17 @@
 """Fits with delays, judged against the closed forms that the data came from."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
-from synth import InputError, fit
+from synth import InputError, SynthWarning, fit
 from synth.data.survey import surveyed
 from synth.fitting.delays import check_delays, fit_with_delays, may_need_delays, needs_delays
 from synth.fitting.delays.basis import Basis
 from synth.rational import arranged
 
-from support.networks import lossy_line, noise, swept_gain
+from support.networks import lossy_line, network, noise, swept_gain
 
 pytestmark = pytest.mark.filterwarnings("error")
 TOP = 10e9
@@ -167,9 +169,20 @@ def test_inner_products_from_moments_are_the_plain_sums():
     assert block == pytest.approx(((rows.conj() * density) @ rows[:6].T).real, abs=1e-8)
 
 
-@pytest.mark.filterwarnings("ignore::synth.SynthWarning")
 def test_a_line_with_too_few_samples_for_its_poles_gets_a_delay():
     f, dense = np.linspace(5e7, 5e9, 65), np.linspace(5e7, 5e9, 1000)
     model = fit(lossy_line(f, 5.2e-9))
     assert model.delayed
     assert abs(model.s(dense) - lossy_line(dense, 5.2e-9).s).max() < 0.03
+
+
+@pytest.mark.parametrize("delays", [False, True])
+@pytest.mark.parametrize("first", [0, 1e5])
+def test_a_lane_that_is_open_at_dc_droops_no_sooner_than_its_data_shows(first, delays):
+    f, gap = np.arange(1, 201) * 4e7, np.array([1e6, 4e6, 2e7])
+    s = np.concatenate([np.eye(2)[None], lossy_line(f, 2e-9).s])
+    with pytest.warns(SynthWarning, match="for the point at 0 Hz") if first else nullcontext():
+        model = fit(network(np.r_[first, f], s), delays=delays)
+    assert model.s([0])[0] == pytest.approx(np.eye(2), abs=1e-6)
+    assert abs(model.s(gap)[:, 1, 0]) == pytest.approx(1, abs=0.05)
+    assert abs(model.s(f) - s[1:]).max() < 0.01

@@ -9,6 +9,8 @@ from synth.data.survey import Survey
 from synth.data.trend import Trend
 from synth.fitting.delays.profile import usual_delay
 
+_JUMP = 0.1  # in S
+_CORNER = 1e-4  # of the first frequency
 _WIDE = 2.5  # a ratio of frequencies, within which a real pole could act unseen
 
 
@@ -25,6 +27,10 @@ def samples_of(survey: Survey, trend: Trend | None) -> Samples:
         parts.append(Samples(trend.f, trend.s, trend.doubt))
     elif survey.dc is not None:
         parts.append(Samples(np.zeros(1), survey.dc[None], np.zeros((1, *survey.dc.shape))))
+        if (own := survey.trend) and (jump := abs(survey.dc - own.s[0])).max() > own.doubt[0].max() + _JUMP:
+            # A corner lies far below the sweep, as a coupling capacitor's does. Leave room for its pole.
+            doubt = np.concatenate([own.doubt[:1] + jump / 2, own.doubt[1:]])
+            parts.append(Samples(np.maximum(own.f, _CORNER * survey.f[0]), own.s, doubt))
     # A gap that is much wider than the step above it is a hole between bands, with many turns in it.
     gaps = np.diff(survey.f)
     wide = np.flatnonzero((survey.f[1:-1] > _WIDE * survey.f[:-2]) & (gaps[:-1] < 2 * gaps[1:]))
