@@ -42,6 +42,11 @@ class Survey:
         """The data between its samples, if they are far apart."""
         return midway(self.f, self.s)
 
+    @cached_property
+    def coarse(self) -> bool:
+        """Whether S moves by half its size from one sample to the next."""
+        return bool(np.linalg.norm(np.diff(self.s, axis=0)) > np.linalg.norm(self.s) / 2)
+
     def completed_to_dc(self) -> tuple[Array, Array] | None:
         """Frequencies from 0 Hz and S at them, for a response in time; None if DC is not known."""
         if self.dc is not None:

@@ -140,7 +140,7 @@ def _found(problem: Problem, survey: Survey, asked: Request, progress: Progress)
             return found
     best = smallest_model(problem, survey.noise, asked.most_poles, progress)
     # Echoes may take all the poles, and a coarse sweep cannot determine as many as its delay takes.
-    ran_out = best.model.order >= USUAL_MOST_POLES - 1 or best.quality.rms > POOR_RMS
+    ran_out = best.model.order >= USUAL_MOST_POLES - 1 or (best.quality.rms > POOR_RMS and survey.coarse)
     if ran_out and asked.max_order is None and asked.delays is None and may_need_delays(survey, asked.tol):
         found = _with_delays(problem, survey, asked, progress)
         if problem.rms(abs(found.model.s(survey.f) - survey.s)) < best.quality.rms / 2:

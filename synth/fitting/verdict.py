@@ -21,7 +21,6 @@ from synth.units import format_quantity
 _LOOSE = 3  # times the tolerance, or the noise, an RMS error needs a reason
 _GOOD_PART = 1 / 3  # of an error, for a cause to be named
 _SPENT = 0.75  # of the numbers in the data, on the unknowns of the model
-_COARSE = 0.5  # the share by which the matrix moves in a step
 _COMPROMISE = (
     "the data is not quite causal, as when a loss lacks the reactance that must come with it, so the model "
     "is the best compromise in impedance and Q; --tol 1e-3 aims at S instead"
@@ -209,9 +208,7 @@ def _unconfirmed(case: _Case) -> list[Caution]:
     """A caution if coarse data has hardly more numbers than the model, which could then meet any data."""
     s, order = case.survey.s, case.model.order
     entries = len(case.problem.rows(s[:1]))
-    if case.model.delayed or order * (1 + 1 / entries) < _SPENT * 2 * len(s):
-        return []
-    if np.linalg.norm(np.diff(s, axis=0)) < _COARSE * np.linalg.norm(s):
+    if case.model.delayed or order * (1 + 1 / entries) < _SPENT * 2 * len(s) or not case.survey.coarse:
         return []
     text = (
         f"the data moves fast, and {len(s)} samples are too few to confirm {order} poles, so the model may "

@@ -186,3 +186,15 @@ def test_a_lane_that_is_open_at_dc_droops_no_sooner_than_its_data_shows(first, d
     assert model.s([0])[0] == pytest.approx(np.eye(2), abs=1e-6)
     assert abs(model.s(gap)[:, 1, 0]) == pytest.approx(1, abs=0.05)
     assert abs(model.s(f) - s[1:]).max() < 0.01
+
+
+def test_a_precursor_does_not_become_a_late_echo():
+    def line(f, precursor):
+        s = lossy_line(f, 1e-9).s
+        s[:, 0, 0] += precursor * np.exp(2j * np.pi * f * 1.5e-8)
+        return network(f, s)
+
+    with pytest.warns(SynthWarning, match="the RMS error"):
+        model = fit(line(F, 0.05), delays=True)
+    assert max(term.delay for term in model.delayed) < 5e-8
+    assert abs(model.s(F[:-1] + 5e6) - line(F[:-1] + 5e6, 0).s).max() < 0.04

@@ -16,7 +16,7 @@ from synth.arrays import Array
 
 PERIOD = 2 * np.pi
 _CELLS = 4  # to a period
-_NEGATIVE = 0.1  # the share of the span, at its end, that stands for time before zero
+NEGATIVE = 0.1  # the share of the span, at its end, that stands for time before zero
 _SEEN = 0.01  # where a window is lower, it leaves too little of the data to tell its size
 _HOLE = 10  # steps
 _SMOOTHING = 1 / 30  # of the band
@@ -77,7 +77,7 @@ def profile_of(omega: Array, values: Array, allowed: float) -> Profile:
     """The profile of one response, through windows whose side lobes are below the `allowed` RMS error."""
     step, grid, values = _evenly_spaced(*_widest_run(omega, values))
     size = next_fast_len(int(_CELLS / step) + 1)
-    cell, zero = 2 * np.pi / (step * size), int(_NEGATIVE * size)
+    cell, zero = 2 * np.pi / (step * size), int(NEGATIVE * size)
     beta = float(np.clip(np.log(np.sqrt(np.mean(abs(values) ** 2)) / allowed + 1) + 4, 4, 16))
     window = _kaiser(np.linspace(-1, 1, len(grid)), beta)
     wave = np.roll(ifft(values * window, size), zero)

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.fitting.delays.arrivals import APART, Arrival, arrivals_in, placed, shared, unfolded
-from synth.fitting.delays.profile import PERIOD, Profile, profile_of, smoothed
+from synth.fitting.delays.profile import NEGATIVE, PERIOD, Profile, profile_of, smoothed, usual_delay
 from synth.fitting.delays.samples import Samples
 
 _SHARE = 0.02  # of its own size, that a weak path may be off: a sixth of a decibel
@@ -27,6 +27,8 @@ _PRESENT = 0.3  # of the allowed error: where a term is smaller, it gets no pole
 LONGEST = 40 * PERIOD  # that a term must ring for, once poles are many
 _RINGS = 0.3  # of the allowed squared error, that earns a stretch of that length a term of its own
 _MOST_TERMS = 24
+_ECHOES = 5  # crossings of a line, after which little is left
+_STEADY = 0.7  # how well the steps of phase agree in a flight; those of noise do not
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +43,7 @@ class Response:
     sampled: Array  # false for the made-up samples, which guide the fit but are no part of its error
     profile: Profile
     delays: Array
+    horizon: float  # the latest delay that is believed
     stiffness: float = 1.0  # the least level for which its terms pay outside the band
 
     @cached_property
@@ -84,6 +87,7 @@ def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: boo
     omega, ports = samples.f / samples.f[-1], range(samples.s.shape[-1])
     importance = _importance(omega)
     held = (omega == 0)[:, None, None] & (samples.spread == 0)
+    longest = _longest_flight(samples)
 
     def without_delays(i: int, j: int) -> Response:
         values = samples.s[:, i, j]
@@ -99,9 +103,22 @@ def responses_of(samples: Samples, weights: Array, *, tol: float, symmetric: boo
             sampled=samples.spread.max(axis=(1, 2)) == 0,
             profile=profile,
             delays=np.zeros(1),
+            # Unless echoes can last so long, what lies in the second half of the span is a precursor.
+            horizon=profile.span / 2 if _ECHOES * longest < profile.span / 2 else np.inf,
         )
 
     return _with_delays([without_delays(i, j) for i in ports for j in ports if i <= j or not symmetric])
+
+
+def _longest_flight(samples: Samples) -> float:
+    """The longest delay to which the phase of some entry keeps."""
+    sampled = samples.spread.max(axis=(1, 2)) == 0
+    omega, columns = samples.f[sampled] / samples.f[-1], samples.s[sampled].reshape(sampled.sum(), -1)
+    delays = np.array([usual_delay(omega, entry) for entry in columns.T])
+    span = PERIOD / np.median(np.diff(omega))
+    steps = columns[1:] * columns[:-1].conj() * np.exp(1j * np.outer(np.diff(omega), delays))
+    steady = steps.real.sum(axis=0) > _STEADY * abs(steps).sum(axis=0)
+    return float(np.where(delays < -NEGATIVE * span, delays + span, delays)[steady].max(initial=0))
 
 
 def _importance(omega: Array) -> Array:
@@ -119,6 +136,7 @@ def _with_delays(responses: list[Response]) -> list[Response]:
     for response, (entry, own) in zip(responses, arrivals.items(), strict=True):
         through = [a for (i, j), some in arrivals.items() if i != j and entry[0] in (i, j) for a in some]
         found = unfolded(own, _flight(through, response.profile), response.profile, response.allowed.max())
+        found = [arrival for arrival in found if arrival.peak < response.horizon]
         onsets.append([a.onset for a in sorted(found, key=lambda a: -a.energy)[:_MOST_TERMS]])
     return [replace(r, delays=delays) for r, delays in zip(responses, shared(onsets), strict=True)]
 
@@ -152,7 +170,7 @@ def with_more_delays(responses: list[Response], misses: list[Array], *, split: b
         for time in times + (_ringing(response, profile) if split else []):
             time = placed(time, known)
             covered = ((delays <= time) & (delays >= time - APART)).any()
-            if not covered and len(delays) < _MOST_TERMS:
+            if not covered and time < response.horizon and len(delays) < _MOST_TERMS:
                 delays = np.append(delays[(delays < time) | (delays > time + APART)], time)
                 known = np.union1d(known, time)
         result.append(response if delays is response.delays else replace(response, delays=np.sort(delays)))
