@@ -32,6 +32,7 @@ _TRIES = 6
 _FIRMEST_GUARD = 2.5
 _NOISY = 3  # times the tolerance, beyond which the data's own errors rule
 _NEARLY_EXACT = 0.02  # of the tolerance; thinning leaves errors of about this size
+_MOST_WORK = 1e7  # samples × order², to win back the digits that no aim asks for
 _EXACT = 1e-14
 
 
@@ -39,7 +40,8 @@ def smallest_model(whole: Problem, noise: Array, most: int, progress: Progress) 
     """The smallest model that meets every aim, or else the best that is worth its poles."""
     problem = thinned(whole, noise)
     aims, rough, trial = _searched(problem, None, most, progress)
-    if problem is not whole and trial.fit.level < _NEARLY_EXACT * problem.tol:
+    cheap = len(whole.omega) * trial.order**2 < _MOST_WORK
+    if problem is not whole and cheap and trial.fit.level < _NEARLY_EXACT * problem.tol:
         aims, rough, trial = _searched(whole, trial.fit.poles, most, progress)
     if trial.aimed and (causal := compromise(trial)):
         return replace(attempt(causal.weighting, causal.fit.poles, causal.fit), compromised=True)
