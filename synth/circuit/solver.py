@@ -20,6 +20,7 @@ from synth.circuit.elements import (
 
 # Up to this many unknowns, dense solves of many frequencies at once beat a sparse solve of each.
 DENSE_LIMIT = 90
+_CROWDED = 1000  # entries in a row
 # Below this many ohms a resistor's current is an unknown: its conductance would drown its neighbours'.
 SMALL_RESISTANCE = 0.5
 
@@ -154,8 +155,11 @@ def _solutions(system: Equations, drive: Array, f: Array) -> Iterator[tuple[slic
     from scipy.sparse.linalg import splu
 
     places, shape = (system.rows, system.columns), (system.size, system.size)
+    # A node with thousands of branches would fill the factors if its row were a pivot, so it is made small.
+    scale = np.where(np.bincount(system.rows, minlength=system.size) > _CROWDED, 2.0**-60, 1)
+    g, c, drive = system.g * scale[system.rows], system.c * scale[system.rows], drive * scale[:, None]
     for k in range(len(s)):
-        matrix = csc_array((system.g * np.exp(-s[k] * system.delays) + s[k] * system.c, places), shape)
+        matrix = csc_array((g * np.exp(-s[k] * system.delays) + s[k] * c, places), shape)
         try:
             # A low threshold keeps the pivots on the diagonal, and so the factors sparse.
             factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-3)
