@@ -22,7 +22,7 @@ AGREEMENT = 1e-3  # the share by which a noise power may be off, beside the floo
 MAX_STATES = 1000  # the eigenproblem has twice as many rows, and takes some seconds
 # A lossless model has no factor, so Φ gains a floor: 1e-9 is the noise of a loss of 4e-9 dB. Eigenvalues are
 # exact only near the shift that found them. These are the floors to try, each with the ratio of two shifts.
-_ATTEMPTS = ((1e-9, 1e9), (1e-9, 1e3), (1e-7, 1e3))
+_ATTEMPTS = ((1e-9, 1e9), (1e-9, 1e3), (1e-8, 30), (1e-7, 1e3), (1e-6, 30))
 _REACH = 200  # about how far the zeros of Φ lie beyond its poles
 ACTIVE = "the model is not passive, and S-parameters do not tell the noise of an active part"
 

@@ -12,7 +12,7 @@ from synth.conversion import convert_model
 from synth.dialects import DIALECTS, noise_of
 from synth.synthesis import noise
 
-from support import ngspice, simulators
+from support import corpus, ngspice, simulators
 from support.circuits import constant, delayed_model, fractions, random_model
 
 F = np.array([3e7, 4e8, 2e9])
@@ -74,6 +74,11 @@ def test_a_part_that_is_lossless_at_both_ends_with_poles_over_ten_decades(seed):
     admittance = Circuit.from_branches([row | {"ports": (1, 2)} if seed % 2 else row for row in rows]).model()
     for model in (admittance, convert_model(admittance, "s")):
         assert_thermal(model, np.geomspace(1e-2, 1e11, 9), floor=2e-7)
+
+
+def test_the_fit_of_a_capacitor_of_milliohms_has_its_noise():
+    model = synth.fit(corpus("component/mlcc_220uF.s2p"))
+    assert_thermal(model, np.geomspace(1e2, 1e9, 8), floor=1e-7)
 
 
 def test_a_y_model_far_from_z0_has_its_noise():
