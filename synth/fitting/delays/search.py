@@ -156,21 +156,25 @@ def _fitted(responses: list[Response], poles: Array, levels: Array) -> Stage:
 
 def _settled(responses: list[Response], poles: Array, levels: Array) -> Stage:
     """The best of a few steps of vector fitting from `poles`."""
-    best = stage = _fitted(responses, poles, levels)
+    stage = _fitted(responses, poles, levels)
+    best, won = _Best(responses, poles, levels, stage.score), 1.0
     for step in range(_STEPS):
         normal, gradient = np.zeros((stage.on.size, stage.on.size)), np.zeros(stage.on.size)
-        for solution, weight in zip(stage.solutions, stage.shares / stage.levels, strict=True):
-            own_normal, own_gradient = pole_equations(solution, stage.on)
+        for k, weight in enumerate(stage.shares / stage.levels):
+            own_normal, own_gradient = pole_equations(stage.solutions[k], stage.on)
             normal += weight * own_normal
             gradient += weight * own_gradient
         poles, levels = moved_poles(stage.on, normal, gradient), stage.levels
         del stage
         stage = _fitted(responses, poles, levels)
-        won = best.score - stage.score
-        best = stage if won > 0 else best
+        if (won := best.score - stage.score) > 0:
+            best = _Best(responses, poles, levels, stage.score)
         if step and won < _WORTHWHILE / 2:
             break
-    return best
+    if won > 0:
+        return stage
+    del stage
+    return _fitted(responses, best.poles, best.levels)
 
 
 def _resolvable(poles: Array, omega: Array) -> Array:
