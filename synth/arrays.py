@@ -33,7 +33,7 @@ def frequencies(f: ArrayLike, *, signed: bool = False) -> Array:
 
 def transposed(matrices: Array) -> Array:
     """Each matrix of a stack, transposed."""
-    return np.swapaxes(matrices, -1, -2)
+    return matrices.swapaxes(-1, -2)
 
 
 def blank_entries(s: Array) -> Array:

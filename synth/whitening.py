@@ -10,16 +10,22 @@ _RIDGES = tuple(1e-14 * 30.0**k for k in range(11))
 
 def whiteners(matrices: Array) -> Array:
     """The inverse Cholesky factor of each Gram matrix, with the least ridge that gives it one. Overwrites."""
-    size = np.sqrt(abs(np.einsum("gii->gi", matrices))) + 1e-150
-    matrices /= size[:, :, None] * size[:, None]
-    for matrix in matrices:
-        for ridge in _RIDGES:
-            matrix.flat[:: len(matrix) + 1] = 1 + ridge
-            root, failed = dpotrf(matrix, lower=True)
+    inverse = 1 / (np.sqrt(abs(matrices.diagonal(0, 1, 2))) + 1e-150)
+    matrices *= inverse[:, :, None]
+    matrices *= inverse[:, None]
+    diagonals = np.einsum("gii->gi", matrices)
+    diagonals[:] = 1 + _RIDGES[0]
+    for matrix, diagonal in zip(matrices, diagonals, strict=True):
+        # The transpose is in LAPACK's order, which saves reordering it.
+        root, failed = dpotrf(matrix.T)
+        for ridge in _RIDGES[1:] if failed else ():
+            diagonal[:] = 1 + ridge
+            root, failed = dpotrf(matrix.T)
             if not failed:
                 break
-        matrix[:] = dtrtri(root, lower=True)[0]
-    return matrices / size[:, None]
+        matrix[:] = dtrtri(root, overwrite_c=True)[0].T
+    matrices *= inverse[:, None]
+    return matrices
 
 
 def whitener_by_qr(rows: Array) -> Array:

@@ -17,8 +17,9 @@ def grams(poles: Array, rows: Array, densities: Array) -> Array:
     forward, backward = as_real(densities.conj()) @ flat.T, as_real(densities) @ flat.T
     g, h = forward[:, :count] + 0j, backward[:, :count] + 0j
     g.imag[:, :pairs], h.imag[:, :pairs] = -forward[:, count:order], -backward[:, count:order]
-    same = (h[:, :, None] + g[:, None]) * (-1 / (poles[:, None] + poles))
-    mirror = (h[:, :, None] + g[:, None].conj()) * (-1 / (poles[:, None] + poles.conj()))
+    same, mirror = h[:, :, None] + g[:, None], h[:, :, None] + g[:, None].conj()
+    same *= -1 / (poles[:, None] + poles)
+    mirror *= -1 / (poles[:, None] + poles.conj())
     result = np.empty((len(densities), len(flat), order + 1))
     np.add(mirror.real, same.real, out=result[:, :count, :count])
     np.subtract(mirror.imag[..., :pairs], same.imag[..., :pairs], out=result[:, :count, count:order])

@@ -1,5 +1,6 @@
 """The best residues for given poles."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -65,10 +66,16 @@ class Fit:
         fitted too, and add as many unknowns as one more response. The two ends are not between samples.
         """
         at = self.data_columns
-        worst = np.linalg.norm((self.miss * self.weight)[:, at], axis=1).argmax() % len(self.weight)
-        weighted = self.whitener[worst] @ as_real(self.rows[:, at] * self.weight[worst, at])
-        leverage = np.einsum("ij,ij->j", weighted, weighted).reshape(-1, 2).mean(1)
-        kept = np.maximum((1 - leverage).clip(0) ** (1 + 1 / len(self.samples.scale)), 1 - _MOST_LEVERAGE)
+        worst = 0
+        if len(self.weight) > 1:
+            misses = as_real(self.miss[:, at] * self.weight[:, at])
+            worst = int(np.einsum("ij,ij->i", misses, misses).argmax())
+        turned = self.whitener[worst] @ as_real(self.rows)
+        parts = np.einsum("ij,ij->j", turned, turned)
+        leverage = ((parts[::2] + parts[1::2]) * self.weight[worst] ** 2)[at] / 2
+        kept = np.maximum(
+            np.maximum(1 - leverage, 0) ** (1 + 1 / len(self.samples.scale)), 1 - _MOST_LEVERAGE
+        )
         added = self.power[at][1:-1] @ (kept[1:-1] ** -2 - 1) / self.samples.terms
         factor = float(np.sqrt(1 + added / self.level**2))
         if self.samples.between or self.level > _FOLLOWED * self.samples.size:
@@ -97,28 +104,24 @@ def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> 
         whitener = whiteners((weighted @ weighted.T)[None])
     else:
         whitener = whiteners(grams(poles, rows, weight**2 + 0j))
-    coefficients, squares = np.zeros((len(miss), len(rows))), doubled**2
+    squares, steps = doubled * doubled, []
     for _ in range(1 + precise):  # a second pass wins back what the first lost to rounding
-        right = (
-            miss @ (flat * squares).T
-            if len(weight) == 1 < len(miss) - len(rows)
-            else (miss * squares) @ flat.T
-        )
+        shared = len(weight) == 1 < len(miss) - len(rows)
+        right = miss @ (flat * squares).T if shared else (miss * squares) @ flat.T
         right = right.reshape(len(weight), -1, len(rows))
-        step = (right @ transposed(whitener) @ whitener).reshape(-1, len(rows))
-        change = step @ flat
+        steps.append((right @ transposed(whitener) @ whitener).reshape(-1, len(rows)))
+        change = steps[-1] @ flat
         miss = np.subtract(miss, change, out=change)
-        coefficients += step
-    lead, count = samples.lead, len(samples.omega)
-    misses = miss.view(complex)
+    lead, count, misses = samples.lead, len(samples.omega), miss.view(complex)
     if len(weight) == 1:
-        power = np.einsum("ij,ij->j", miss, miss).reshape(-1, 2).sum(1)[:count] * weight[0, :count] ** 2
+        parts = np.einsum("ij,ij->j", miss, miss) * squares[0]
     else:
-        parts = as_real(misses[:, :count] * weight[:, :count])
-        power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(1)
-    found = float(np.sqrt(power[lead:].sum() / samples.terms)) + 1e-16
-    off_trend = (abs(misses[:, :lead] * samples.lead_weight(found)) ** 2).sum(0)
-    power[:lead] = off_trend * found**2
+        parts = np.einsum("ij,ij,ij->j", miss, miss, squares)
+    power = parts[: 2 * count : 2] + parts[1 : 2 * count : 2]
+    found, strain = math.sqrt(power[lead:].sum() / samples.terms) + 1e-16, 1.0
+    if lead:
+        off_trend = (abs(misses[:, :lead] * samples.lead_weight(found)) ** 2).sum(0)
+        power[:lead], strain = off_trend * found**2, math.sqrt(1 + off_trend.sum() / samples.terms)
     return Fit(
         samples=samples,
         poles=poles,
@@ -127,9 +130,9 @@ def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> 
         data=data,
         miss=misses,
         whitener=whitener,
-        coefficients=coefficients,
+        coefficients=steps[0] + steps[1] if precise else steps[0],
         power=power,
         level=found,
-        strain=float(np.sqrt(1 + off_trend.sum() / samples.terms)),
+        strain=strain,
         precise=precise,
     )

@@ -62,7 +62,7 @@ def grown(fit: Fit, count: int) -> Fit:
     """`fit` with `count` more poles: a pair for each equal share of the error, at that share's peak."""
     omega, pairs = fit.samples.omega, count // 2
     total = np.cumsum(fit.power)
-    edges = np.searchsorted(total, total[-1] * np.linspace(0.05, 0.95, pairs + 1)).clip(0, len(omega) - 1)
+    edges = total[:-1].searchsorted(total[-1] * np.linspace(0.05, 0.95, pairs + 1))
     peaks = [first + fit.power[first : last + 1].argmax() for first, last in pairwise(edges)]
     centres = np.maximum(omega[peaks], fit.samples.lowest / 2)
     spans = omega[np.minimum(edges[1:] + 1, len(omega) - 1)] - omega[np.maximum(edges[:-1] - 1, 0)]
@@ -71,7 +71,8 @@ def grown(fit: Fit, count: int) -> Fit:
     if fit.samples.between:  # narrower poles would each learn a sample by heart, and stray beside it
         new.real = np.minimum(new.real, -np.linspace(1.5, 1, pairs) * np.median(np.diff(omega)))
     top = 3 + int(fit.power[3:-3].argmax()) if len(omega) > 6 and pairs else 0
-    if top and fit.power[top] > _STANDS_OUT * max(np.median(fit.power), *fit.power[[top - 3, top + 3]] / 3):
+    peak = fit.power[top] / _STANDS_OUT
+    if top and peak > max(fit.power[top - 3], fit.power[top + 3]) / 3 and peak > np.median(fit.power):
         # A broad pole would never find a resonance that only a sample or two show above the noise.
         near = slice(top - 1, top + 2)
         centre = np.average(omega[near], weights=fit.power[near])

@@ -4,6 +4,8 @@ Find σ = 1 + δ, on the present poles, for which σ·h is closest to a rational
 zeros of σ are the new poles. The relaxation asks only that Re δ is zero on average.
 """
 
+import math
+
 import numpy as np
 import scipy.linalg
 
@@ -29,12 +31,12 @@ def denominator(fit: Fit, damping: float | None = None) -> Array:
     h = fit.data[:responses] if damping is None else fit.data[:responses] - miss
     rows = fit.rows[:size]
     gradient = as_real(rows) @ as_real((h.conj() * miss * fit.weight**2).sum(0))
-    mean = rows[:, :count].real @ np.ones(count)
+    mean = rows[:, :count].sum(1).real
     if fit.precise:
         whitener = _explicit(fit, h, mean, damping or 0.0)
-        both = whitener.T @ (whitener @ np.column_stack([gradient, mean]))
+        both = whitener.T @ (whitener @ np.array([gradient, mean]).T)
     else:
-        both = _by_moments(fit, h, mean, damping or 0.0, np.column_stack([gradient, mean]))
+        both = _by_moments(fit, h, mean, damping or 0.0, np.array([gradient, mean]).T)
     return both[:, 1] * (mean @ both[:, 0]) / (mean @ both[:, 1]) - both[:, 0]
 
 
@@ -42,7 +44,7 @@ def zeros(fit: Fit, delta: Array) -> Array:
     """The zeros of 1 + δ, mirrored into the left half plane."""
     a, b = realization(fit.poles)
     constant = 1 + delta[-1]
-    matrix = a - np.outer(b, delta[:-1]) / np.copysign(max(abs(constant), 1e-9), constant)
+    matrix = a - b[:, None] * (delta[:-1] / math.copysign(max(abs(constant), 1e-9), constant))
     if not np.isfinite(matrix).all():
         return fit.poles
     real, imaginary, *_ = scipy.linalg.lapack.dgeev(matrix, compute_vl=0, compute_vr=0, lwork=64 * len(b))
@@ -70,14 +72,14 @@ def _responses_that_matter(fit: Fit) -> int:
 
 def _by_moments(fit: Fit, h: Array, mean: Array, damping: float, right: Array) -> Array:
     """Solve the normal equations of δ, with the numerators eliminated."""
-    size, squares = fit.order + 1, fit.weight**2
-    matrices = grams(fit.poles, fit.rows, np.vstack([h * squares, (abs(h) ** 2 * squares).sum(0)]))
+    size, weighted = fit.order + 1, h * fit.weight**2
+    matrices = grams(fit.poles, fit.rows, np.concatenate([weighted, (weighted * h.conj()).real.sum(0)[None]]))
     projected = (fit.whitener @ matrices[:-1]).reshape(-1, size)
     whole = matrices[-1, :size]
     scale = np.sqrt(abs(whole.diagonal())) + 1e-150
-    normal = ((1 + damping) * whole - projected.T @ projected) / np.outer(scale, scale)
-    anchor = mean / scale / np.linalg.norm(mean / scale)
-    normal += np.outer(anchor, anchor)
+    normal = ((1 + damping) * whole - projected.T @ projected) / (scale[:, None] * scale)
+    anchor = mean / scale
+    normal += anchor[:, None] * (anchor / (anchor @ anchor))
     ridge = 1e-14
     while True:
         normal.flat[:: size + 1] += ridge

@@ -75,9 +75,16 @@ class Samples:
 
     def lead_weight(self, level: float) -> Array:
         """For each unit of `level`; none where DC is held. No trend is surer than the data is met."""
-        weight, share = self.weight[:, : self.lead], GAP_SHARE * len(self.omega) / max(self.lead, 1)
-        most = np.sqrt(share) * self.weight[:, self.lead, None] / level
-        return np.where(weight < np.inf, np.minimum(weight, most), 0)
+        weight, most, _ = self._lead_parts
+        return np.minimum(weight, most / level)
+
+    @cached_property
+    def _lead_parts(self) -> tuple[Array, Array, Array]:
+        """The weights of the trend, their limit at a level of 1, and those of a held point."""
+        weight, first = self.weight[:, : self.lead], self.weight[:, self.lead, None]
+        most = np.sqrt(GAP_SHARE * len(self.omega) / max(self.lead, 1)) * first
+        held = np.where(weight < np.inf, 0, _HELD * np.sqrt(len(self.omega)) * first)
+        return np.where(weight < np.inf, weight, 0), most, held
 
     def with_guard(self, guard: float) -> "Samples":
         return self if guard == self.guard else replace(self, guard=guard)
@@ -88,16 +95,17 @@ class Samples:
         Guards stand outside the band, and at resonances that are too narrow for any sample to see.
         """
         omega, values, outer = self._with_outer_guards
-        lead = self.lead_weight(level) * level / strain
-        lead = np.where(self.weight[:, : self.lead] < np.inf, lead, self._firmest)
-        weight = np.hstack([lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)])
+        lead = self.lead_weight(level) * (level / strain) + self._lead_parts[2]
+        weight = np.concatenate(
+            [lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)], 1
+        )
         upper = poles[: pair_count(poles)]
-        right = np.searchsorted(self.omega[1:-1], upper.imag) + 1
-        narrow = -upper.real < self._widths[right - 1]
-        if not narrow.any() or not len(unseen := self._unseen(upper[narrow], right[narrow])):
+        left = self.omega[1:-1].searchsorted(upper.imag)
+        narrow = (-upper.real < self._widths[left]).nonzero()[0]
+        if not len(narrow) or not len(unseen := self._unseen(upper[narrow], left[narrow] + 1)):
             return Guards(omega, values, weight)
         more = self._unseen_guards(unseen, weight, level)
-        return Guards(*map(np.hstack, zip((omega, values, weight), more, strict=True)))
+        return Guards(*(np.concatenate(both, -1) for both in zip((omega, values, weight), more, strict=True)))
 
     def _unseen(self, poles: Array, right: Array) -> Array:
         """Where a resonance could hide before the samples `right`: midway, and at a narrow one's peak."""
@@ -116,11 +124,9 @@ class Samples:
         _, values, weight = self._guards(omega)
         if len(self.omega) < 3:
             return Guards(omega, values, weight * level)
-        right = np.searchsorted(self.omega[1:-1], omega) + 1
-        left, middle = right - 1, np.minimum(right, len(self.omega) - 2)
-        bend = self.values[:, middle - 1] - 2 * self.values[:, middle] + self.values[:, middle + 1]
-        bend = np.linalg.norm(bend.reshape(len(weights), -1, len(omega)), axis=1) + 1e-300
-        usual_miss = level * np.sqrt(self.terms / len(self.omega) / len(weights))
+        left = self.omega[1:-1].searchsorted(omega)
+        right, bend = left + 1, self._bends[:, np.minimum(left, len(self.omega) - 3)]
+        usual_miss = level * (self.terms / len(self.omega) / len(weights)) ** 0.5
         share = (omega - self.omega[left]) / (self.omega[right] - self.omega[left])
         chord, trust = self.values[:, left] * (1 - share) + self.values[:, right] * share, usual_miss / bend
         if self.between:
@@ -136,8 +142,10 @@ class Samples:
         return Guards(omega, np.where(firm, chord, values), np.where(firm, trust, weight * level))
 
     @cached_property
-    def _firmest(self) -> Array:
-        return _HELD * np.sqrt(len(self.omega)) * self.weight[:, self.lead, None]
+    def _bends(self) -> Array:
+        """The size of the second difference at each inner sample, for each row of `weight`."""
+        bend = np.diff(self.values, 2).reshape(len(self.weight), -1, len(self.omega) - 2)
+        return np.linalg.norm(bend, axis=1) + 1e-300
 
     @cached_property
     def _widths(self) -> Array:
@@ -158,7 +166,7 @@ class Samples:
         return (self.values[:, 1:].real @ np.diff(self.omega))[:, None] / (self.omega[-1] - self.omega[0])
 
     def _guards(self, omega: Array) -> Guards:
-        neighbours = self.values[:, np.searchsorted(self.omega[:-1], omega)]
+        neighbours = self.values[:, self.omega[:-1].searchsorted(omega)]
         share = self.guard / (len(_ABOVE) + len(_BELOW))
         if self.parameter != "s":  # Y and Z may grow as a capacitor's or an inductor's does
             growth = np.maximum(self.lowest / omega, omega).clip(1)
@@ -166,5 +174,6 @@ class Samples:
             return Guards(omega, np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected[None])
         below = neighbours.real if self.lowest < _NEAR_DC else self._mean
         values = np.where(omega < self.lowest, below, np.where(omega < 1, neighbours, self._mean))
-        ports = np.sqrt(self.terms / (len(self.omega) - self.lead))
-        return Guards(omega, values, np.sqrt(share * self.terms / ports) / np.outer(self.reach, omega**0))
+        ports = (self.terms / (len(self.omega) - self.lead)) ** 0.5
+        weight = (share * self.terms / ports) ** 0.5 / self.reach
+        return Guards(omega, values, weight[:, None].repeat(len(omega), 1))

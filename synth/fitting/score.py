@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from synth.fitting.problem import Quality
 from synth.fitting.trial import Trial
 from synth.limits import POOR_RMS
@@ -36,7 +34,7 @@ class Search:
 
     def shortfall(self, quality: Quality) -> float:
         """At most 1 if every aim is met."""
-        return max(quality.rms / self.rms, quality.ratios.max(initial=0) / self.ratio, 1e-12)
+        return max(quality.rms / self.rms, max(quality.ratios.tolist(), default=0) / self.ratio, 1e-12)
 
     def reached(self, trial: Trial) -> bool:
         return self.shortfall(trial.quality) <= 1
@@ -45,15 +43,16 @@ class Search:
         """Each error counts down to its aim, and twice if it is poor. `optimism` scales what was fitted."""
         fitted = max(quality.rms**2 - self.floor**2, 0)
         rms = max(math.sqrt(quality.rms**2 + (optimism**2 - 1) * fitted), self.rms)
-        outside = np.maximum(quality.ratios * optimism / self.ratio, 1)
-        shares = (quality.ratios / LOST).tolist()
+        ratios = quality.ratios.tolist()  # so few numbers are quicker without NumPy
+        outside = [max(ratio * optimism / self.ratio, 1) for ratio in ratios] or [1]
+        shares = [ratio / LOST for ratio in ratios]
         absent = sum(min(share, 1) for entry, share in enumerate(shares) if share > 1 or entry in self.lost)
         return (
             math.log(rms * max(1, rms / POOR_RMS))
-            + _AIMS * math.log(outside.mean() if len(outside) else 1)
+            + _AIMS * math.log(sum(outside) / len(outside))
             + _POLES * math.log(order + _FREE_POLES)
             + _MEETS_RMS * (quality.rms > self.rms)
-            + _MEETS_AIMS * (quality.ratios.max(initial=0) > self.ratio)
+            + _MEETS_AIMS * (max(ratios, default=0) > self.ratio)
             + _FINDS_LOST * math.log1p(absent)
         )
 

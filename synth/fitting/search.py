@@ -24,6 +24,8 @@ from synth.rational import arranged, order_of
 _HEADROOM = 0.9  # the share of the tolerance that the fit may use; the rest is for the repair
 # By how much a repair may raise the score before it is worth spare poles, moved poles, and a new search.
 _FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 0.03, 0.08, 0.2
+# With more ports a repair is dear, so it may go a little over the allowance, which is well inside notice.
+_CHEAP_PORTS, _NEAR_AIM = 4, 1.25
 _HOPELESS = 2  # times the error, at which a repair is dropped for other poles
 _WORST = 0.15  # the weight of the worst entry among finished models
 _SPOILT = 1.3  # times the RMS error of equal weights, at which those get their turn
@@ -76,7 +78,7 @@ def _searched(
     aims = Search(
         progress=progress,
         rms=problem.tol,
-        ratio=1.0,
+        ratio=_NEAR_AIM if problem.ports > _CHEAP_PORTS else 1.0,
         floor=problem.floor,
         most=min(most, determined),
         strict=problem.allowance is None,
@@ -95,7 +97,7 @@ def _searched(
 
 
 def _with_headroom(aims: Search) -> Search:
-    return replace(aims, rms=_HEADROOM * aims.rms)
+    return replace(aims, rms=_HEADROOM * aims.rms, ratio=1.0)
 
 
 def model_of_order(problem: Problem, order: int, progress: Progress, start: Array | None = None) -> Candidate:

@@ -75,7 +75,7 @@ class Trial:
         Equal weights have done all that they can for it, so it is no model's to follow.
         """
         problem = self.weighting.problem
-        if problem.pooled:
+        if problem.pooled or problem.parameter != "s":  # Y and Z may fail where S would not
             return self
         misses = np.linalg.norm(self.sizes, axis=1)
         sizes = np.linalg.norm(problem.rows(problem.attainable), axis=1)

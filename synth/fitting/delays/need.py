@@ -54,6 +54,8 @@ def poles_for_delays(survey: Survey, tol: float | None = None) -> int:
     for entry in columns.T[np.argsort(-change)[:16]]:
         # A step of up to a quarter turn ahead is a lead, as too much de-embedding gives, and not a long lag.
         lags = (np.angle(entry[:-1] * entry[1:].conj()) + np.pi / 2) % (2 * np.pi) - np.pi / 2
+        if lags.clip(0).sum() / np.pi <= max(poles, _WORTH_A_LINE):
+            continue
         steady = abs(np.convolve(np.exp(1j * lags), np.ones(_RUN) / _RUN, "same")) > _STEADY
         poles = max(poles, lags[steady & (abs(entry[1:]) > _CLEAR * (tol or DEFAULT_TOL))].sum() / np.pi)
     return int(poles)
