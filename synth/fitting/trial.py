@@ -14,6 +14,8 @@ from synth.fitting.weighting import Weighting, following
 from synth.rational import basis
 
 _EXACT = 0.01  # of the tolerance
+# Times its doubt, by which the way to DC may be off. In a long line's gap lies much of how its step settles.
+_OFF_TREND, _LINE_OFF_TREND = 2, 0.4
 _HARDLY = 0.1  # of an entry's size
 
 
@@ -54,16 +56,14 @@ class Trial:
 
     @cached_property
     def quality(self) -> Quality:
-        """The last of the ratios is for the way to DC, which may be off by twice its doubt."""
+        """The last of the ratios is for the way to DC."""
         problem = self.weighting.problem
         if not self.aimed:
             return Quality(math.hypot(problem.floor, self.fit.error), np.zeros(0))
         # A fit that is all but exact knows DC better than the trend does.
-        gap = (
-            math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE)
-            / 2
-            * min(1, self.fit.level / problem.tol / _EXACT) ** 2
-        )
+        off_trend = math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE)
+        gap = off_trend * min(1, self.fit.level / problem.tol / _EXACT) ** 2
+        gap /= _OFF_TREND if problem.midway is None else _LINE_OFF_TREND
         return Quality(problem.total(self.sizes), np.append(problem.ratios(self.sizes), gap))
 
     def moved(self, fit: Fit) -> "Trial":
