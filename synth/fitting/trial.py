@@ -14,7 +14,7 @@ from synth.fitting.weighting import Weighting, following
 from synth.rational import basis
 
 _EXACT = 0.01  # of the tolerance
-# Times its doubt, by which the way to DC may be off. In a long line's gap lies much of how its step settles.
+# Times its doubt, by which the way to DC may be off. With no point there, it decides how a long line settles.
 _OFF_TREND, _LINE_OFF_TREND = 2, 0.4
 _HARDLY = 0.1  # of an entry's size
 
@@ -63,7 +63,7 @@ class Trial:
         # A fit that is all but exact knows DC better than the trend does.
         off_trend = math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE)
         gap = off_trend * min(1, self.fit.level / problem.tol / _EXACT) ** 2
-        gap /= _OFF_TREND if problem.midway is None else _LINE_OFF_TREND
+        gap /= _OFF_TREND if problem.midway is None or problem.gap.held else _LINE_OFF_TREND
         return Quality(problem.total(self.sizes), np.append(problem.ratios(self.sizes), gap))
 
     def moved(self, fit: Fit) -> "Trial":
