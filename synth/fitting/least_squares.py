@@ -105,8 +105,8 @@ def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> 
     else:
         whitener = whiteners(grams(poles, rows, weight**2 + 0j))
     squares, steps = doubled * doubled, []
+    shared = len(weight) == 1 < len(miss) - len(rows)  # then the basis is the smaller thing to weight
     for _ in range(1 + precise):  # a second pass wins back what the first lost to rounding
-        shared = len(weight) == 1 < len(miss) - len(rows)
         right = miss @ (flat * squares).T if shared else (miss * squares) @ flat.T
         right = right.reshape(len(weight), -1, len(rows))
         steps.append((right @ transposed(whitener) @ whitener).reshape(-1, len(rows)))

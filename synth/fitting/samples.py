@@ -75,16 +75,20 @@ class Samples:
 
     def lead_weight(self, level: float) -> Array:
         """For each unit of `level`; none where DC is held. No trend is surer than the data is met."""
-        weight, most, _ = self._lead_parts
+        weight, most = self._trend_weight
         return np.minimum(weight, most / level)
 
     @cached_property
-    def _lead_parts(self) -> tuple[Array, Array, Array]:
-        """The weights of the trend, their limit at a level of 1, and those of a held point."""
+    def _trend_weight(self) -> tuple[Array, Array]:
+        """The weights of the trend, and their limit at a level of 1."""
         weight, first = self.weight[:, : self.lead], self.weight[:, self.lead, None]
         most = np.sqrt(GAP_SHARE * len(self.omega) / max(self.lead, 1)) * first
-        held = np.where(weight < np.inf, 0, _HELD * np.sqrt(len(self.omega)) * first)
-        return np.where(weight < np.inf, weight, 0), most, held
+        return np.where(weight < np.inf, weight, 0), most
+
+    @cached_property
+    def _held_weight(self) -> Array:
+        firmest = _HELD * np.sqrt(len(self.omega)) * self.weight[:, self.lead, None]
+        return np.where(self.weight[:, : self.lead] < np.inf, 0, firmest)
 
     def with_guard(self, guard: float) -> "Samples":
         return self if guard == self.guard else replace(self, guard=guard)
@@ -95,7 +99,7 @@ class Samples:
         Guards stand outside the band, and at resonances that are too narrow for any sample to see.
         """
         omega, values, outer = self._with_outer_guards
-        lead = self.lead_weight(level) * (level / strain) + self._lead_parts[2]
+        lead = self.lead_weight(level) * (level / strain) + self._held_weight
         weight = np.concatenate(
             [lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)], 1
         )

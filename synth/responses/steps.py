@@ -29,10 +29,8 @@ _NEAR_DC = 1 / 20  # with a higher first sample, the data says nothing beyond th
 _DAMPING = 10.0  # over one period of a model's transform; e⁻¹⁰ of the response wraps round
 _GROWTH = 4.0  # an unstable model is followed until it has grown by e⁴
 _SETTLED = 0.01
-_THROUGH, _FIRST_SIGN = (
-    0.5,
-    0.01,
-)  # the least size of such a path; the share of its steepest slope at its arrival
+_THROUGH = 0.5  # the least size of a through path
+_FIRST_SIGN = 0.01  # of its steepest slope, at its arrival
 
 
 @dataclass(frozen=True, eq=False, repr=False)

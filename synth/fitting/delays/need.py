@@ -44,7 +44,10 @@ def may_need_delays(survey: Survey, tol: float | None) -> bool:
 
 
 def poles_for_delays(survey: Survey, tol: float | None = None) -> int:
-    """The poles that a model without delays would spend on the longest flight: two for each turn of phase."""
+    """The poles that a model without delays would spend on the longest flight: two for each turn of phase.
+
+    A flight too short to be worth a line may count as none.
+    """
     columns = survey.s.reshape(len(survey.f), -1)
     if len(columns) <= _RUN:
         return 0
