@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from synth.arrays import Array, transposed
+from synth.lines.extraction.turns import nearest
 
 # A line that transmits less has no echo, and the rounding of its reflections swamps its transfer matrix.
 _FAINT = 1e-4
@@ -80,7 +81,9 @@ def _angles(separator: Array, onward: Array, back: Array) -> Array:
 
 def _mean_log(first: Array, second: Array) -> Array:
     """The mean of two logarithms, on one branch."""
-    return np.log(first) + np.log(second / first) / 2
+    # The two can be a few hundred decades apart below a guide's cutoff, so they are never divided.
+    first, second = np.log(first), np.log(second)
+    return (first + nearest(second, first.imag)) / 2
 
 
 def _passivity_vote(separator: Array) -> Array:
