@@ -13,6 +13,7 @@ from synth.fitting.verdict import judged
 from synth.model import Model, Origin
 from synth.passivity.check import examine, gains_of, is_stable
 from synth.passivity.gain import ROUNDING, gain
+from synth.passivity.immittance import MARGIN_IN_S, swept_in_s, with_margin
 from synth.passivity.repair import certified
 from synth.passivity.sweep import Sweep, excess_of, refined
 from synth.passivity.sweep import survey as first_sweep
@@ -48,14 +49,22 @@ def proved(best: Candidate, survey: Survey, progress: Progress) -> Proved:
     else:
         rational = best.model
         result, is_proved = examine(rational, prove=bool(before.values.max() <= 1 + ROUNDING))
-    return Proved(
+    found = Proved(
         model=to_model(rational, 2 * np.pi * survey.f[-1], survey.z0),
         before=before,
-        gain=float(gains_of(rational, result).values.max()),
+        gain=float(result.values.max()) + 1,
         excess=float(result.values.max()),
         proved=is_proved,
         compromised=best.compromised,
     )
+    return found if problem.parameter == "s" else proved_in_s(found)
+
+
+def proved_in_s(found: Proved) -> Proved:
+    """`found`, which is of Y or Z, with the verdict on its S matrix."""
+    model = with_margin(found.model) if found.excess <= ROUNDING else found.model
+    largest = float(swept_in_s(model).values.max())
+    return replace(found, model=model, gain=largest, excess=max(found.excess, largest - 1 - MARGIN_IN_S))
 
 
 def concluded(found: Proved, problem: Problem, survey: Survey, asked: Request, source: str) -> Model:

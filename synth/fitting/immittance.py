@@ -8,7 +8,7 @@ import numpy as np
 from synth.conversion import convert_model
 from synth.data.survey import Survey
 from synth.errors import InputError
-from synth.fitting.conclusion import Proved, proved
+from synth.fitting.conclusion import Proved, proved, proved_in_s
 from synth.fitting.problem import Problem
 from synth.fitting.score import Progress
 from synth.fitting.search import smallest_model
@@ -29,11 +29,12 @@ def smallest_immittance(problem: Problem, survey: Survey, most: int, progress: P
     )
     if farther and states <= most:
         found = proved(scattering, survey, progress)
-        for factor in (1, 1 - 1e-6):  # a trace of loss takes a lossless network's poles off the axis
+        # A trace of loss takes a lossless network's poles off the axis. How much it takes hangs on rounding.
+        for factor in 1 - np.array([0, 1e-6, 1e-5, 1e-4]):
             lossy = replace(found.model, residues=found.model.residues * factor, d=found.model.d * factor)
             with suppress(InputError):
                 converted = convert_model(lossy, problem.parameter)
                 clear = (-converted.poles.real > 1e-9 * abs(converted.poles)).all()
                 if clear and (not problem.passive or check_passivity(converted).passive):
-                    return replace(found, model=converted)
+                    return proved_in_s(replace(found, model=converted))
     return proved(direct, survey, progress)

@@ -11,6 +11,7 @@ from synth.model import Model
 from synth.passivity import hamiltonian
 from synth.passivity.delayed import examine_delays, excess_with_delays
 from synth.passivity.gain import ROUNDING, gain, is_below
+from synth.passivity.immittance import MARGIN_IN_S, gain_in_s, swept_in_s
 from synth.passivity.sweep import Measure, Sweep, bisected, excess_of, grid, in_parts, refined, survey, sweep
 from synth.printing import PrintsInNotebook
 from synth.rational import Rational, from_model
@@ -138,6 +139,12 @@ def _check_model(model: Model) -> Passivity:
     hertz = scale / (2 * np.pi)
     bands = tuple((low * hertz, high * hertz) for low, high in _bands(result, measure))
     stable = is_stable(model)
+    if model.parameter != "s" and not bands and (model.poles.real < 0).all():  # else its S has no finite form
+        gains, in_s = swept_in_s(model), gain_in_s(model)
+        over = Sweep(gains.omega, gains.values - 1 - MARGIN_IN_S)
+        edges = _bands(over, lambda omega: in_s(omega) - 1 - MARGIN_IN_S)
+        bands = tuple((low / (2 * np.pi), high / (2 * np.pi)) for low, high in edges)
+        (worst, where), hertz = _top(gains), 1 / (2 * np.pi)
     return Passivity(
         passive=stable and not bands,
         worst=worst,

@@ -17,7 +17,7 @@ _WIDEST_SQUARED_SPAN = 1e6  # the half-size test squares the eigenvalues, and wo
 
 
 def deciding_frequencies(rational: Rational) -> Array | None:
-    """Frequencies among which is one in every active band, or None if the problem is too large."""
+    """Frequencies among which is one in every active band, or None if the problem is too large or singular."""
     states = rational.order * rational.ports
     if states == 0:
         return np.zeros(1)
@@ -28,11 +28,14 @@ def deciding_frequencies(rational: Rational) -> Array | None:
     halved = rational.symmetric and sizes.max() < _WIDEST_SQUARED_SPAN * sizes.min()
     coupling = _coupling(d, rational.parameter == "s")
     regular = scipy.linalg.svdvals(coupling)[-1] > _NEAR_SINGULAR
-    if halved and regular:
-        roots = np.sqrt(_eigenvalues(_half_size(a, b, c, d, rational.parameter == "s")))
-    elif 2 * states <= LARGEST_PROBLEM:
-        roots = _full_size(a, b, c, coupling, rational, regular)
-    else:
+    try:
+        if halved and regular:
+            roots = np.sqrt(_eigenvalues(_half_size(a, b, c, d, rational.parameter == "s")))
+        elif 2 * states <= LARGEST_PROBLEM:
+            roots = _full_size(a, b, c, coupling, rational, regular)
+        else:
+            return None
+    except np.linalg.LinAlgError:
         return None
     # Rounding moves eigenvalues off the axis, so take a wide wedge: a needless sample does no harm.
     crossings = np.unique(abs(roots.imag[abs(roots.real) <= 0.02 * abs(roots.imag)]))

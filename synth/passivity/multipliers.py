@@ -48,6 +48,8 @@ def _by_scipy(gram: Array, overshoot: Array) -> Array:
 
     root = scipy.linalg.cholesky(gram, check_finite=False)
     target = scipy.linalg.solve_triangular(root, overshoot, trans="T", check_finite=False)
+    if not np.isfinite(target).all():
+        raise np.linalg.LinAlgError("the planes overflow")
     try:
         return nnls(root, target, maxiter=10 * len(target))[0]
     except RuntimeError:  # planes that all but contradict each other; without them the round changes little

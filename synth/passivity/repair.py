@@ -27,6 +27,7 @@ _MOST_WORK = 2e10  # the sum of the cubes of the rounds' planes; some seconds
 _MARGIN = 0.02  # how far inside the limit a plane lies, as a share of the fit's own error
 _WIDEST_MARGIN = 0.003
 _LEAK = 10  # how much worse a uniform loss is where it spoils an exact DC
+_ASTRAY = 1e3  # times the error of a model that is zero: the rounds have diverged
 _HARMLESS = 0.05  # of the error, as a uniform loss that ends the repair early
 
 
@@ -67,7 +68,7 @@ def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Ratio
     best = model, result, np.inf
     for count in range(_ROUNDS):
         error = task.error(x)
-        if count and error > min(give_up, best[2]):
+        if count and not error <= min(give_up, best[2], _ASTRAY * task.size):
             break
         enough = max(ROUNDING, 0 if task.exact_dc else _HARMLESS * error / task.size)
         result = refined(result, task.excess_of(model), rounds=1)
@@ -83,17 +84,22 @@ def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Ratio
             break
         kept[np.argsort(idle, kind="stable")[2 * _MOST_PLANES :]] = False
         planes = fresh if planes is None else planes[kept] + fresh
-        x, force = _step(task, planes, x, curvature)
+        try:
+            with np.errstate(over="raise", invalid="raise"):
+                x, force = _step(task, planes, x, curvature)
+                pull = (planes.rows[force > 0] * np.sqrt(force[force > 0, None])) @ task.moves.axes
+                pull = np.concatenate([pull.real, pull.imag], axis=1)
+                stiffening = 2.5 if count < _STIFFENING_ROUNDS else 1
+                curvature = stiffening * curvature + 3 * transposed(pull) @ pull
+        except (FloatingPointError, np.linalg.LinAlgError):  # planes that contradict each other
+            break
         work += _work(len(force), len(curvature), x.shape[1])
         idle = np.where(force > 0, 0, np.concatenate([idle[kept], np.zeros(len(fresh.limit), int)]) + 1)
-        pull = (planes.rows[force > 0] * np.sqrt(force[force > 0, None])) @ task.moves.axes
-        pull = np.concatenate([pull.real, pull.imag], axis=1)
-        curvature = (2.5 if count < _STIFFENING_ROUNDS else 1) * curvature + 3 * transposed(pull) @ pull
         model = replace(model, coefficients=task.applied(x))
         result = sweep(task.excess_of(model), start.omega, rounds=0)
     if min(error, best[2]) > give_up:
         return None
-    model, result, error = best if best[2] < np.inf else (model, result, task.size)
+    model, result, error = best if best[2] < np.inf else (task.fit, start, task.size)
     return *_with_loss(model, refined(result, task.excess_of(model), rounds=8)), error
 
 
