@@ -42,12 +42,19 @@ def blank_entries(s: Array) -> Array:
     return (abs(s) < _BLANK).all(0) | (ones & ones.all(0).any())
 
 
-def undriven_port(s: Array) -> int | None:
-    """The port, from 0, that was never driven in a two-port measured one way, as a NanoVNA does."""
-    if s.shape[-1] != 2:
-        return None
+def undriven_ports(s: Array) -> list[int]:
+    """The ports, from 0, that receive from a driven port but whose own columns are blank."""
+    if not (blank_entries(s[[0, -1]]).all(axis=0)).any():
+        return []
     blank = blank_entries(s)
-    return next((port for port in (1, 0) if blank[:, port].all() and not blank[:, 1 - port].any()), None)
+    undriven, driven = blank.all(axis=0), ~blank.diagonal()
+    return np.flatnonzero(undriven & ~blank[:, driven].all(axis=1)).tolist()
+
+
+def nearly_reciprocal(s: Array) -> bool:
+    """Whether what is not symmetric in the data could be an error of measurement."""
+    transfer = s * (1 - np.eye(s.shape[-1]))
+    return bool(np.linalg.norm(s - transposed(s)) <= 0.1 * np.linalg.norm(transfer))
 
 
 def port_scale(parameter: Parameter, z0: Array) -> Array:

@@ -203,12 +203,15 @@ class Model(PrintsInNotebook):
         gaps = np.where(gaps == 0, 1e-16 * abs(self.poles) + 1e-12, gaps)
         fractions = 1 / gaps
 
-        def rational(part: Model | Delayed) -> Array:
-            return fractions @ part.residues.reshape(self.order, self.ports**2) + part.d.ravel()
+        def rational(part: Model | Delayed, used: Array | slice = slice(None)) -> Array:
+            return (
+                fractions @ part.residues.reshape(self.order, self.ports**2)[:, used] + part.d.ravel()[used]
+            )
 
         flat = rational(self)
         for term in self.delayed:
-            flat += np.exp(-s * term.delay) * rational(term)
+            used = term.residues.any(axis=0).ravel() | (term.d.ravel() != 0)  # few entries have any one delay
+            flat[:, used] += np.exp(-s * term.delay) * rational(term, used)
         if self.e.any():
             flat += s * self.e.ravel()
         return convert(flat.reshape(-1, self.ports, self.ports), self.parameter, target, self.z0)

@@ -7,24 +7,27 @@ pair of poles is listed, pairs first and then the real poles. The rows of the ba
     j/(s − p) − j/(s − p*)      for every pair
     1
     s                           for Y and Z only
+
+A model with delays has one set of coefficients for each delay, and one more row for each: exp(−s·delay).
 """
 
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 
 from synth.arrays import Array, Parameter, port_scale, transposed
-from synth.model import Model, refuse_delays
+from synth.model import Delayed, Model, refuse_delays
 
 
 @dataclass(frozen=True, eq=False)
 class Rational:
-    """`coefficients` holds one (ports, ports) matrix for each row of the basis."""
+    """`coefficients` holds one (ports, ports) matrix for each row of the basis, delay after delay."""
 
     poles: Array
     coefficients: Array
     parameter: Parameter
+    delays: tuple[float, ...] = ()  # none, or 0 and then rising ones
 
     @property
     def ports(self) -> int:
@@ -39,7 +42,8 @@ class Rational:
         return np.array_equal(self.coefficients, transposed(self.coefficients))
 
     def basis(self, omega: Array) -> Array:
-        return basis(self.poles, omega, self.parameter != "s")
+        rows = basis(self.poles, omega, self.parameter != "s")
+        return np.vstack([rows, np.exp(-1j * np.outer(self.delays, omega))]) if self.delays else rows
 
     def at(self, omega: Array) -> Array:
         """The matrix at each of `omega`."""
@@ -47,8 +51,21 @@ class Rational:
 
     def combine(self, rows: Array) -> Array:
         """The matrices for these values of the basis, one for each column."""
-        flat = self.coefficients.reshape(len(rows), -1).T @ as_real(rows)
+        if self.delays:
+            terms, coefficients, sums = self._in_use
+            values = (coefficients @ as_real(rows[: self.order + 1])).view(complex)
+            values *= rows[self.order + 1 + terms]
+            flat = sums @ as_real(values)
+        else:
+            flat = self.coefficients.reshape(len(rows), -1).T @ as_real(rows)
         return flat.view(complex).T.reshape(-1, self.ports, self.ports)
+
+    @cached_property
+    def _in_use(self) -> tuple[Array, Array, Array]:
+        """Few entries have any one delay. For each that has: the delay, its coefficients, and its place."""
+        each = self.coefficients.reshape(len(self.delays), -1, self.ports**2)
+        terms, entries = np.nonzero(each.any(axis=1))
+        return terms, each[terms, :, entries], 1.0 * (np.arange(self.ports**2)[:, None] == entries)
 
 
 def as_real(values: Array) -> Array:
@@ -125,6 +142,18 @@ def realization(poles: Array) -> tuple[Array, Array]:
 
 def to_model(rational: Rational, scale: float, z0: Array) -> Model:
     """`rational` with its units, where `scale` is the unit of frequency in rad/s."""
+    if rational.delays:
+        direct, *later = (
+            to_model(Rational(rational.poles, part, "s"), scale, z0)
+            for part in np.split(rational.coefficients, len(rational.delays))
+        )
+        used = np.any([part.residues for part in (direct, *later)], axis=(0, 2, 3))
+        delayed = tuple(
+            Delayed(delay=delay / scale, residues=part.residues[used])
+            for delay, part in zip(rational.delays[1:], later, strict=True)
+            if part.residues.any()
+        )
+        return replace(direct, poles=direct.poles[used], residues=direct.residues[used], delayed=delayed)
     poles, order = rational.poles * scale, rational.order
     count, pairs = len(poles), pair_count(poles)
     terms = rational.coefficients / port_scale(rational.parameter, z0)

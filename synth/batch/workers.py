@@ -9,27 +9,27 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
 from synth.errors import InputError
+from synth.threads import within
 
 Task = TypeVar("Task")
 Results = Generator[tuple[Task, Any], None, None]  # each task as it ends, with its result or its exception
 
 _MOST_ON_WINDOWS = 61  # a pool waits on a handle for each process, and Windows limits those
+_BLAS_THREADS = "OPENBLAS_NUM_THREADS"
 _CONNECT_SECONDS = 15
 _FIRST_WORKER_SECONDS = 120
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def on_cores(work: Callable[[Task], Any], tasks: Sequence[Task], cores: int) -> Results[Task]:
     """`work` on each task, in `cores` processes."""
     waiting = deque(tasks)
     cores = min(cores, _MOST_ON_WINDOWS) if os.name == "nt" else cores
+    work = partial(within, max(1, cores // max(len(tasks), 1)), work)
     while waiting:
         suspects = yield from _until_broken(work, waiting, min(cores, len(waiting)))
         # A death takes the whole pool with it, so whatever was running gets a pool to itself.
@@ -58,7 +58,7 @@ def on_cluster(work: Callable[[Task], Any], tasks: Iterable[Task], address: str)
         while True:
             room = 2 * max(1, sum(client.nthreads().values())) - len(running)
             for task in islice(waiting, max(room, 0)):
-                future = client.submit(work, task, pure=False)
+                future = client.submit(within, 1, work, task, pure=False)
                 running[future] = task
                 ends.add(future)
             if not running:
@@ -101,9 +101,12 @@ def _pool(cores: int) -> Generator[ProcessPoolExecutor, None, None]:
     """A pool that is stopped at once on the way out, where the standard one would finish its tasks."""
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"), initializer=_follow_parent)
+    # Each process would otherwise start a BLAS thread for every core as it loads NumPy, and never use them.
+    before, os.environ[_BLAS_THREADS] = os.environ.get(_BLAS_THREADS), "1"
     try:
         yield pool
     finally:
+        os.environ.pop(_BLAS_THREADS) if before is None else os.environ.update({_BLAS_THREADS: before})
         for process in set(multiprocessing.active_children()) - others:
             process.kill()
         pool.shutdown(cancel_futures=True)

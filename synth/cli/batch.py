@@ -65,7 +65,8 @@ def run_files(
 
 
 def _rows(tasks: list[_Task], batch: Batch) -> list[Row]:
-    from synth.batch.workers import on_cluster, on_cores, usable_cores
+    from synth.batch.workers import on_cluster, on_cores
+    from synth.threads import usable_cores
 
     home = next((path.parent for path in tasks[0].targets.paths), None)
     finished = ledger.finished_in(home) if home and not batch.force else {}

@@ -56,7 +56,7 @@ _READING = (
         "Reference impedance, such as 75 or 50,75. Data that states another is renormalised.",
     ),
     _reading(
-        "assume_symmetry", bool, "Take S12 = S21 and S22 = S11, for a two-port measured in one direction."
+        "assume_symmetry", bool, "Take S12 = S21 and S22 = S11, for a network driven from one end only."
     ),
     _reading("conjugate", bool, "Reverse the sign of every phase, for data in the exp(-iwt) convention."),
     _reading("unnormalised", bool, "Version 1 Y, Z, H or G data is in ohms and siemens, as Xyce writes it."),

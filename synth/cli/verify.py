@@ -53,22 +53,27 @@ def command(
     if as_json:
         figures = {key: getattr(result, key) for key in _KEYS}
         step = result.step and asdict(result.step)
+        figures |= {"accuracy": result.accuracy, "cautions": [asdict(each) for each in result.cautions]}
         show_json(figures | {"samples": len(result.frequency), "step": step, "faults": faults})
     else:
         samples = f"{len(result.frequency)} of {len(data.f)} samples, {format_band((data.f[0], data.f[-1]))}"
         passivity = (
             "passive, by a sweep" if result.passive else "active, as the data is" if active else "NOT passive"
         )
+        topics = ", ".join(caution.topic for caution in result.cautions)
+        passes = f"passes, with cautions: {topics}" if topics else "passes"
         unfit = "the data has too few samples near DC" if result.bounded else "a transient has failed"
         show_fields(
             [
-                ("verdict", f"FALLS SHORT in {' and '.join(faults)}" if faults else "passes"),
+                ("verdict", f"FALLS SHORT in {' and '.join(faults)}" if faults else passes),
                 ("subcircuit", f"{result.name}, with {result.pins} pins"),
                 *shaping_fields(data),
                 ("error", f"RMS {result.rms:.3g}, worst {result.max_error:.3g} ({samples})"),
+                *[("at worst", ", ".join(result.accuracy))] * bool(result.accuracy),
                 ("gain", f"{result.gain:.9g} at {format_quantity(result.gain_frequency, 'Hz')}: {passivity}"),
                 ("transient", result.transient),
                 ("step", str(result.step or f"not compared: {unfit}")),
+                *(("caution", str(caution)) for caution in result.cautions),
             ]
         )
     if faults:

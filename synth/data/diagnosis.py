@@ -12,7 +12,6 @@ from synth.data.noise import FEWEST_SAMPLES
 from synth.data.survey import Survey, surveyed
 from synth.passivity import Passivity, amplifies, check_passivity
 from synth.reading.entries import entry_name
-from synth.reading.sweep import unmeasured_note
 from synth.units import format_band, format_quantity
 
 _MOST_NAMED = 8
@@ -47,7 +46,8 @@ class Finding:
 
 def diagnose(network: Network, passivity: Passivity | None = None) -> list[Finding]:
     """A finding on each topic. `passivity` saves working that verdict out again."""
-    survey, unmeasured = surveyed(network.f, network.s, network.z0[0].real), unmeasured_note(network.s)
+    survey = surveyed(network.f, network.s, network.z0[0].real)
+    unmeasured = survey.unmeasured
     return [
         *([Finding("ports", unmeasured, fault=True)] if unmeasured else []),
         _passivity(network, passivity or check_passivity(network)),

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.arrays import Array
+from synth.arrays import Array, blank_entries
 from synth.data import noise
 from synth.data.midway import Midway, midway
 from synth.data.trend import Trend, trend_of
 from synth.data.wild import wild_samples
+from synth.passivity.check import shows_gain
+from synth.reading.unmeasured import unmeasured_note
 
 MANY_PORTS = 16  # above this, entries are too many to be looked at one by one
 _LONE, _JUMP = 30, 0.3  # the second frequency over the first; a change in S that only a corner makes
@@ -27,10 +29,15 @@ class Survey:
     wild: tuple[float, ...]  # the frequencies of the samples that were left out
     dc: Array | None  # the data's own S at 0 Hz
     stand_in: bool = False  # `dc` is from the first of the wild samples
+    unmeasured: str = ""  # which entries of the file were fillers, and are 0 in `s`
 
     @property
     def ports(self) -> int:
         return len(self.z0)
+
+    @cached_property
+    def amplifies(self) -> bool:
+        return shows_gain(self.s)
 
     @cached_property
     def trend(self) -> Trend | None:
@@ -58,6 +65,12 @@ class Survey:
 
 def surveyed(f: Array, s: Array, z0: Array) -> Survey:
     """The survey of the matrices `s` at rising frequencies `f`, for one real reference a port."""
+    if unmeasured := unmeasured_note(s):
+        return replace(_surveyed(f, s * ~blank_entries(s), z0), unmeasured=unmeasured)
+    return _surveyed(f, s, z0)
+
+
+def _surveyed(f: Array, s: Array, z0: Array) -> Survey:
     dc = s[0].real if f[0] == 0 else None
     f, s = f[int(f[0] == 0) :], np.asarray(s[int(f[0] == 0) :], complex)
     if len(f) < noise.FEWEST_SAMPLES:
@@ -82,7 +95,7 @@ def _with_stand_in(f: Array, s: Array, z0: Array) -> Survey | None:
     A true sample that is far from where the others are heading lies below a corner. Its imaginary part then
     points their way, by at least the share that a corner just below the second sample would give.
     """
-    rest = surveyed(f[1:], s[1:], z0)
+    rest = _surveyed(f[1:], s[1:], z0)
     if rest.trend is None or rest.stand_in:
         return None
     jump = (rest.trend.s[0] - s[0]).real

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from synth.arrays import Array
-from synth.fitting.allowance import HIGHEST_Q, impedances, lumpedness
+from synth.audit.limits import HIGHEST_Q
+from synth.audit.measures import impedances, lumpedness
 from synth.fitting.least_squares import solve
 from synth.fitting.poles import pruned, settled
 from synth.fitting.problem import Problem
@@ -49,7 +50,7 @@ class _Aim:
     def errors(self, coefficients: Array) -> tuple[Array, Array]:
         """The relative errors, and their gradients in the coefficients."""
         found = self.response(coefficients, self.rows)
-        values, left, right, _ = impedances(found, np.zeros(found.shape))
+        values, left, right, _ = impedances(found)
         entries = self.response(np.eye(len(coefficients)), np.eye(len(coefficients)))
         gradient = np.einsum("kvi,rij,kvj->kvr", left, entries, right)[..., None] * self.rows.T[:, None, None]
         miss, gradient = (np.stack([x, x.real]) for x in (values - self.wanted, gradient))
@@ -69,7 +70,7 @@ def compromise(trial: Trial) -> Trial | None:
     poles = arranged(np.concatenate([own.poles, slow[apart], _ABOVE]))
     gap, at = problem.gap, np.unique(np.linspace(0, len(problem.omega) - 1, _SAMPLES).astype(int))
     omega, s = np.append(gap.omega, problem.omega[at]), np.concatenate([gap.s, problem.attainable[at]])
-    wanted, _, _, counts = impedances(s, np.zeros(s.shape))
+    wanted, _, _, counts = impedances(s)
     counts = counts * np.append(np.full(len(gap.omega), 1 / _DC), lumpedness(problem.s)[at])[:, None]
     sizes = np.stack([abs(wanted), np.maximum(wanted.real, abs(wanted) / HIGHEST_Q)]) + 1e-30
     aim = _Aim(problem, basis(poles, omega, False), wanted, counts / sizes)

@@ -7,9 +7,8 @@ import numpy as np
 from synth.data.survey import Survey
 from synth.fitting.candidate import Candidate
 from synth.fitting.problem import Problem
-from synth.fitting.request import Request
 from synth.fitting.score import Progress
-from synth.fitting.verdict import judged
+from synth.fitting.verdict import Verdict
 from synth.model import Model, Origin
 from synth.passivity.check import examine, gains_of, is_stable
 from synth.passivity.gain import ROUNDING, gain
@@ -38,7 +37,7 @@ def proved(best: Candidate, survey: Survey, progress: Progress) -> Proved:
     """`best` in its units, passive for certain if it is meant to be."""
     progress(f"order {best.model.order}: proof of passivity")
     problem, unrepaired = best.problem, best.repair.fit
-    swept = first_sweep(unrepaired) if problem.stable else best.before
+    swept = first_sweep(unrepaired) if problem.bounds and not unrepaired.delays else best.before
     before = gains_of(unrepaired, refined(swept, excess_of(unrepaired), rounds=4))
     if problem.attainable is not problem.symmetric:  # the repair began with the data
         omega = np.concatenate([before.omega, problem.omega])
@@ -67,9 +66,8 @@ def proved_in_s(found: Proved) -> Proved:
     return replace(found, model=model, gain=largest, excess=max(found.excess, largest - 1 - MARGIN_IN_S))
 
 
-def concluded(found: Proved, problem: Problem, survey: Survey, asked: Request, source: str) -> Model:
+def concluded(found: Proved, verdict: Verdict, problem: Problem, survey: Survey, source: str) -> Model:
     """The model with its record."""
-    verdict = judged(found.model, problem, survey, asked, found.compromised)
     had_gain = found.before.values.max() > 1 + ROUNDING
     frequencies = [survey.f[0] * (survey.dc is None), survey.f[-1], *survey.wild]
     origin = Origin(

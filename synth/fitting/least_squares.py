@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Array, transposed
+from synth.fitting.delays.equations import Solution, solutions
 from synth.fitting.grams import grams
 from synth.fitting.samples import Samples
 from synth.rational import as_real, basis
@@ -35,6 +36,7 @@ class Fit:
     level: float  # the weighted RMS error at the data
     strain: float  # the factor, from 1 up, by which the misses on the way to DC make it worse
     precise: bool
+    solutions: list[Solution]  # with delays, these stand for `whitener` and `coefficients`
 
     @property
     def order(self) -> int:
@@ -65,8 +67,10 @@ class Fit:
         That is 1 / (1 − leverage) at each sample, which depends little on the weights. The poles were
         fitted too, and add as many unknowns as one more response. The two ends are not between samples.
         """
-        at = self.data_columns
-        worst = 0
+        at, worst = self.data_columns, 0
+        if self.solutions:  # generalised cross-validation, of Golub, Heath and Wahba (Technometrics, 1979)
+            errors = np.linalg.norm((self.miss * self.weight)[:, at], axis=1) + 1e-300
+            return float(np.linalg.norm(errors / [s.spare for s in self.solutions]) / np.linalg.norm(errors))
         if len(self.weight) > 1:
             misses = as_real(self.miss[:, at] * self.weight[:, at])
             worst = int(np.einsum("ij,ij->i", misses, misses).argmax())
@@ -92,11 +96,48 @@ def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> 
     it back, with a weight in proportion to `level`: exact data stays exact. The trend towards DC gives way
     by the `strain` of an earlier fit, so that a wrong one cannot cost more than the data's own error.
     """
+    poles = samples.resolvable(poles)
     guarded = level if samples.parameter == "s" else min(level, _Y_LEVEL)
     omega, data, weight = samples.with_guards(poles, guarded, strain)
     rows = basis(poles, omega, samples.slope)
+    precise = level < _PRECISE * samples.size and not samples.delayed
+    each = solutions(samples, poles, rows, weight, level) if samples.delayed else []
+    if each:
+        whitener, coefficients, misses = np.zeros(0), np.zeros(0), np.array([own.miss for own in each])
+    else:
+        whitener, coefficients, misses = _without_delays(poles, rows, data, weight, precise)
+    lead, count, miss = samples.lead, len(samples.omega), as_real(misses)
+    if len(weight) == 1:
+        parts = np.einsum("ij,ij->j", miss, miss) * weight[0].repeat(2) ** 2
+    else:
+        parts = np.einsum("ij,ij,ij->j", miss, miss, (weight * weight).repeat(2, axis=1))
+    power = parts[: 2 * count : 2] + parts[1 : 2 * count : 2]
+    found, strain = math.sqrt(power[lead:].sum() / samples.terms) + 1e-16, 1.0
+    if lead:
+        off_trend = (abs(misses[:, :lead] * samples.lead_weight(found)) ** 2).sum(0)
+        power[:lead], strain = off_trend * found**2, math.sqrt(1 + off_trend.sum() / samples.terms)
+    return Fit(
+        samples=samples,
+        poles=poles,
+        rows=rows,
+        weight=weight,
+        data=data,
+        miss=misses,
+        whitener=whitener,
+        coefficients=coefficients,
+        power=power,
+        level=found,
+        strain=strain,
+        precise=precise,
+        solutions=each,
+    )
+
+
+def _without_delays(
+    poles: Array, rows: Array, data: Array, weight: Array, precise: bool
+) -> tuple[Array, ...]:
+    """The whitener, the coefficients and the misses. Responses with the same weights share one factor."""
     flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2, axis=1)
-    precise = level < _PRECISE * samples.size
     if precise:
         whitener = np.array([whitener_by_qr(flat * row) for row in doubled])
     elif len(weight) == 1:
@@ -112,27 +153,4 @@ def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> 
         steps.append((right @ transposed(whitener) @ whitener).reshape(-1, len(rows)))
         change = steps[-1] @ flat
         miss = np.subtract(miss, change, out=change)
-    lead, count, misses = samples.lead, len(samples.omega), miss.view(complex)
-    if len(weight) == 1:
-        parts = np.einsum("ij,ij->j", miss, miss) * squares[0]
-    else:
-        parts = np.einsum("ij,ij,ij->j", miss, miss, squares)
-    power = parts[: 2 * count : 2] + parts[1 : 2 * count : 2]
-    found, strain = math.sqrt(power[lead:].sum() / samples.terms) + 1e-16, 1.0
-    if lead:
-        off_trend = (abs(misses[:, :lead] * samples.lead_weight(found)) ** 2).sum(0)
-        power[:lead], strain = off_trend * found**2, math.sqrt(1 + off_trend.sum() / samples.terms)
-    return Fit(
-        samples=samples,
-        poles=poles,
-        rows=rows,
-        weight=weight,
-        data=data,
-        miss=misses,
-        whitener=whitener,
-        coefficients=steps[0] + steps[1] if precise else steps[0],
-        power=power,
-        level=found,
-        strain=strain,
-        precise=precise,
-    )
+    return whitener, steps[0] + steps[1] if precise else steps[0], miss.view(complex)

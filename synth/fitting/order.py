@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from synth.arrays import Array
+from synth.fitting.delays.pruning import without_idle_terms
 from synth.fitting.least_squares import Fit
-from synth.fitting.poles import grown, polished, pruned, settled, without_unseen
+from synth.fitting.poles import polished, pruned, settled, without_unseen
 from synth.fitting.problem import Quality
 from synth.fitting.score import Search
 from synth.fitting.trial import Trial
@@ -15,7 +16,8 @@ from synth.limits import POOR_RMS
 LARGE = 200  # an order at which each step takes long enough to be counted
 _EXACTLY_RATIONAL = 60  # the most poles that data is likely to have exactly
 _FEW = 16  # poles, up to which one more matters
-_CHEAP = 28  # poles, up to which a step that may be in vain costs next to nothing
+CHEAP = 28  # poles, up to which a step that may be in vain costs next to nothing
+_CHEAP_TERMS = 5e6
 _CLEARLY = 0.1  # the margin by which a forecast score must win
 _FAR = 10  # this many times the target, poles need not settle, as more are coming anyway
 
@@ -27,7 +29,7 @@ def step(order: int) -> int:
 
 def climbed(search: Search, trial: Trial) -> Trial:
     """The first trial that meets every aim, or else the one with the best score."""
-    best, promising = trial if trial.order >= search.least else None, 0
+    best, promising = trial if trial.order >= search.least else None, search.least
     if trial.order and not search.reached(trial):
         trial = trial.reweighted()
         trial = _improved(search, trial, trial.fit)
@@ -39,15 +41,27 @@ def climbed(search: Search, trial: Trial) -> Trial:
             if promising <= trial.order:
                 break
         count = max(step(trial.order), min(promising - trial.order, trial.order) // 2 * 2)
-        trial = trial.reweighted()
-        trial = _improved(search, trial, grown(trial.fit, min(count, search.most - trial.order)))
+        if trial.fit.solutions:  # the time grows as the cube of the order, so the last step should be short
+            share = np.clip(np.log(search.shortfall(trial.quality)) / 4, 0.1, 0.5)
+            count = 2 * max(2, int(share * trial.order / 2))
+        trial = trial.reweighted(min(count, search.most - trial.order), stalled=trial is not best)
+        trial = _improved(search, trial, trial.fit)
         search.tell(trial)
-        best = trial if best is None or search.merit(trial) < search.merit(best) else best
+        best = (
+            trial
+            if best is None or best.order < search.least or search.merit(trial) < search.merit(best)
+            else best
+        )
     return trial if best is None or (search.reached(trial) and not trial.aimed) else best
 
 
 def trimmed(search: Search, trial: Trial) -> Trial:
     """`trial` without the poles that it can spare."""
+    if trial.fit.solutions:
+        ratios = np.broadcast_to(trial.quality.ratios[:-1] if trial.aimed else 0, len(trial.fit.solutions))
+        return trial.moved(
+            without_idle_terms(trial.fit, 1 / np.maximum(trial.quality.rms / search.rms, ratios / 0.7))
+        )
     trial = _smallest(search, trial)
     fit = without_unseen(trial.fit)
     other = trial if fit is trial.fit else trial.moved(fit)
@@ -109,7 +123,12 @@ def _suffices(search: Search, smaller: Trial, trial: Trial) -> bool:
 def _improved(search: Search, trial: Trial, fit: Fit, far: float = _FAR) -> Trial:
     """`fit`, which has the weights of `trial`, after as many steps as may decide if it meets the aims."""
     target, steps = trial.fit.error / search.shortfall(trial.quality), 6 if fit.order < LARGE else 2
-    trial = trial.moved(settled(fit, steps, 0.7 * target, gain=0.1, far=far * target))
+    enough = 0.7 * target
+    if fit.solutions:
+        steps, enough, far = (
+            (steps, enough, np.inf) if fit.samples.work * fit.order < _CHEAP_TERMS else (2, target, far)
+        )
+    trial = trial.moved(settled(fit, steps, enough, gain=0.1, far=far * target))
     if not 1 < search.shortfall(trial.quality) < 1.25:
         return trial
     other = trial.moved(polished(trial.fit, 2, 0.7 * trial.fit.error, gain=0.05))
@@ -122,11 +141,13 @@ def _patience(trial: Trial, best: int) -> float:
     What a fit lacks poles for turns clockwise with frequency, while noise turns both ways, and the part of
     the data that is not causal turns the other way.
     """
+    if trial.fit.solutions:  # a further step looks for more delays
+        return max(best * (1.5 if trial.quality.rms > 2 * trial.weighting.problem.tol else 1), 32)
     if trial.aimed or trial.order == best:
         return best
     miss = (trial.fit.miss * trial.fit.weight)[:, trial.fit.data_columns]
     turns = (miss[:, 1:] * miss[:, :-1].conj()).imag
-    return 3 * best + 6 if -turns.sum() > 0.5 * abs(turns).sum() else max(best, min(1.3 * best + 6, _CHEAP))
+    return 3 * best + 6 if -turns.sum() > 0.5 * abs(turns).sum() else max(best, min(1.3 * best + 6, CHEAP))
 
 
 def _promising_order(search: Search, trial: Trial, score_to_beat: float) -> int:

@@ -1,7 +1,6 @@
 """`fit`: from data to a stable, passive model."""
 
 import os
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,18 +11,17 @@ from synth.data.survey import Survey, surveyed
 from synth.errors import InputError, warn
 from synth.files import FilePath
 from synth.fitting import request
-from synth.fitting.conclusion import Proved, concluded, proved
-from synth.fitting.delays import may_need_delays, needs_delays
-from synth.fitting.immittance import smallest_immittance
+from synth.fitting.candidates import Audited, best_model, judge
+from synth.fitting.conclusion import concluded, proved
 from synth.fitting.posing import posed
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import stabilised
 from synth.fitting.request import Request
 from synth.fitting.score import Progress
-from synth.fitting.search import model_after, model_of_order, smallest_model
-from synth.limits import MAX_ORDER, POOR_RMS, USUAL_MOST_POLES
+from synth.fitting.search import model_after, model_of_order
+from synth.fitting.verdict import judged
+from synth.limits import MAX_ORDER, USUAL_MOST_POLES
 from synth.model import Model
-from synth.passivity.sweep import Sweep
 from synth.rational import order_of
 from synth.threads import one_thread
 
@@ -113,8 +111,9 @@ def fit(
             f, s, z0 = request.arrays_of(network)
             survey = surveyed(f, s, z0)
             problem = posed(survey, asked, f)
-            found = _found(problem, survey, asked, progress or (lambda text: None))
-            model = concluded(found, problem, survey, asked, str(network.name or "unnamed data"))
+            best = _found(problem, survey, asked, progress or (lambda text: None))
+            verdict = judged(best.found.model, best.audit, problem, asked, best.found.compromised)
+            model = concluded(best.found, verdict, problem, survey, str(network.name or "unnamed data"))
     except InputError as error:
         raise InputError(error.cause, path) from None
     for note in model.origin.notes if model.origin else ():
@@ -122,51 +121,20 @@ def fit(
     return model
 
 
-def _found(problem: Problem, survey: Survey, asked: Request, progress: Progress) -> Proved:
+def _found(problem: Problem, survey: Survey, asked: Request, progress: Progress) -> Audited:
     """The model, by the method that was asked for."""
     start = _start(problem, asked, 2 * np.pi * survey.f[-1])
     if (asked.order or 0) > USUAL_MOST_POLES:
         warn(f"a fit with {asked.order} poles can take many minutes")
     if start is not None and asked.iterations is not None:
-        return proved(model_after(problem, start, asked.iterations), survey, progress)
-    if start is not None or asked.order is not None:
-        order = (asked.order or 0) if start is None else order_of(start)
-        return proved(model_of_order(problem, order, progress, start), survey, progress)
-    if problem.parameter != "s":
-        return smallest_immittance(problem, survey, asked.most_poles, progress)
-    if asked.delays or (asked.delays is None and needs_delays(survey, asked.tol, asked.max_order)):
-        found = _with_delays(problem, survey, asked, progress)
-        if found.model.delayed:
-            return found
-    best = smallest_model(problem, survey.noise, asked.most_poles, progress)
-    # Echoes may take all the poles, and a coarse sweep cannot determine as many as its delay takes.
-    ran_out = best.model.order >= USUAL_MOST_POLES - 1 or (best.quality.rms > POOR_RMS and survey.coarse)
-    if ran_out and asked.max_order is None and asked.delays is None and may_need_delays(survey, asked.tol):
-        found = _with_delays(problem, survey, asked, progress)
-        if problem.rms(abs(found.model.s(survey.f) - survey.s)) < best.quality.rms / 2:
-            return found
-    return proved(best, survey, progress)
-
-
-def _with_delays(problem: Problem, survey: Survey, asked: Request, progress: Progress) -> Proved:
-    from synth.fitting.delays.fitter import fit_with_delays  # it loads much of SciPy
-
-    found = fit_with_delays(
-        survey
-        if asked.dc_is("auto")
-        else replace(survey, dc=problem.gap.s[0].real if problem.gap.held else None),
-        passive=problem.passive,
-        reciprocal=problem.reciprocal,
-        tol=asked.tol,
-        max_order=asked.max_order,
-        weights=None if asked.weights is None else problem.weight,
-        entry_weights=None if asked.entry_weights is None else problem.entry_weights,
-        free_dc=asked.dc_is("free"),
-        progress=progress,
-    )
-    before = Sweep(found.before.omega / (2 * np.pi * survey.f[-1]), found.before.values + 1)
-    excess = float(found.after.values.max())
-    return Proved(model=found.model, before=before, gain=excess + 1, excess=excess, proved=found.proved)
+        candidate = model_after(problem, start, asked.iterations)
+    elif start is not None or asked.order is not None:
+        candidate = model_of_order(
+            problem, (asked.order or 0) if start is None else order_of(start), progress, start
+        )
+    else:
+        return best_model(problem, survey, asked, progress)
+    return judge(problem, proved(candidate, survey, progress), survey, asked)
 
 
 def _read(path: FilePath) -> "Network":

@@ -11,6 +11,7 @@ from synth.fitting.relocation import denominator, zeros
 from synth.rational import arranged, pair_count
 
 _STANDS_OUT = 16  # times the median power, which noise reaches once in 65,000 samples
+_SKIRTS = 5  # the power of a resonance falls by this at twice its damping from the peak
 _COLLAPSE = 0.05  # the share of the error that one step leaves, when it has found the true poles
 
 
@@ -59,7 +60,11 @@ def with_poles(fit: Fit, *more: ArrayLike) -> Fit:
 
 
 def grown(fit: Fit, count: int) -> Fit:
-    """`fit` with `count` more poles: a pair for each equal share of the error, at that share's peak."""
+    return with_poles(fit, new_poles(fit, count))
+
+
+def new_poles(fit: Fit, count: int) -> Array:
+    """`count` poles to add: a pair for each equal share of the error, at that share's peak."""
     omega, pairs = fit.samples.omega, count // 2
     total = np.cumsum(fit.power)
     edges = total[:-1].searchsorted(total[-1] * np.linspace(0.05, 0.95, pairs + 1))
@@ -70,15 +75,17 @@ def grown(fit: Fit, count: int) -> Fit:
     new = -np.minimum(spans / 4, centres / 2) * np.linspace(1, 0.7, pairs) + 1j * centres
     if fit.samples.between:  # narrower poles would each learn a sample by heart, and stray beside it
         new.real = np.minimum(new.real, -np.linspace(1.5, 1, pairs) * np.median(np.diff(omega)))
-    top = 3 + int(fit.power[3:-3].argmax()) if len(omega) > 6 and pairs else 0
-    peak = fit.power[top] / _STANDS_OUT
-    if top and peak > max(fit.power[top - 3], fit.power[top + 3]) / 3 and peak > np.median(fit.power):
-        # A broad pole would never find a resonance that only a sample or two show above the noise.
-        near = slice(top - 1, top + 2)
-        centre = np.average(omega[near], weights=fit.power[near])
-        new[abs(centres - centre).argmin()] = -np.ptp(omega[near]) / 3 + 1j * centre
+    # A broad pole would never find a narrow resonance, so one that stands out gets a pole of its own width.
+    least = _STANDS_OUT * np.median(fit.power)
+    for pair, top in enumerate(peaks):
+        low = np.flatnonzero(fit.power < fit.power[top] / _SKIRTS)
+        side = int(low.searchsorted(top))
+        if fit.power[top] > least and 0 < side < len(low) and top not in peaks[:pair]:
+            near = slice(low[side - 1], low[side] + 1)
+            if (damping := np.ptp(omega[near]) / 4) < -new[pair].real / 4:
+                new[pair] = -damping + 1j * np.average(omega[near], weights=fit.power[near])
     real = [-max(omega[fit.power.argmax()], fit.samples.lowest / 2) * 0.9] * (count % 2)
-    return with_poles(fit, new, real)
+    return np.append(new, real)
 
 
 def pruned(fit: Fit, count: int) -> Fit:

@@ -3,15 +3,17 @@
 import numpy as np
 
 from synth.arrays import Array
+from synth.audit.limits import REFLECTION
 from synth.data.noise import FEWEST_SAMPLES
 from synth.data.survey import Survey
+from synth.errors import InputError
 from synth.fitting.allowance import NOISE_MARGIN, allowance
 from synth.fitting.dc import gap_of, point_at_dc
+from synth.fitting.delays.flight import RUN
 from synth.fitting.problem import Problem, asymmetry
 from synth.fitting.request import Request, weights_of
 from synth.limits import DEFAULT_TOL
-from synth.passivity.check import shows_gain
-from synth.passivity.gain import balanced, gain
+from synth.passivity.gain import Bounds, balanced, gain
 
 _BORDERLINE = 1.01  # a balanced gain up to this is 1 within an analyser's error, as for a lossless gate
 _NEAR_NOISE = 1.5
@@ -20,10 +22,14 @@ _LEAST_ENTRY_WEIGHT = 1e-4  # of the largest; less would hide that entry's gain 
 
 def posed(survey: Survey, asked: Request, f: Array) -> Problem:
     """The problem for data that was sampled at `f`, of which the survey has the sound part."""
+    if asked.delays and asked.max_order == 0:
+        raise InputError("a fit with delays needs at least one pole")
+    if asked.delays and len(survey.f) < RUN:
+        raise InputError(f"finding delays takes {RUN} frequencies, and there are {len(survey.f)}")
     weight = weights_of(asked.weights, f.shape, "frequency")
     entries = weights_of(asked.entry_weights, survey.s.shape[1:], "entry")
     tol = asked.tol or DEFAULT_TOL
-    passive = not shows_gain(survey.s) if asked.passive is None else asked.passive
+    passive = not survey.amplifies if asked.passive is None else asked.passive
     reciprocal = _is_reciprocal(survey, tol) if asked.reciprocal is None else asked.reciprocal
     entries = np.ones(survey.s.shape[1:]) if entries is None else entries
     entries = np.maximum(entries, entries.T) if reciprocal else entries
@@ -39,23 +45,35 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
         gap=gap_of(survey, point_at_dc(survey, asked.dc), not (asked.dc_is("free") or classic), passive),
         parameter=asked.parameter,
         passive=passive,
-        stable=asked.passive is None and not passive and asked.parameter == "s" and is_stable(survey.s),
+        bounds=_bounds(survey.s)
+        if asked.passive is None and not passive and asked.parameter == "s"
+        else None,
         reciprocal=reciprocal,
         tol=tol,
         weight=np.ones(len(survey.f)) if weight is None else np.interp(survey.f, f, weight),
         entry_weights=np.maximum(entries, _LEAST_ENTRY_WEIGHT * entries.max()),
         allowance=aims,
+        most=asked.most_poles,
     )
 
 
 def _for_an_amplifier(survey: Survey, aims: Array, tol: float) -> tuple[Array, float]:
-    """The noise of a large gain would hide the other entries, so then each gets a tolerance of its own."""
+    """Poles would chase the noise of a large gain, so then each entry gets a tolerance of its own."""
     size = abs(survey.s)
     # Too few samples show no noise, but a data sheet's table has only three digits or so.
     noise = survey.noise if len(size) >= FEWEST_SAMPLES else tol * size / NOISE_MARGIN
     if (level := float(_NEAR_NOISE * np.sqrt(np.mean(noise**2)))) <= tol:
         return aims, tol
     return np.minimum(aims, np.maximum(tol * np.maximum(size, 1), NOISE_MARGIN * noise)), level
+
+
+def _bounds(s: Array) -> Bounds:
+    """Outside its band, an amplifier's model is no nearer to oscillation than the data is inside it."""
+    if is_stable(s):
+        return Bounds(1.0, np.ones(s.shape[-1]))
+    reflections = abs(np.einsum("kii->ki", s)).max(axis=0)
+    room = (1 + REFLECTION) / 2
+    return Bounds(room * float(gain(balanced(s)).max()), np.maximum(room * reflections, 1))
 
 
 def is_stable(s: Array) -> bool:

@@ -11,7 +11,7 @@ from synth.arrays import Array, Parameter, convert, transposed
 from synth.data.midway import Midway
 from synth.fitting.allowance import PEAK
 from synth.fitting.dc import Gap
-from synth.passivity.gain import ROUNDING, is_below, limited, limited_by_weight
+from synth.passivity.gain import ROUNDING, Bounds, is_below, limited, limited_by_weight
 from synth.rational import Rational, rows_of
 
 _MOST_PORTS_WEIGHED = 8  # in removing the data's gain, which takes the fourth power of their number
@@ -38,12 +38,16 @@ class Problem:
     gap: Gap
     parameter: Parameter
     passive: bool
-    stable: bool  # an amplifier that no passive load makes oscillate, nor may its model
+    bounds: Bounds | None  # those of an amplifier, whose model is left active
     reciprocal: bool
     tol: float
     weight: Array  # the caller's, for each frequency
     entry_weights: Array  # and for each entry
     allowance: Array | None  # for each sample, and each entry or all; None if `tol` is the only aim
+    most: int  # poles
+    least: int = 0  # poles that the search tries, even if fewer gain nothing
+    delayed: bool = False
+    narrowest: float = 0.0  # the least damping of a pole, in steps of the sweep
     excused: Array | float = 0.0  # for each row of `allowed`, an error that no model avoids
     smoothed: float = 0.0  # the RMS of what was taken out, if these samples stand for many more
 

@@ -25,18 +25,23 @@ def denominator(fit: Fit, damping: float | None = None) -> Array:
     With `damping`, h is the model and not the data. That is a damped Gauss-Newton step on the true error,
     whose minimum plain vector fitting misses when the data is noisy.
     """
-    size, count = fit.order + 1, len(fit.samples.omega)
-    responses = _responses_that_matter(fit)
-    miss = fit.miss[:responses]
-    h = fit.data[:responses] if damping is None else fit.data[:responses] - miss
-    rows = fit.rows[:size]
-    gradient = as_real(rows) @ as_real((h.conj() * miss * fit.weight**2).sum(0))
-    mean = rows[:, :count].sum(1).real
+    rows = fit.rows[: fit.order + 1]
+    mean = rows[:, : len(fit.samples.omega)].sum(1).real
+    if fit.solutions:
+        whole, explained, gradient = (
+            np.sum(part, 0) for part in zip(*(s.moves for s in fit.solutions), strict=True)
+        )
+    else:
+        miss = fit.miss[: _responses_that_matter(fit)]
+        h = fit.data[: len(miss)] if damping is None else fit.data[: len(miss)] - miss
+        gradient = as_real(rows) @ as_real((h.conj() * miss * fit.weight**2).sum(0))
+    right = np.array([gradient, mean]).T
     if fit.precise:
         whitener = _explicit(fit, h, mean, damping or 0.0)
-        both = whitener.T @ (whitener @ np.array([gradient, mean]).T)
+        both = whitener.T @ (whitener @ right)
     else:
-        both = _by_moments(fit, h, mean, damping or 0.0, np.array([gradient, mean]).T)
+        whole, explained = (whole, explained) if fit.solutions else _by_moments(fit, h)
+        both = _solved(whole, explained, mean, damping or 0.0, right)
     return both[:, 1] * (mean @ both[:, 0]) / (mean @ both[:, 1]) - both[:, 0]
 
 
@@ -70,14 +75,17 @@ def _responses_that_matter(fit: Fit) -> int:
     return max(1, int(np.count_nonzero(np.cumsum(fit.samples.energy[::-1]) > 0.3 * fit.power.sum())))
 
 
-def _by_moments(fit: Fit, h: Array, mean: Array, damping: float, right: Array) -> Array:
-    """Solve the normal equations of δ, with the numerators eliminated."""
+def _by_moments(fit: Fit, h: Array) -> tuple[Array, Array]:
+    """The normal matrix of δ, and the part of it that the numerators explain (Deschrijver et al., 2008)."""
     size, weighted = fit.order + 1, h * fit.weight**2
     matrices = grams(fit.poles, fit.rows, np.concatenate([weighted, (weighted * h.conj()).real.sum(0)[None]]))
     projected = (fit.whitener @ matrices[:-1]).reshape(-1, size)
-    whole = matrices[-1, :size]
-    scale = np.sqrt(abs(whole.diagonal())) + 1e-150
-    normal = ((1 + damping) * whole - projected.T @ projected) / (scale[:, None] * scale)
+    return matrices[-1, :size], projected.T @ projected
+
+
+def _solved(whole: Array, explained: Array, mean: Array, damping: float, right: Array) -> Array:
+    size, scale = len(whole), np.sqrt(abs(whole.diagonal())) + 1e-150
+    normal = ((1 + damping) * whole - explained) / (scale[:, None] * scale)
     anchor = mean / scale
     normal += anchor[:, None] * (anchor / (anchor @ anchor))
     ridge = 1e-14

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Array, Parameter, transposed
+from synth.arrays import Array, Parameter
 from synth.errors import InputError, warn
 from synth.fitting.dc import DC_WORDS
-from synth.fitting.delays import check_delays
 from synth.limits import MAX_FITTED_SAMPLES, MAX_ORDER, USUAL_MOST_POLES
 
 if TYPE_CHECKING:
@@ -38,9 +37,9 @@ class Request:
         """The same, with its words in lower case; or an error."""
         check_options(self.parameter, self.tol, self.order, self.max_order, self.iterations)
         parameter = cast(Parameter, self.parameter.lower())
-        check_delays(self.delays, parameter, self.order, self.starting_poles, self.iterations)
+        delays = check_delays(self.delays, parameter, self.order, self.starting_poles, self.iterations)
         word = isinstance(self.dc, str) and self.dc.lower() in DC_WORDS
-        return replace(self, parameter=parameter, dc=str(self.dc).lower() if word else self.dc)
+        return replace(self, parameter=parameter, delays=delays, dc=str(self.dc).lower() if word else self.dc)
 
     @property
     def fixes_order(self) -> bool:
@@ -49,7 +48,11 @@ class Request:
     @property
     def sets_aim(self) -> bool:
         """Whether the caller said how to count the error, or how far to go."""
-        return self.fixes_order or any(x is not None for x in (self.tol, self.weights, self.entry_weights))
+        return self.fixes_order or self.weighted or self.tol is not None
+
+    @property
+    def weighted(self) -> bool:
+        return self.weights is not None or self.entry_weights is not None
 
     @property
     def most_poles(self) -> int:
@@ -70,6 +73,24 @@ def check_options(parameter: Any, tol: Any, order: Any, max_order: Any, iteratio
             raise InputError(f"the {name} must be a whole number from 0 to {MAX_ORDER}, not {count!r}")
     if order is not None and max_order is not None and order > max_order:
         raise InputError(f"the order, {order}, is above the largest order allowed, {max_order}")
+
+
+def check_delays(
+    delays: Any, parameter: str, order: Any, starting_poles: Any, iterations: Any
+) -> bool | None:
+    """`delays`, or False in place of None if another option of `fit` rules them out."""
+    if delays is not None and not isinstance(delays, bool | np.bool_):
+        raise InputError(f"delays must be True, False or None, not {delays!r}")
+    rivals = {
+        f"--parameter {parameter}: only S can have them": parameter != "s",
+        "--order; --max-order limits their poles": order is not None,
+        "--starting-poles": starting_poles is not None,
+        "--iterations": iterations is not None,
+    }
+    rival = next((text for text, given in rivals.items() if given), None)
+    if rival and delays:
+        raise InputError(f"--delays does not go with {rival}")
+    return False if rival else None if delays is None else bool(delays)
 
 
 def arrays_of(network: "Network") -> tuple[Array, Array, Array]:
@@ -123,9 +144,3 @@ def upper_poles(values: ArrayLike) -> Array:
     if not len(poles) or not np.isfinite(poles).all() or (poles.real > 0).any() or (poles == 0).any():
         raise InputError("starting poles must be finite, not zero, and in the left half plane")
     return np.unique(poles.real + 1j * abs(poles.imag))
-
-
-def nearly_reciprocal(s: Array) -> bool:
-    """Whether what is not symmetric in the data could be an error of measurement."""
-    transfer = s * (1 - np.eye(s.shape[-1]))
-    return bool(np.linalg.norm(s - transposed(s)) <= 0.1 * np.linalg.norm(transfer))

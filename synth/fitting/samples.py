@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from synth.arrays import Array, Parameter
-from synth.rational import pair_count
+from synth.rational import arranged, pair_count
+
+if TYPE_CHECKING:
+    from synth.fitting.delays.terms import Terms
 
 _ABOVE = np.array([1.1, 1.3, 1.7, 2.5, 4, 8, 30, 1e3])
 _BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
-_NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
+NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
 GAP_SHARE = 0.1  # missing the trend by its doubt costs this share of the squared error
+GUARD = 0.1  # a response of its `reach` outside the band costs this share of the squared error
+_FARTHEST = 10.0  # in units of the top of the band
 _HELD = 3  # times the weight of all samples together
 
 
@@ -43,7 +48,10 @@ class Samples:
     scale: Array  # the factor on each entry's row
     reach: Array  # how large a response may well be outside the band, for each row of `weight`
     between: Guards | None  # one midway between each two samples, if a chord would not do
-    guard: float = 0.1  # a response of that size outside the band costs this share of the squared error
+    narrowest: float = 0.0  # the least damping of a pole, in steps of the sweep
+    guard: float = GUARD
+    tol: float
+    delayed: tuple["Terms", ...] = ()  # of each row, if the model has delays
     anchors: Guards | None = None  # in place of the usual guards outside the band
     mixes: Array | None = None  # if the rows are mixtures, their recipe from the entries' rows
 
@@ -51,6 +59,11 @@ class Samples:
     def slope(self) -> bool:
         """Whether the model has an s·e term."""
         return self.parameter != "s"
+
+    @property
+    def work(self) -> int:
+        """The products, for each pole, in the normal equations of all entries with delays."""
+        return len(self.omega) * sum(len(terms.delays) ** 2 for terms in self.delayed)
 
     @cached_property
     def lowest(self) -> float:
@@ -90,6 +103,19 @@ class Samples:
         firmest = _HELD * np.sqrt(len(self.omega)) * self.weight[:, self.lead, None]
         return np.where(self.weight[:, : self.lead] < np.inf, 0, firmest)
 
+    def resolvable(self, poles: Array) -> Array:
+        """`poles`, so near the band and so broad that none can hide from the samples, if that is asked."""
+        if not self.narrowest:
+            return poles
+        omega, poles = self.omega, poles * (_FARTHEST / np.maximum(abs(poles), _FARTHEST))
+        steps = np.diff(omega)[np.searchsorted(omega[1:-1], poles.imag)]
+        # Between a lone point at DC and the sweep may lie a corner, as a coupling capacitor's does.
+        steps[(poles.imag == 0) & (self.lead == 1)] = 0
+        room = np.maximum(steps, np.maximum(poles.imag - 1, omega[0] - poles.imag))
+        damping = np.maximum(-poles.real, self.narrowest * room)
+        # Rounding would swamp the second function of a pair that is all but real.
+        return arranged(-damping + 1j * np.where(poles.imag > 0, np.maximum(poles.imag, damping / 20), 0))
+
     def with_guard(self, guard: float) -> "Samples":
         return self if guard == self.guard else replace(self, guard=guard)
 
@@ -98,11 +124,11 @@ class Samples:
 
         Guards stand outside the band, and at resonances that are too narrow for any sample to see.
         """
-        omega, values, outer = self._with_outer_guards
         lead = self.lead_weight(level) * (level / strain) + self._held_weight
-        weight = np.concatenate(
-            [lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)], 1
-        )
+        if self.delayed:  # each term has guards of its own
+            return Guards(self.omega, self.values, np.hstack([lead, self.weight[:, self.lead :]]))
+        omega, values, outer = self._with_outer_guards
+        weight = np.hstack([lead, self.weight[:, self.lead :], outer * (1 if self.anchors else level)])
         upper = poles[: pair_count(poles)]
         left = self.omega[1:-1].searchsorted(upper.imag)
         narrow = (-upper.real < self._widths[left]).nonzero()[0]
@@ -176,7 +202,7 @@ class Samples:
             growth = np.maximum(self.lowest / omega, omega).clip(1)
             expected = (np.linalg.norm(neighbours, axis=0) + 1) * growth
             return Guards(omega, np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected[None])
-        below = neighbours.real if self.lowest < _NEAR_DC else self._mean
+        below = neighbours.real if self.lowest < NEAR_DC else self._mean
         values = np.where(omega < self.lowest, below, np.where(omega < 1, neighbours, self._mean))
         ports = (self.terms / (len(self.omega) - self.lead)) ** 0.5
         weight = (share * self.terms / ports) ** 0.5 / self.reach

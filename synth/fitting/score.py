@@ -15,8 +15,10 @@ _POLES = 0.25  # twice the poles must bring the RMS error down by 1 − 2^−0.2
 _AIMS = 0.13  # or the errors outside their allowance by 4 times, which a ripple's slow gain never does
 _FREE_POLES = 10  # so that the first few are cheap
 _MEETS_RMS, _MEETS_AIMS = 0.2, 0.1  # meeting the tolerance is worth twice the poles, and the rest half that
-LOST = 35  # times its allowance, a weak path is 70% wrong, and as good as absent
-_FINDS_LOST = 0.8  # finding one is worth ten times the poles, as it may have a long delay of its own
+
+
+def size_of(order: int) -> float:
+    return math.log(order + _FREE_POLES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +31,6 @@ class Search:
     floor: float  # the part of the RMS error that no model changes
     most: int
     least: int = 0
-    lost: tuple[int, ...] = ()  # the entries that were as good as absent before the aims counted
     strict: bool  # the RMS error must be met, even by poles that follow nothing but noise
 
     def shortfall(self, quality: Quality) -> float:
@@ -45,15 +46,12 @@ class Search:
         rms = max(math.sqrt(quality.rms**2 + (optimism**2 - 1) * fitted), self.rms)
         ratios = quality.ratios.tolist()  # so few numbers are quicker without NumPy
         outside = [max(ratio * optimism / self.ratio, 1) for ratio in ratios] or [1]
-        shares = [ratio / LOST for ratio in ratios]
-        absent = sum(min(share, 1) for entry, share in enumerate(shares) if share > 1 or entry in self.lost)
         return (
             math.log(rms * max(1, rms / POOR_RMS))
             + _AIMS * math.log(sum(outside) / len(outside))
-            + _POLES * math.log(order + _FREE_POLES)
+            + _POLES * size_of(order)
             + _MEETS_RMS * (quality.rms > self.rms)
             + _MEETS_AIMS * (max(ratios, default=0) > self.ratio)
-            + _FINDS_LOST * math.log1p(absent)
         )
 
     def merit(self, trial: Trial) -> float:

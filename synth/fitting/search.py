@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.data.survey import MANY_PORTS
-from synth.fitting.candidate import Candidate, attempt, costly_dc, spare_poles
+from synth.fitting.candidate import Candidate, attempt, spare_poles
 from synth.fitting.compromise import compromise
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.order import LARGE, climbed, step, trimmed
@@ -14,7 +14,7 @@ from synth.fitting.poles import grown, polished, pruned, settled, with_poles
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import denominator, zeros
 from synth.fitting.samples import Samples
-from synth.fitting.score import LOST, Progress, Search
+from synth.fitting.score import Progress, Search
 from synth.fitting.taming import tamed
 from synth.fitting.thinning import thinned
 from synth.fitting.trial import Trial
@@ -28,8 +28,8 @@ _FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 0.03, 0.08, 0.2
 _CHEAP_PORTS, _NEAR_AIM = 4, 1.25
 _HOPELESS = 2  # times the error, at which a repair is dropped for other poles
 _WORST = 0.15  # the weight of the worst entry among finished models
-_SPOILT = 1.3  # times the RMS error of equal weights, at which those get their turn
 _LADDER = (-1 + 2j) * np.array([1, 3, 10])  # spare poles, for gain anywhere above the band
+_KEPT = 1.1
 _TRIES = 6
 _FIRMEST_GUARD = 2.5
 _NOISY = 3  # times the tolerance, beyond which the data's own errors rule
@@ -38,40 +38,26 @@ _MOST_WORK = 1e7  # samples × order², to win back the digits that no aim asks 
 _EXACT = 1e-14
 
 
-def smallest_model(whole: Problem, noise: Array, most: int, progress: Progress) -> Candidate:
+def smallest_model(whole: Problem, noise: Array, progress: Progress, start: Array | None = None) -> Candidate:
     """The smallest model that meets every aim, or else the best that is worth its poles."""
+    if whole.delayed and whole.attainable is not whole.symmetric:  # the tolerance is then for what is left
+        found = smallest_model(
+            replace(whole, s=whole.attainable, noise=whole.noise + 1e-9), noise, progress, start
+        )
+        return replace(found, problem=whole)
     problem = thinned(whole, noise)
-    aims, rough, trial = _searched(problem, None, most, progress)
+    aims, trial = _searched(problem, start, progress)
     cheap = len(whole.omega) * trial.order**2 < _MOST_WORK
     if problem is not whole and cheap and trial.fit.level < _NEARLY_EXACT * problem.tol:
-        aims, rough, trial = _searched(whole, trial.fit.poles, most, progress)
-    if trial.aimed and (causal := compromise(trial)):
+        aims, trial = _searched(whole, trial.fit.poles, progress)
+    if trial.aimed and not problem.delayed and (causal := compromise(trial)):
         return replace(attempt(causal.weighting, causal.fit.poles, causal.fit), compromised=True)
-    best = _repairable(aims, _with_dc_held(aims, trial))
-    if trial.aimed and best.quality.rms > max(problem.tol, _SPOILT * rough.quality.rms):
-        # The aims have cost the RMS error dearly. They must have something to show for that.
-        other = _with_spares(aims, replace(trimmed(_with_headroom(aims), rough), aimed=True))
-        in_vain = other.quality.ratios.max() < _HOPELESS * best.quality.ratios.max()
-        if in_vain or other.quality.rms <= problem.tol:
-            return min(best, other, key=lambda candidate: _rank(aims, candidate))
-    return best
+    in_vain = problem.least and not aims.reached(trial)
+    return _with_spares(aims, trial) if in_vain else _repairable(aims, trial)
 
 
-def _with_dc_held(aims: Search, trial: Trial) -> Trial:
-    """`trial`; or, if its residues alone cannot make DC exact, one whose poles were found with DC held."""
-    dc, problem = costly_dc(trial.weighting, trial.whole), trial.weighting.problem
-    if dc is None:
-        return trial
-    gap = replace(problem.gap, s=np.concatenate([dc[None], problem.gap.s[1:]]), held=True, wiring=None)
-    weighting, search = replace(trial.weighting, problem=replace(problem, gap=gap)), _with_headroom(aims)
-    fit = solve(weighting.essence, trial.fit.poles, trial.fit.level, trial.fit.strain)
-    return trimmed(search, climbed(search, Trial(weighting, fit, trial.aimed)))
-
-
-def _searched(
-    problem: Problem, start: Array | None, most: int, progress: Progress
-) -> tuple[Search, Trial, Trial]:
-    """What the finished model should meet, the poles for the RMS error alone, and those for every aim."""
+def _searched(problem: Problem, start: Array | None, progress: Progress) -> tuple[Search, Trial]:
+    """What the finished model should meet, and the poles for that."""
     weighting = plain(problem)
     entries = len(weighting.scale)
     determined = (2 * (len(problem.omega) + problem.gap.held) - 2) * entries // (entries + 1)
@@ -80,20 +66,25 @@ def _searched(
         rms=problem.tol,
         ratio=_NEAR_AIM if problem.ports > _CHEAP_PORTS else 1.0,
         floor=problem.floor,
-        most=min(most, determined),
+        most=min(problem.most, determined),
         strict=problem.allowance is None,
     )
-    search = _with_headroom(aims)
-    # Equal weights let all entries share one factorisation, so they find most of the poles.
-    rough = trial = climbed(search, Trial(weighting, _first(weighting, start)))
-    if problem.allowance is not None:
-        trial = replace(trial, aimed=True).excusing()
-        aims = replace(aims, lost=tuple(np.flatnonzero(trial.quality.ratios > LOST).tolist()))
-        search = _with_headroom(aims)
+    search = replace(_with_headroom(aims), least=min(problem.least, aims.most))
+    trial = Trial(weighting, _first(weighting, start))
+    fresh = start is None and not problem.delayed
+    if problem.allowance is None or fresh:
+        # Equal weights let all entries share one factorisation, so they find most of the poles.
+        trial = climbed(search, trial)
         if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles, or a number that is cheap
             search = replace(search, most=min(search.most, max(LARGE, trial.order)))
-        trial = climbed(search, trial) if trial.quality.ratios.max() > 1 else trial
-    return aims, rough, trimmed(search, trial)
+    if problem.allowance is not None:
+        trial = replace(trial, aimed=True)
+        trial = trial if problem.delayed else trial.excusing()
+        trial = trial if fresh and trial.quality.ratios.max() <= 1 else climbed(search, trial)
+    if problem.least and not search.reached(trial):  # what those poles have gained must stay
+        rms, ratio = _KEPT * trial.quality.rms, _KEPT * trial.quality.ratios.max()
+        search = replace(aims, rms=rms, ratio=max(ratio, 1), strict=True)
+    return aims, trimmed(replace(search, least=0), trial)
 
 
 def _with_headroom(aims: Search) -> Search:
@@ -169,6 +160,8 @@ def _with_spares(aims: Search, trial: Trial) -> Candidate:
     hopeless = _HOPELESS * fit.level * max(1, 1 / aims.shortfall(trial.quality))
     if weighting.problem.ports > MANY_PORTS:  # a repair takes far longer than taming, so only one is made
         hopeless = 0
+    if fit.solutions:
+        hopeless = np.inf
     best = attempt(weighting, fit.poles, fit, hopeless)
     if _cost(aims, best, trial) <= _FREE_REPAIR:
         return best
@@ -179,7 +172,8 @@ def _with_spares(aims: Search, trial: Trial) -> Candidate:
         best = _closer(weighting, best, poles, fit, hopeless)
     if _cost(aims, best, trial) <= _CHEAP_REPAIR:
         return best
-    best = _closer(weighting, best, tamed(weighting, with_poles(fit, spares)), fit)
+    if not fit.solutions:
+        best = _closer(weighting, best, tamed(weighting, with_poles(fit, spares)), fit)
     best = _closer(weighting, best, poles, fit) if 0 < hopeless < best.error else best
     poles = arranged(np.concatenate([_LADDER, fit.poles]))
     if _cost(aims, best, trial) <= _CHEAP_REPAIR or not hopeless or order_of(poles) > min(aims.most, LARGE):
@@ -215,6 +209,13 @@ def _closer(
 
 def _first(weighting: Weighting, start: Array | None) -> Fit:
     samples, poles = weighting.essence, np.zeros(0, complex) if start is None else arranged(start)
+    if weighting.problem.delayed:
+        from synth.fitting.delays.terms import with_terms  # it loads much of SciPy
+
+        low, most = samples.lowest, weighting.problem.most
+        pairs = (1j * (low + (1 - low) * np.array([0.2, 0.5, 0.9])) - 0.2 * (1 - low))[: most // 2]
+        poles = np.append(pairs, [-0.003, -0.03][: most - 2 * len(pairs)]) if start is None else poles
+        return solve(with_terms(samples, weighting.problem), poles, 30 * weighting.problem.tol)
     return solve(samples, poles, solve(samples, poles, weighting.problem.tol).level)
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.fitting.least_squares import Fit, solve
+from synth.fitting.poles import new_poles
 from synth.fitting.problem import Quality
 from synth.fitting.samples import GAP_SHARE
 from synth.fitting.weighting import Weighting, following
-from synth.rational import basis
+from synth.rational import arranged, basis
 
 _EXACT = 0.01  # of the tolerance
 # Times its doubt, by which the way to DC may be off. With no point there, it decides how a long line settles.
@@ -46,7 +47,7 @@ class Trial:
             values = self.whole.coefficients @ basis(self.fit.poles, problem.omega, True)
             found = self.weighting.scattering(values, self.whole.samples)
             return np.nan_to_num(problem.rows(problem.attainable - found), posinf=1, neginf=-1)
-        if problem.pooled:
+        if problem.pooled and not problem.delayed:
             return self.fit.miss[:, self.fit.data_columns]
         return self.whole.miss[:, self.whole.data_columns] / self.weighting.scale[:, None]
 
@@ -63,6 +64,7 @@ class Trial:
         # A fit that is all but exact knows DC better than the trend does.
         off_trend = math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE)
         gap = off_trend * min(1, self.fit.level / problem.tol / _EXACT) ** 2
+        gap *= not problem.delayed  # the quiet before each delay tells more of DC than the trend can
         gap /= _OFF_TREND if problem.midway is None or problem.gap.held else _LINE_OFF_TREND
         return Quality(problem.total(self.sizes), np.append(problem.ratios(self.sizes), gap))
 
@@ -85,18 +87,20 @@ class Trial:
         problem = replace(problem, excused=hopeless[:, None] * self.sizes.max(axis=1, keepdims=True))
         return replace(self, weighting=replace(self.weighting, problem=problem))
 
-    def reweighted(self) -> "Trial":
-        """The same poles, with weights that suit their misses."""
-        if not self.aimed:
-            return self
-        problem = self.weighting.problem
-        weighting = following(problem, self.sizes, self.order)
-        samples = weighting.essence.with_guard(self.fit.samples.guard)
-        weighted = (
-            self.sizes * weighting.weight * (problem.ports if problem.pooled else weighting.scale[:, None])
-        )
-        # The new weights will undo much of the weighted miss, and guards that firm would do harm.
-        level = min(
-            float(np.linalg.norm(weighted)) / samples.terms**0.5, 4 * max(self.fit.level, problem.tol)
-        )
-        return Trial(weighting, solve(samples, self.fit.poles, level + 1e-16, self.fit.strain), aimed=True)
+    def reweighted(self, more: int = 0, stalled: bool = False) -> "Trial":
+        """The same poles and `more`, with weights and delays that suit their misses."""
+        problem, weighting, fit = self.weighting.problem, self.weighting, self.fit
+        samples, level = fit.samples, fit.level
+        if self.aimed:
+            weighting = following(problem, self.sizes, self.order)
+            samples = weighting.essence.with_guard(samples.guard)
+            factor = problem.ports if problem.pooled else weighting.scale[:, None]
+            weighted = float(np.linalg.norm(self.sizes * weighting.weight * factor)) / samples.terms**0.5
+            # The new weights will undo much of the weighted miss, and guards that firm would do harm.
+            level = min(weighted, 4 * max(level, problem.tol)) + 1e-16
+        if problem.delayed:
+            from synth.fitting.delays.terms import next_terms  # it loads much of SciPy
+
+            samples = replace(samples, delayed=next_terms(fit.samples, fit.miss, self.order + more, stalled))
+        poles = arranged(np.concatenate([fit.poles, new_poles(fit, more)])) if more else fit.poles
+        return Trial(weighting, solve(samples, poles, level, fit.strain), self.aimed)

@@ -1,35 +1,26 @@
-"""What holds in a simulation with the model and what does not, in the user's terms."""
+"""The audit of a fit in words, with what only the fit knows: which of its options stood in the way."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from synth.arrays import Array
-from synth.data.diagnosis import Finding, sweep_findings, wild_finding
-from synth.data.survey import MANY_PORTS, Survey, some_samples
-from synth.fitting import dc_verdict
-from synth.fitting.figures import Figure, figures
+from synth.arrays import Array, transposed
+from synth.audit import Audit, Check, words
+from synth.audit.dc import jump_at_dc
+from synth.data.dc_words import described
+from synth.data.survey import Survey
 from synth.fitting.posing import is_stable
-from synth.fitting.problem import Problem, parts_of
+from synth.fitting.problem import Problem
 from synth.fitting.request import Request
-from synth.limits import DEFAULT_TOL, POOR_RMS, USUAL_MOST_POLES
+from synth.limits import POOR_RMS, USUAL_MOST_POLES
 from synth.model import Caution, Model
-from synth.passivity.gain import gain
 from synth.units import format_quantity
-
-_LOOSE = 3  # times the tolerance, or the noise, an RMS error needs a reason
-_GOOD_PART = 1 / 3  # of an error, for a cause to be named
-_SPENT = 0.75  # of the numbers in the data, on the unknowns of the model
-_COMPROMISE = (
-    "the data is not quite causal, as when a loss lacks the reactance that must come with it, so the model "
-    "is the best compromise in impedance and Q; --tol 1e-3 aims at S instead"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """`notes` are the cautions that are also warnings: one for each cause, and none for an unknown DC."""
+    """`notes` are the cautions that are also warnings: all but that DC is not known."""
 
     rms: float
     max_error: float
@@ -39,179 +30,114 @@ class Verdict:
     notes: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class _Case:
-    model: Model
-    problem: Problem
-    survey: Survey
-    asked: Request
-    misses: Array
-    compromised: bool
-
-    @cached_property
-    def rms(self) -> float:
-        return float(np.sqrt(np.vdot(self.misses, self.misses) / self.misses.size))
-
-    @cached_property
-    def findings(self) -> list[Finding]:
-        return sweep_findings(self.survey)
-
-
-def judged(model: Model, problem: Problem, survey: Survey, asked: Request, compromised: bool) -> Verdict:
-    """The verdict on `model`. Its errors leave out wild samples, and a DC point that the caller overruled."""
-    some = some_samples(survey)
-    found = _response(model, some.f)
-    misses = abs(found - survey.s) if some is survey else np.empty(survey.s.shape)
-    for part in parts_of(survey.s) if some is not survey else ():
-        misses[part] = abs(model.s(survey.f[part]) - survey.s[part])
-    case, at_dc = _Case(model, problem, survey, asked, misses, compromised), model.s([0.0])[0].real
-    dc_miss = abs(at_dc - survey.dc) if dc_verdict.keeps_own_point(problem, survey) else np.zeros(0)
-    squares = np.vdot(case.misses, case.misses) + np.vdot(dc_miss, dc_miss)
-    rms, own_terms = (
-        float(np.sqrt(squares / (misses.size + dc_miss.size))),
-        figures(found, some, bool(model.delayed)),
+def judged(model: Model, audit: Audit, problem: Problem, asked: Request, compromised: bool) -> Verdict:
+    """The errors leave out wild samples, and a point at 0 Hz that the caller overruled."""
+    survey, at_dc = audit.survey, model.s([0.0])[0].real
+    limit = min(asked.tol if asked.tol and not asked.weighted else POOR_RMS, POOR_RMS)
+    audit = replace(
+        audit, checks=(*audit.checks, Check("tolerance", audit.rms, audit.rms / limit, level=limit))
     )
-    wild = wild_finding(survey)
+
+    def causes(check: Check) -> list[str]:
+        if check.topic in ("between samples", "amplifier", "DC"):
+            return [words.STATE_DC] * (check.topic == "DC")
+        if check.topic != "error" and "error" in audit.topics:
+            return ["see the cause of the error in S"]
+        found = words.faults_of_data(check, audit, problem.passive)
+        return list(_options_in_the_way(check, model, audit, problem, asked)) + found or [
+            _no_cause(model, asked, compromised)
+        ]
+
     warned = [
-        *([Caution("wild samples", wild.text)] if wild else []),
-        *_amplifier(case),
-        *_loose_fit(case, rms),
-        *dc_verdict.conflicts(at_dc, problem, survey, asked),
-        *(_hidden_resonance(case) or _unconfirmed(case)),
+        *_amplifier(model, survey, problem, asked),
+        *words.cautions(audit, causes),
+        *(Caution("DC", text) for text in _dc_conflicts(at_dc, problem, survey, asked)),
     ]
-    explained = any(caution.topic == "error" for caution in warned)
-    missed = [_missed(case, figure, explained) for figure in own_terms if figure.missed]
+    unknown = (
+        []
+        if problem.gap.held or "DC" in audit.topics
+        else [*words.unknown_dc(survey, bool(problem.gap.wiring))]
+    )
     return Verdict(
-        rms=rms,
-        max_error=float(max(case.misses.max(), dc_miss.max(initial=0))),
-        dc=dc_verdict.basis(at_dc, problem, survey, asked),
-        accuracy=tuple(figure.summary for figure in own_terms),
-        cautions=(*warned, *missed, *dc_verdict.ignorance(problem, survey, asked)),
-        notes=tuple(caution.text for caution in warned + missed[: not explained]),
+        rms=audit.rms,
+        max_error=audit.max_error,
+        dc=_dc_basis(at_dc, problem, survey, asked),
+        accuracy=words.accuracy(audit),
+        cautions=(*warned, *unknown),
+        notes=tuple(c.text for c in warned if c.topic != "DC" or problem.gap.held or not problem.gap.wiring),
     )
 
 
-def _response(model: Model, f: Array) -> Array:
-    return np.concatenate([model.s(part) for part in np.array_split(f, 1 + len(f) * model.order // 500_000)])
-
-
-def _amplifier(case: _Case) -> list[Caution]:
-    if case.problem.passive or case.asked.passive is not None:
-        return []
+def _amplifier(model: Model, survey: Survey, problem: Problem, asked: Request) -> Iterator[Caution]:
+    if problem.passive or asked.passive is not None:
+        return
     text = "the data is an amplifier's, so the model is stable but left active; --passive overrides this. "
-    if case.problem.stable and not case.model.delayed:
-        text += "Like the data it is unconditionally stable, outside the band as well"
-    elif is_stable(case.survey.s):
-        text += "Outside the band, some loads may make it oscillate"
-    else:
+    if not is_stable(survey.s):
         text += "The data is not unconditionally stable, so some passive loads make it oscillate"
-    return [Caution("amplifier", text)]
-
-
-def _loose_fit(case: _Case, rms: float) -> list[Caution]:
-    tol, noise = (
-        case.asked.tol,
-        float(np.sqrt(np.einsum("kij,kij", *[case.survey.noise] * 2) / case.misses.size)),
-    )
-    weighted = case.asked.weights is not None or case.asked.entry_weights is not None
-    if tol is not None and rms > tol and not weighted:
-        aim = f"misses the tolerance of {tol:g}"
-    elif rms > POOR_RMS:
-        aim = "is poor"
-    elif tol is None and rms > _LOOSE * max(DEFAULT_TOL, noise):
-        aim = f"is above the {DEFAULT_TOL:g} that was aimed at"
+    elif problem.bounds and not model.delayed:
+        text += "Like the data it is unconditionally stable, outside the band as well"
     else:
-        return []
-    return [Caution("error", f"the RMS error, {rms:.2g}, {aim}: {'. Also, '.join(_causes(case))}")]
+        text += "Outside the band, some loads may make it oscillate"
+    yield Caution("amplifier", text)
 
 
-def _causes(case: _Case) -> list[str]:
-    """Why the RMS error is not lower, and what would lower it."""
-    if case.compromised:
-        return [_COMPROMISE]
-    problem, s, causes = case.problem, case.survey.s, []
-    gains = gain(s) if problem.passive else np.zeros(1)
-    if np.sqrt(np.mean((gains - 1).clip(0) ** 2)) > _GOOD_PART * case.rms:
-        causes.append(_price_of_passivity(gains.max()))
-    if problem.rms(abs(problem.symmetric - s)) > _GOOD_PART * case.rms:
-        causes.append("the model is reciprocal and the data is not; --no-reciprocal keeps that")
-    faults = sorted(case.findings, key=lambda finding: -finding.error)
-    causes += [f"the data's {fault}" for fault in faults if fault.error > _GOOD_PART * case.rms][:2]
-    return _limits(case) + causes or [
-        "more poles gained too little, so the rest is likely an error of the data, such as a loss that is "
-        "not causal; --report shows where it is"
-    ]
-
-
-def _price_of_passivity(gain: float) -> str:
-    size = f"{gain:.4g}" if gain > 1.002 else f"1 + {gain - 1:.1g}"
-    return f"passivity is the price, as the data has a gain of {size}; --no-passive keeps that gain"
-
-
-def _limits(case: _Case) -> list[str]:
-    """The caller's options that may have stopped the search."""
-    asked, order = case.asked, case.model.order
+def _options_in_the_way(
+    check: Check, model: Model, audit: Audit, problem: Problem, asked: Request
+) -> Iterator[str]:
     if asked.fixes_order:
-        return [f"the order was set to {order}; without --order and --starting-poles, the fit chooses it"]
-    if order < asked.most_poles - 1:
-        return []
-    delays = ", and --delays may need far fewer" * (order >= USUAL_MOST_POLES - 1 and not case.model.delayed)
-    return [f"the search stopped at {order} poles; a higher --max-order lets it go on{delays}"]
-
-
-def _missed(case: _Case, figure: Figure, explained: bool) -> Caution:
-    """The caution for a figure in the part's own terms."""
-    problem, sample = case.problem, int(np.searchsorted(case.survey.f, figure.frequency))
-    excess = float(gain(case.survey.s[sample, None])[0] - 1) if problem.passive else 0
-    if explained:
-        cause = "see the cause of the RMS error"
-    elif case.compromised:
-        cause = _COMPROMISE
-    elif excess > _GOOD_PART * case.misses[sample].max():
-        cause = _price_of_passivity(1 + excess)
-    elif limits := _limits(case):
-        cause = limits[0]
-    elif case.asked.sets_aim:
-        cause = "with --tol or --weight, the fit aims at the RMS error alone"
-    elif problem.ports > (MANY_PORTS if figure.topic == "weak path" else 4):
-        cause = (
-            f"each pole costs {problem.ports} states, so the fit aims less close; "
-            "it would aim closer at a few ports, which --ports chooses"
+        yield f"the order was set to {model.order}; without --order and --starting-poles, the fit chooses it"
+    elif model.order >= asked.most_poles - 1:
+        delays = ", and --delays may need far fewer" * (
+            model.order >= USUAL_MOST_POLES - 1 and not model.delayed
         )
+        yield f"the search stopped at {model.order} poles; a higher --max-order lets it go on{delays}"
+    elif asked.sets_aim and check.name != "tolerance" and audit.rms <= problem.tol:
+        yield "with --tol or --weight, the fit aims at the RMS error alone"
+    lopsided = problem.rms(abs(problem.symmetric - problem.s))
+    if check.topic == "error" and lopsided > max(audit.rms / 3, np.median(problem.noise)):
+        yield "the model is reciprocal and the data is not; --no-reciprocal keeps that"
+
+
+def _no_cause(model: Model, asked: Request, compromised: bool) -> str:
+    """What to try, where neither the data nor an option shows a fault."""
+    if compromised:
+        return (
+            "no causal model that was tried follows both the resistance and the reactance, so this one is "
+            "the best compromise in impedance and Q; --tol 1e-3 aims at S instead"
+        )
+    if asked.delays or asked.parameter != "s":
+        return f"the fit found no closer model; without --{'delays' if asked.delays else 'parameter'} it may"
+    fewer = ", and a fit of fewer --ports aims closer" * (model.ports > 4)
+    return f"the fit found no closer model that was worth its poles; --report shows where the error is{fewer}"
+
+
+def _dc_basis(at_dc: Array, problem: Problem, survey: Survey, asked: Request) -> str:
+    """Where the model's S matrix `at_dc` comes from, and what it is as a circuit."""
+    first = format_quantity(survey.f[0], "Hz")
+    if problem.gap.held and asked.dc_is("auto") and survey.dc is not None:
+        source = "held from the data"
+    elif problem.gap.held and not asked.dc_is("auto"):
+        source = f"held as stated ({asked.dc if np.ndim(asked.dc) == 0 else 'a matrix'})"
+    elif problem.gap.wiring or problem.gap.held:
+        source = f"from the trend below {first}"
+    elif survey.dc is not None:
+        source = "released from the data"
     else:
-        cause = "more poles gained too little, as they do where data is not quite causal, or has a ripple"
-    return Caution(figure.topic, f"{figure.place}: {cause}")
+        return f"not known; extrapolated from {first}"
+    return f"{source}: {described(at_dc, survey.z0)}"
 
 
-def _hidden_resonance(case: _Case) -> list[Caution]:
-    """A caution if the model strays from smooth data between the samples, where no error figure shows it."""
-    f, s, poles = case.survey.f, case.survey.s, case.model.poles / (2 * np.pi)
-    poles = poles[(poles.imag > f[0]) & (poles.imag < f[-1])]
-    at = np.searchsorted(f, poles.imag)
-    narrow = -poles.real < (f[at] - f[at - 1]) / 4
-    peaks, at = poles.imag[narrow], at[narrow]
-    if not len(peaks):
-        return []
-    stray = abs(case.model.s(peaks) - (s[at] + s[at - 1]) / 2).max(axis=(1, 2))
-    hidden = (stray > 1.5 * case.misses.max() + 1e-3) & (stray > 5 * abs(s[at] - s[at - 1]).max(axis=(1, 2)))
-    if not hidden.any():
-        return []
-    worst = np.argmax(stray * hidden)
-    text = (
-        f"the model has a narrow resonance of {stray[worst]:.2g} in S between two samples, at "
-        f"{format_quantity(peaks[worst], 'Hz')}; a finer sweep would show whether it is real"
-    )
-    return [Caution("between samples", text)]
-
-
-def _unconfirmed(case: _Case) -> list[Caution]:
-    """A caution if coarse data has hardly more numbers than the model, which could then meet any data."""
-    s, order = case.survey.s, case.model.order
-    entries = len(case.problem.rows(s[:1]))
-    if case.model.delayed or order * (1 + 1 / entries) < _SPENT * 2 * len(s) or not case.survey.coarse:
-        return []
-    text = (
-        f"the data moves fast, and {len(s)} samples are too few to confirm {order} poles, so the model may "
-        "be far off between them; a finer sweep would settle it"
-    )
-    return [Caution("between samples", text)]
+def _dc_conflicts(at_dc: Array, problem: Problem, survey: Survey, asked: Request) -> Iterator[str]:
+    """Where the model, the point that it should hold and the sweep disagree."""
+    if not problem.gap.held:
+        return
+    point = problem.gap.s[0]
+    if (miss := abs(at_dc - ((point + transposed(point)) / 2 if problem.reciprocal else point)).max()) > 1e-6:
+        yield f"the model misses the point at 0 Hz by {miss:.2g} in S"
+    if survey.dc is not None and asked.dc_is("auto") and (jump := jump_at_dc(survey)):
+        yield (
+            f"the point at 0 Hz differs by {jump:.2g} in S from where the sweep is heading at "
+            f"{format_quantity(survey.f[0], 'Hz')}; the model holds it, and --dc free releases it"
+        )
+    elif survey.dc is not None and not asked.dc_is("auto") and (apart := abs(point - survey.dc).max()) > 0.01:
+        yield f"the stated DC differs by {apart:.2g} in S from the data's point at 0 Hz, which is left out"

@@ -35,7 +35,7 @@ class Weighting:
     @cached_property
     def essence(self) -> Samples:
         """What of `responses` it takes to find the poles."""
-        return compressed(self.responses, self.problem.tol / 10)
+        return self.responses if self.problem.delayed else compressed(self.responses, self.problem.tol / 10)
 
     def scattering(self, values: Array, like: Samples) -> Array:
         """The S matrices for `values`, whose rows are as those of `like`."""
@@ -101,13 +101,15 @@ class Weighting:
             scale=self.scale,
             reach=reach,
             anchors=self.anchors,
+            narrowest=problem.narrowest,
+            tol=problem.tol,
             between=self._between(),
         )
 
     def _between(self) -> Guards | None:
         """Guards midway between the samples, with a weight for each unit of the usual miss."""
         problem = self.problem
-        if problem.midway is None or problem.parameter != "s":
+        if problem.midway is None or problem.parameter != "s" or problem.delayed:
             return None
         s, doubt = problem.midway
         taken = problem.attainable - problem.symmetric
@@ -154,7 +156,8 @@ def following(problem: Problem, misses: Array, order: int) -> Weighting:
     weight = problem.weight * tol / np.minimum(problem.allowed * ease, most)
     if problem.pooled:
         return replace(plain(problem), weight=weight)
-    if problem.parameter == "s" and len(weight) <= _MOST_ENTRIES and len(weight) * order**2 <= _MOST_WORK:
+    cheap = problem.parameter == "s" and len(weight) <= _MOST_ENTRIES and len(weight) * order**2 <= _MOST_WORK
+    if cheap or problem.delayed:
         return Weighting(problem, weight, np.ones(len(weight)))
     # A factor for the entry times one for the frequency keeps one factorisation for all.
     scale = np.exp(np.log(weight).mean(axis=1))

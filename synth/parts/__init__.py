@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synth.arrays import transposed, undriven_port
+from synth.arrays import transposed, undriven_ports
 from synth.data.paths import pair_in
 from synth.data.shaping import shape, steps_of
 from synth.errors import InputError, warn
@@ -15,6 +15,7 @@ from synth.parts.named import NamedCircuit
 from synth.parts.recognition import kind_of
 from synth.parts.samples import FEWEST, Samples, samples_of
 from synth.parts.verdict import concluded
+from synth.reading.unmeasured import unmeasured_note
 from synth.threads import one_thread
 from synth.units import format_quantity, parse_quantity
 
@@ -116,8 +117,8 @@ def _samples(network: "Network") -> Samples:
     if len(z0) > transformer.MOST_PORTS:
         cause = f"no named circuit has {len(z0)} ports; choose some with --ports or --differential"
         raise InputError(f"{cause}, or use synth fit")
-    if undriven_port(s) is not None:
-        raise InputError("the data was measured one way only; add --assume-symmetry")
+    if undriven_ports(s):
+        raise InputError(unmeasured_note(s))
     data, wild = samples_of(f, s, z0)
     skew = np.linalg.norm(s - transposed(s), axis=(1, 2)).mean()
     skew -= 4 * np.linalg.norm(data.noise.mean(axis=0))

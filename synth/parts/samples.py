@@ -27,6 +27,7 @@ class Samples:
     z0: Array
     dc: bool
     surveyed: bool  # whether there were samples enough to tell the noise
+    survey: Survey  # of all the data
 
     def __getitem__(self, kept: Array) -> "Samples":
         f = self.f[kept]
@@ -80,7 +81,9 @@ def samples_of(f: Array, s: Array, z0: Array) -> tuple[Samples, tuple[float, ...
     f, s = survey.f, survey.s
     if survey.dc is not None:
         f, s = np.r_[BELOW_FIRST * f[0], f], np.concatenate([survey.dc[None], s])
-    return Samples(f, s, _noise(survey, f), z0, survey.dc is not None, bool(survey.noise.any())), survey.wild
+    return Samples(
+        f, s, _noise(survey, f), z0, survey.dc is not None, bool(survey.noise.any()), survey
+    ), survey.wild
 
 
 def _noise(survey: Survey, f: Array) -> Array:

@@ -1,12 +1,14 @@
 """From the best fit to a `NamedCircuit`: its parts in order, and what does not hold."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 
 from synth.arrays import Array
+from synth.audit import Audit, audit, words
 from synth.circuit import Port
 from synth.limits import falls_short
 from synth.model import Caution
@@ -15,12 +17,13 @@ from synth.parts.band import Attempt
 from synth.parts.least_squares import deviations
 from synth.parts.named import NamedCircuit, label, verdict_fields, worst_errors
 from synth.parts.plan import Figure, Plan
-from synth.parts.samples import Samples
+from synth.parts.samples import BELOW_FIRST, Samples
 from synth.parts.wiring import pin
 from synth.units import format_band, format_quantity
 
 _ROUGH, _POOR = 2.0, 10.0  # multiples of the limits within which a circuit holds
 _POOR_SHARE = 0.4  # of the samples
+_ACCURACY = ("error", "between samples", "weak path", "impedance", "Q")  # the audit's topics
 _AUDIBLE = 1e-6  # noise in S that could hide a real part's loss
 _NUDGE = 1e-7
 _VAGUE = 0.1  # the relative uncertainty of a figure that is worth a caution
@@ -33,6 +36,8 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
     top, count = float(best.band.f[-1]), len(best.band.f)
     built = plan.network.built(values, top)
     error = abs(plan.network.response(values, top, data.f) - data.s)
+    response = partial(plan.network.response, values, top)
+    judged = _audited(response, data, top)
     rms, figures = float(np.sqrt(np.mean(error[:count] ** 2))), _figures(plan, values, moves, best.band)
     shares = {name: float(np.linalg.norm(moves[name]) / abs(value)) for name, value in values.items()}
     shares |= {f.key: f.doubt / abs(f.value) if f.value else np.inf for f in figures if f.value is not None}
@@ -54,16 +59,24 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
         rms=rms,
         errors=_worst(best),
         beyond=(float(data.f[-1]), float(error[count:].max())) if count < len(data.f) else None,
-        cautions=(*[_sliver(kind)] * bool(sliver), *_cautions(kind, plan, best, shares, poor)),
+        cautions=(*[_sliver(kind)] * bool(sliver), *_cautions(kind, plan, best, shares, poor, judged)),
         falls_short=bool(poor or sliver),
         _sheet=figures,
         _arms=built.arms,
         _views=plan.views,
         _remark=built.remark,
-        _response=partial(plan.network.response, values, top),
+        _response=response,
     )
     header = [f"{name.capitalize()}: {text}" for name, text in verdict_fields(circuit)]
     return replace(circuit, notes=[*notes, *header, *(f"Caution: {each}" for each in circuit.cautions)])
+
+
+def _audited(response: Callable[[Array], Array], data: Samples, top: float) -> Audit:
+    """The circuit against the data as it was read, in the circuit's band."""
+    survey, lowest = data.survey, BELOW_FIRST * data.survey.f[0]
+    band = slice(max(int(np.searchsorted(survey.f, top, "right")), 2))
+    within = replace(survey, f=survey.f[band], s=survey.s[band], noise=survey.noise[band])
+    return audit(SimpleNamespace(s=lambda f: response(np.maximum(f, lowest))), within)
 
 
 def _sliver(kind: str) -> Caution:
@@ -111,7 +124,7 @@ def _figures(plan: Plan, values: Values, moves: Mapping[str, Array], band: Sampl
 
 
 def _cautions(
-    kind: str, plan: Plan, best: Attempt, shares: Mapping[str, float], poor: bool
+    kind: str, plan: Plan, best: Attempt, shares: Mapping[str, float], poor: bool, judged: Audit
 ) -> Iterator[Caution]:
     """`shares` has the relative uncertainty of each value and figure."""
     if poor or best.miss > _ROUGH:
@@ -119,6 +132,8 @@ def _cautions(
         worst = format_quantity(best.band.f[best.misses.argmax()], "Hz")
         text = f"{how}: it is off by {worst_errors(_worst(best))}, most at {worst}{_holding(best)}"
         yield Caution("accuracy", f"{text}; synth fit may serve better")
+    elif missed := [caution.text for caution in words.cautions(judged) if caution.topic in _ACCURACY]:
+        yield Caution("accuracy", f"{'; '.join(missed)}; synth fit may serve better")
     if not poor and (vague := [label(name) for name in plan.main if shares.get(name, 0) > _VAGUE]):
         advice = "sweep more finely or widely, or with less noise"
         yield Caution("values", f"the data hardly fixes {', '.join(vague)}; {advice}")
@@ -133,3 +148,5 @@ def _cautions(
     unknown = any(share > 2 * _VAGUE for name, share in shares.items() if name.startswith("dc_resistance"))
     if unknown and lossy and not (poor or best.band.dc):
         yield Caution("DC", f"data from {start} does not fix the resistance at DC; sweep from lower")
+    elif not (poor or leaks):
+        yield from (caution for caution in words.cautions(judged) if caution.topic == "DC")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synth.arrays import Array, convert, transposed, undriven_port
+from synth.arrays import Array, convert, transposed, undriven_ports
 from synth.errors import InputError
 from synth.model import Model
 from synth.passivity import hamiltonian
@@ -14,7 +14,7 @@ from synth.passivity.gain import ROUNDING, gain, is_below
 from synth.passivity.immittance import MARGIN_IN_S, gain_in_s, swept_in_s
 from synth.passivity.sweep import Measure, Sweep, bisected, excess_of, grid, in_parts, refined, survey, sweep
 from synth.printing import PrintsInNotebook
-from synth.rational import Rational, from_model
+from synth.rational import Rational, from_model, to_model
 from synth.threads import one_thread
 from synth.units import format_band, format_quantity
 
@@ -74,18 +74,20 @@ def amplifies(network: "Network") -> bool:
 
 def shows_gain(s: Array) -> bool:
     """The same for matrices."""
+    undriven = undriven_ports(s)  # their columns are fillers, and no sign of gain or of a one-way network
+    s = s * ~np.isin(range(s.shape[-1]), undriven) if undriven else s
     if is_below(s, _ONE_WAY_GAIN):
         return False
     gains = gain(s)
-    # A one-path analyser writes zeros for what port 2 would drive, and that is no sign of one-way gain.
-    one_path = undriven_port(s) is not None
-    one_way = (gain(s - transposed(s)) > gains / 2) & (gains > _ONE_WAY_GAIN) & (not one_path)
+    one_way = (gain(s - transposed(s)) > gains / 2) & (gains > _ONE_WAY_GAIN) & (not undriven)
     # A stray sample is a glitch.
     return bool(np.count_nonzero(one_way | (gains > _LARGE_GAIN)) >= min(3, 1 + len(s) // 10))
 
 
 def examine(rational: Rational, start: Sweep | None = None, prove: bool = True) -> tuple[Sweep, bool]:
     """A sweep of `excess` that holds every active band, and whether the eigenvalues vouch for that."""
+    if rational.delays:
+        return examine_delays(to_model(rational, 1.0, np.ones(rational.ports)))
     measure = excess_of(rational)
     result = start or survey(rational)
     suspects = hamiltonian.deciding_frequencies(rational) if prove else None

@@ -1,5 +1,7 @@
 """How far sampled matrices are from passive."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from synth.arrays import Array, Parameter, transposed
@@ -79,6 +81,18 @@ def balance(s: Array) -> Array:
 def balanced(s: Array) -> Array:
     d = balance(s)
     return s * d[:, :, None] / d[:, None]
+
+
+class Bounds(NamedTuple):
+    """What an amplifier may have at any frequency. A `balanced` gain of 1 is unconditional stability."""
+
+    balanced: float
+    reflections: Array  # for each port
+
+    def excess(self, s: Array) -> Array:
+        """Positive where a matrix is out of bounds."""
+        reflected = (abs(np.einsum("kii->ki", s)) / self.reflections).max(axis=1)
+        return np.maximum(gain(balanced(s)) / self.balanced, reflected) - 1
 
 
 def is_below(s: Array, limit: float) -> bool:

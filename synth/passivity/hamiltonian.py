@@ -17,7 +17,7 @@ _WIDEST_SQUARED_SPAN = 1e6  # the half-size test squares the eigenvalues, and wo
 
 
 def deciding_frequencies(rational: Rational) -> Array | None:
-    """Frequencies among which is one in every active band, or None if the problem is too large or singular."""
+    """Frequencies among which is one in every active band; None if the problem is too large or singular."""
     states = rational.order * rational.ports
     if states == 0:
         return np.zeros(1)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from synth.arrays import Array, transposed
-from synth.passivity.gain import balance, hermitian_part
+from synth.passivity.gain import Bounds, balance, hermitian_part
 from synth.passivity.multipliers import multipliers
 from synth.rational import Rational, matrices_of, rows_of
 
@@ -25,9 +26,12 @@ class Planes:
     def __getitem__(self, chosen: Array) -> "Planes":
         return Planes(*(values[chosen] for values in vars(self).values()))
 
-    def overshoot(self, coefficients: Array) -> Array:
-        """How far beyond each plane these coefficients lie."""
-        terms = np.einsum("nkj,kj->kn", self.left @ coefficients, self.right)
+    def overshoot(self, model: Rational) -> Array:
+        """How far beyond each plane the model lies."""
+        if model.delays:
+            matrices = model.combine(self.rows.T)
+            return np.einsum("ki,kij,kj->k", self.left, matrices, self.right).real - self.limit
+        terms = np.einsum("nkj,kj->kn", self.left @ model.coefficients, self.right)
         return (terms * self.rows).sum(1).real - self.limit
 
 
@@ -46,6 +50,11 @@ class Moves:
     def symmetric(self) -> bool:
         return len(self.scale) < self.ports**2
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of x."""
+        return len(self.scale), self.axes.shape[2]
+
     def change(self, x: Array) -> Array:
         """The change of the matrices of coefficients."""
         return matrices_of(times(self.axes, x) / self.scale[:, None], self.ports, self.symmetric)
@@ -57,7 +66,7 @@ class Moves:
 
     def reach(self, planes: Planes) -> Array:
         """How far an x of length 1 can move the model across each plane."""
-        if len(self.axes) > 1:
+        if len(self.axes) != 1:
             return np.linalg.norm(self.normals(planes), axis=1)
         factors = self.factors(planes)
         direct, crossed = (np.prod([(f * g(f)).sum(1) for f in factors], axis=0) for g in (np.copy, np.conj))
@@ -74,20 +83,59 @@ class Moves:
         return [planes.rows @ self.axes[0], *entries]
 
 
+@dataclass(frozen=True, eq=False)
+class TermMoves(Moves):
+    """The moves of a model with delays, in which each entry has only its `free` coefficients.
+
+    Its part of x changes them by root⁻ᵀ·x / scale, except along its unit vector in `held`. `axes` is empty.
+    """
+
+    free: Array  # for each entry, delay and row of the basis
+    roots: list[Array]
+    held: list[Array]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return 1, int(self.free.sum())
+
+    def change(self, x: Array) -> Array:
+        rows, parts = np.zeros(self.free.shape), np.split(x[0], np.cumsum(self.free.sum(axis=(1, 2)))[:-1])
+        for row, free, root, held, own in zip(rows, self.free, self.roots, self.held, parts, strict=True):
+            row[free] = solve_triangular(root, own - held * (held @ own), "T", True, check_finite=False)
+        return matrices_of(rows.reshape(len(rows), -1) / self.scale[:, None], self.ports, self.symmetric)
+
+    def normals(self, planes: Planes) -> Array:
+        blocks, size = [], self.free.shape[2]
+        for share, free, root, held in zip(
+            self.shares(planes), self.free, self.roots, self.held, strict=True
+        ):
+            terms, rows = np.nonzero(free)
+            gradient = (planes.rows[:, rows] * (planes.rows[:, size:] * share[:, None])[:, terms]).real
+            block = solve_triangular(root, gradient.T, lower=True, check_finite=False)
+            blocks.append(block - np.outer(held, held @ block))
+        return np.vstack(blocks).T
+
+
 def times(matrices: Array, x: Array) -> Array:
     """Each row of `x`, multiplied by its own matrix or by the only one."""
     return (x.reshape(len(matrices), -1, x.shape[1]) @ transposed(matrices)).reshape(len(x), -1)
 
 
-def touching_balanced(model: Rational, rows: Array) -> Planes:
-    """The same as `touching`, for the gain that is left when S is balanced."""
+def touching_bounds(model: Rational, rows: Array, bounds: Bounds) -> Planes:
+    """The same as `touching`, for an amplifier's balanced gain and its reflections."""
     matrices = model.combine(rows)
     d = balance(matrices)
-    left, gains, right = np.linalg.svd(matrices * d[:, :, None] / d[:, None])
+    left, gains, right = np.linalg.svd(matrices * d[:, :, None] / d[:, None] / bounds.balanced)
     at, which = np.nonzero(gains > 1)
-    return Planes(
-        rows.T[at], left[at, :, which].conj() * d[at], right[at, which].conj() / d[at], np.ones(len(at))
+    left, right = left[at, :, which].conj() * d[at] / bounds.balanced, right[at, which].conj() / d[at]
+    planes = Planes(rows.T[at], left, right, np.ones(len(at)))
+    reflections = np.einsum("kii->ki", matrices) / bounds.reflections
+    at, port = np.nonzero((abs(reflections) > 1) & (bounds.reflections < bounds.balanced))
+    unit, turn = (
+        np.eye(model.ports)[port] + 0j,
+        np.sign(reflections[at, port]).conj() / bounds.reflections[port],
     )
+    return planes + Planes(rows.T[at], unit * turn[:, None], unit, np.ones(len(at)))
 
 
 def touching(model: Rational, rows: Array) -> Planes:
@@ -114,11 +162,11 @@ def shortest_step(planes: Planes, overshoot: Array, moves: Moves) -> tuple[Array
 
     This is solved as its dual, a non-negative least-squares problem with one unknown for each plane.
     """
-    if len(moves.axes) > 1:
+    if len(moves.axes) != 1:
         normals = moves.normals(planes)
         gram = normals @ normals.T
         force = _forces(gram, np.sqrt(gram.diagonal()), overshoot)
-        return -(force @ normals).reshape(len(moves.axes), -1), force
+        return -(force @ normals).reshape(moves.shape), force
     factors = moves.factors(planes)
     direct = crossed = np.ones((), complex)
     for factor in factors:

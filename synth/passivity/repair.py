@@ -11,8 +11,8 @@ import numpy as np
 
 from synth.arrays import Array, transposed
 from synth.passivity.check import examine
-from synth.passivity.gain import ROUNDING, balanced, gain, hermitian_part
-from synth.passivity.planes import Moves, Planes, shortest_step, times, touching, touching_balanced
+from synth.passivity.gain import ROUNDING, Bounds, hermitian_part
+from synth.passivity.planes import Moves, Planes, shortest_step, times, touching, touching_bounds
 from synth.passivity.sweep import Measure, Sweep, excess_of, in_parts, refined, sweep
 from synth.rational import Rational
 from synth.whitening import whiteners
@@ -24,6 +24,7 @@ _STIFFENING_ROUNDS = 8  # the cost settles in the first rounds; after them the s
 _IDLE_ROUNDS = 3  # after which a plane that holds nothing back is dropped
 _MOST_PLANES = 600  # new ones in a round
 _MOST_WORK = 2e10  # the sum of the cubes of the rounds' planes; some seconds
+_MOST_NUMBERS = 5e6  # in the normals of those, for a model with delays
 _MARGIN = 0.02  # how far inside the limit a plane lies, as a share of the fit's own error
 _WIDEST_MARGIN = 0.003
 _LEAK = 10  # how much worse a uniform loss is where it spoils an exact DC
@@ -45,25 +46,25 @@ class Repair:
     samples: int
     size: float  # the error of a model that is zero
     exact_dc: bool  # no uniform loss is harmless, as it would be a leak
-    amplifier: bool = False  # only unconditional stability is asked for
+    bounds: Bounds | None = None  # an amplifier keeps its gain, and is held to these instead
 
     def error(self, x: Array | float = 0.0) -> float:
         """The RMS error after the change `x`."""
         return float(np.sqrt((self.squared_error + np.sum(x * x)) / self.samples) / self.fit.ports)
 
-    def applied(self, x: Array) -> Array:
-        """The coefficients after the change `x`."""
-        return self.fit.coefficients + self.moves.change(x)
+    def applied(self, x: Array) -> Rational:
+        """The model after the change `x`."""
+        return replace(self.fit, coefficients=self.fit.coefficients + self.moves.change(x))
 
     def excess_of(self, model: Rational) -> Measure:
         """What must not be positive at any frequency."""
-        return in_parts(model, lambda s: gain(balanced(s)) - 1) if self.amplifier else excess_of(model)
+        return in_parts(model, self.bounds.excess) if self.bounds else excess_of(model)
 
 
 def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Rational, Sweep, float] | None:
     """The model, passive as far as a sweep can tell, that sweep, and its error; None past `give_up`."""
     model, result, work = task.fit, start, 0
-    x = np.zeros((len(task.moves.scale), task.moves.axes.shape[2]))
+    x = np.zeros(task.moves.shape)
     curvature, planes, idle = np.zeros(task.moves.axes.shape), None, np.zeros(0, int)
     best = model, result, np.inf
     for count in range(_ROUNDS):
@@ -87,15 +88,16 @@ def repaired(task: Repair, start: Sweep, give_up: float = np.inf) -> tuple[Ratio
         try:
             with np.errstate(over="raise", invalid="raise"):
                 x, force = _step(task, planes, x, curvature)
-                pull = (planes.rows[force > 0] * np.sqrt(force[force > 0, None])) @ task.moves.axes
-                pull = np.concatenate([pull.real, pull.imag], axis=1)
-                stiffening = 2.5 if count < _STIFFENING_ROUNDS else 1
-                curvature = stiffening * curvature + 3 * transposed(pull) @ pull
+                if len(curvature):
+                    pull = (planes.rows[force > 0] * np.sqrt(force[force > 0, None])) @ task.moves.axes
+                    pull = np.concatenate([pull.real, pull.imag], axis=1)
+                    stiffening = 2.5 if count < _STIFFENING_ROUNDS else 1
+                    curvature = stiffening * curvature + 3 * transposed(pull) @ pull
         except (FloatingPointError, np.linalg.LinAlgError):  # planes that contradict each other
             break
         work += _work(len(force), len(curvature), x.shape[1])
         idle = np.where(force > 0, 0, np.concatenate([idle[kept], np.zeros(len(fresh.limit), int)]) + 1)
-        model = replace(model, coefficients=task.applied(x))
+        model = task.applied(x)
         result = sweep(task.excess_of(model), start.omega, rounds=0)
     if min(error, best[2]) > give_up:
         return None
@@ -110,7 +112,9 @@ def _work(planes: int, metrics: int, unknowns: int) -> int:
 
 def certified(task: Repair, model: Rational, result: Sweep) -> tuple[Rational, Sweep, bool]:
     """What `repaired` gave, taken through the proof. The model is passive whatever that finds."""
-    if model.order * model.ports > _COSTLY_PROOF:  # a dense sweep first, so that one proof will do
+    if (
+        model.order * model.ports > _COSTLY_PROOF and not model.delays
+    ):  # a dense sweep first, so that one proof will do
         result = examine(model, result, prove=False)[0]
         if result.values.max() > ROUNDING:
             model, result, *_ = repaired(replace(task, fit=model), result) or (model, result)
@@ -130,12 +134,16 @@ def certified(task: Repair, model: Rational, result: Sweep) -> tuple[Rational, S
 def _cuts(task: Repair, model: Rational, result: Sweep, margin: float) -> Planes:
     """Planes at the peaks of the gain, and along its wide bands."""
     chosen = np.union1d(result.peaks(), np.arange(0, len(result.omega), 4))
-    rows = model.basis(result.omega[chosen[result.values[chosen] > 0]])
+    chosen = chosen[result.values[chosen] > 0]
+    if model.delays and len(chosen):  # of many ripples, the highest in each stretch stands for its neighbours
+        most = int(np.clip(_MOST_NUMBERS / (task.moves.shape[1] * model.ports), 8, _MOST_PLANES / 3))
+        chosen = np.array([at[result.values[at].argmax()] for at in np.array_split(chosen, most) if len(at)])
+    rows = model.basis(result.omega[chosen])
     if model.parameter != "s":  # e must be positive too, and is tested as if it were one more frequency
         rows = np.column_stack([rows, np.eye(len(rows))[-1]])
-    planes = (touching_balanced if task.amplifier else touching)(model, rows)
+    planes = touching_bounds(model, rows, task.bounds) if task.bounds else touching(model, rows)
     if len(planes.limit) > _MOST_PLANES:
-        planes = planes[np.argsort(-planes.overshoot(model.coefficients))[:_MOST_PLANES]]
+        planes = planes[np.argsort(-planes.overshoot(model))[:_MOST_PLANES]]
     # A margin ends the rounds sooner. It is wide only where the data has no say, and nil where it is held.
     slack = task.moves.reach(planes) * np.sqrt(task.samples * model.ports / len(rows))
     if task.exact_dc and model.order:  # beside a lossless point, loss grows as the square of frequency
@@ -148,6 +156,8 @@ def _cuts(task: Repair, model: Rational, result: Sweep, margin: float) -> Planes
 
 def _step(task: Repair, planes: Planes, x: Array, curvature: Array) -> tuple[Array, Array]:
     """The y within `planes` with the least |y|² + (y − x)ᵀ·curvature·(y − x), and the planes' multipliers."""
+    if not len(curvature):  # with delays it would cost as much as the fit
+        return shortest_step(planes, planes.overshoot(task.fit), task.moves)
     root = transposed(whiteners(curvature + np.eye(x.shape[1])))
     centre = x - times(root, times(transposed(root), x))
     overshoot = planes.overshoot(task.applied(centre))

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from skrf import Network
 
-from synth.arrays import Array, blank_entries, undriven_port
+from synth.arrays import Array, blank_entries, undriven_ports
 from synth.errors import InputError
 from synth.limits import check_samples
+from synth.reading.unmeasured import other_ends, unmeasured_note
 from synth.reading.waves import (
     Mode,
     immittance_states,
@@ -67,42 +68,27 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     return network
 
 
-def unmeasured_note(s: Array) -> str:
-    """What to tell the user of a two-port whose entries were not all measured, or else nothing."""
-    if s.shape[-1] != 2:
-        return ""
-    blank = blank_entries(s)
-    stand_in = "1 (0 dB)" if (s[:, blank] == 1).any() else "zero"
-    offer = "If the device is the same from both ends, --assume-symmetry copies"
-    if (port := undriven_port(s)) is not None:
-        missing, measured = ("S12 and S22", "S21 and S11") if port else ("S21 and S11", "S12 and S22")
-        return (
-            f"{missing} are {stand_in} at every frequency, as a NanoVNA or another one-path analyser writes "
-            f"them. {offer} them from {measured}"
-        )
-    if np.count_nonzero(~blank) != 1:
-        return ""
-    ((row, column),) = np.argwhere(~blank) + 1
-    return (
-        f"only S{row}{column} holds data, and the other entries are {stand_in} at every frequency, as an "
-        "analyser writes those that it did not measure"
-    ) + f". {offer} it to S{column}{row}" * bool(row != column and stand_in == "zero")
-
-
 def with_symmetry(sweep: Sweep) -> Sweep:
-    """`sweep` with each entry of a two-port that was not measured taken from the other direction."""
-    if sweep.matrices.shape[-1] != 2:
+    """`sweep` with each entry that was not measured taken from the other end of the network."""
+    blank, ends = blank_entries(sweep.matrices), other_ends(sweep.matrices)
+    if ends is None:
+        if undriven_ports(sweep.matrices):
+            raise InputError("--assume-symmetry needs one driven port at the far end of each that is not")
         return sweep
-    blank = blank_entries(sweep.matrices)
-    lacking = blank & blank[::-1, ::-1]
+    lacking = blank & blank[np.ix_(ends, ends)]
     if (sweep.matrices[:, lacking] == 1).any():
         pair = "S11 nor S22" if lacking[0, 0] else "S21 nor S12"
         raise InputError(f"neither {pair} was measured, so --assume-symmetry has nothing to copy")
     if not (blank & ~lacking).any():
         return sweep
-    if sweep.parameter != "s" or (sweep.z0 is not None and (sweep.z0[:, 0] != sweep.z0[:, -1]).any()):
+    if sweep.parameter != "s" or (sweep.z0 is not None and not _same_at_both_ends(sweep.z0, ends)):
         raise InputError("--assume-symmetry needs S-parameters with the same reference at both ports")
-    return replace(sweep, matrices=np.where(blank & ~lacking, sweep.matrices[:, ::-1, ::-1], sweep.matrices))
+    mirrored = sweep.matrices[:, ends][:, :, ends]
+    return replace(sweep, matrices=np.where(blank & ~lacking, mirrored, sweep.matrices))
+
+
+def _same_at_both_ends(z0: Array, ends: Array) -> bool:
+    return z0.shape[-1] == 1 or bool((z0 == z0[:, ends]).all())
 
 
 def _without_padding(sweep: Sweep, notes: list[str]) -> Sweep:

@@ -1,16 +1,18 @@
 """Run a SPICE subcircuit in ngspice, and judge it against data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from synth.arrays import Array
+from synth.audit import audit, words
 from synth.circuit.subcircuit import check_pins
-from synth.data.survey import surveyed
+from synth.data.survey import Survey, surveyed
 from synth.errors import InputError, warn
 from synth.files import FilePath
+from synth.model import Caution
 from synth.units import format_quantity
 from synth.verify.bench import Bench, SimulationError, Sweep, find_ngspice
 from synth.verify.deck import Deck, read_deck
@@ -36,6 +38,8 @@ class Verification:
     bounded: bool
     transient: str  # what the transients did, in words
     step: StepError | None = None  # None if the data does not lead to DC, or the transients are not bounded
+    accuracy: tuple[str, ...] = ()  # the audit's worst errors in weak paths, impedance and Q
+    cautions: tuple[Caution, ...] = ()  # and the checks that failed
 
     @property
     def passive(self) -> bool:
@@ -69,14 +73,19 @@ def verify(
     positive = data.f[data.f > 0]
     low, high = (float(positive[0]), float(positive[-1])) if len(positive) else (1e6, 1e9)
     chosen, sweeps = _affordable_sweeps(data.f, _WORK_LIMIT / (len(deck.statements) * data.nports))
+    midway = _affordable_sweeps((data.f[chosen][1:] + data.f[chosen][:-1]) / 2, len(chosen))[1]
     try:
         progress("AC sweep")
-        f, s = bench.scattering([*sweeps, (0.0, 3 * high, 601)], per_decade=(low / 1e3, high * 1e4, 25))
+        f, s = bench.scattering(
+            [*sweeps, *midway, (0.0, 3 * high, 601)], per_decade=(low / 1e3, high * 1e4, 25)
+        )
         progress("peaks of gain")
         gain, gain_frequency = _largest_gain(bench, f, s)
     except SimulationError as error:
         raise InputError(str(error), netlist) from error
-    sound = _sound(data, chosen)
+    survey = surveyed(data.f, data.s, data.z0[0].real)
+    accuracy, cautions = _audited(_Simulated(f, s), survey, data.f[chosen])
+    sound = _sound(survey, data.f[chosen])
     chosen, s = chosen[sound], s[: len(chosen)][sound]
     errors = abs(s - data.s[chosen])
     progress("transients")
@@ -100,14 +109,37 @@ def verify(
         bounded=bounded,
         transient=transient,
         step=step,
+        accuracy=accuracy,
+        cautions=cautions,
     )
 
 
-def _sound(data: Any, chosen: Array) -> Array:
-    """Which of the `chosen` samples count: a fit leaves out wild ones, so its netlist is not held to them."""
-    wild = np.isin(data.f[chosen], surveyed(data.f, data.s, data.z0[0].real).wild)
+@dataclass(frozen=True)
+class _Simulated:
+    """A sweep as a response. It gives the nearest frequency that it has."""
+
+    f: Array
+    values: Array
+
+    def s(self, f: Array) -> Array:
+        rising = np.argsort(self.f)
+        return self.values[rising[np.searchsorted((self.f[rising][1:] + self.f[rising][:-1]) / 2, f)]]
+
+
+def _audited(response: _Simulated, survey: Survey, f: Array) -> tuple[tuple[str, ...], tuple[Caution, ...]]:
+    """The audit's figures and cautions, at those of the survey's samples that are among `f`."""
+    if np.count_nonzero(at := np.isin(survey.f, f)) < 2:
+        return (), ()
+    result = audit(response, replace(survey, f=survey.f[at], s=survey.s[at], noise=survey.noise[at]))
+    told = (caution for caution in words.cautions(result) if caution.topic != "wild samples")
+    return words.accuracy(result), tuple(told)
+
+
+def _sound(survey: Survey, f: Array) -> Array:
+    """Which of the samples at `f` count: a fit leaves out wild ones, so its netlist is not held to them."""
+    wild = np.isin(f, survey.wild)
     if count := int(wild.sum()):
-        first = format_quantity(data.f[chosen][wild][0], "Hz", 7)
+        first = format_quantity(f[wild][0], "Hz", 7)
         warn(f"{count} wild sample{'s' * (count > 1)} left out, the first at {first}")
     return ~wild
 

@@ -1,15 +1,14 @@
 """Fits with delays, judged against the closed forms that the data came from."""
 
+import warnings
 from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 from synth import InputError, SynthWarning, fit
-from synth.data.survey import surveyed
-from synth.fitting.delays import check_delays, fit_with_delays, may_need_delays, needs_delays
-from synth.fitting.delays.basis import Basis
-from synth.rational import arranged
+from synth.fitting.delays.flight import poles_for_delays
+from synth.fitting.request import check_delays
 
 from support.networks import lossy_line, network, noise, swept_gain
 
@@ -28,16 +27,13 @@ def flight(delay, matrix):
     return lambda f: np.exp(-2j * np.pi * f * delay)[:, None, None] * matrix
 
 
-def survey_of(f, s):
-    return surveyed(f, s, np.full(s.shape[-1], 50.0))
-
-
 def fitted(f, s, **options):
-    found = fit_with_delays(survey_of(f, s), **{"passive": True, "reciprocal": True} | options)
-    assert (found.model.poles.real < 0).all()
+    with warnings.catch_warnings(action="ignore", category=SynthWarning):
+        model = fit(network(f, s), **{"passive": True, "reciprocal": True, "delays": True} | options)
+    assert (model.poles.real < 0).all()
     if options.get("passive", True):
-        assert found.proved and swept_gain(found.model, f[-1]) <= 1 + 1e-9
-    return found.model
+        assert model.origin.proved and swept_gain(model, f[-1]) <= 1 + 1e-9
+    return model
 
 
 def errors(model, truth, low, high=TOP):
@@ -138,17 +134,16 @@ def test_data_with_no_flight_gets_no_delay(level):
     assert not model.delayed and abs(model.s(F[:100]) - s).max() < 1e-4
 
 
-def test_only_a_long_flight_needs_delays():
-    def verdict(s):
-        survey = survey_of(F, s)
-        return needs_delays(survey, None, None), may_need_delays(survey, None)
+def test_a_flight_takes_two_poles_for_each_turn():
+    assert poles_for_delays(cable(30e-9)(F), 1e-3) == pytest.approx(600, rel=0.03)
+    assert poles_for_delays(cable(5e-9)(F), 1e-3) == pytest.approx(100, rel=0.03)
+    assert poles_for_delays(flight(-1e-9, WIRE)(F), 1e-3) == 0  # a lead, and not a lag of 99 ns
+    assert poles_for_delays(noise((len(F), 2, 2), 0.1), 1e-3) < 24
 
-    assert verdict(cable(30e-9)(F)) == (True, True)  # 600 poles for the flight alone
-    assert verdict(cable(5e-9)(F)) == (False, True)
-    assert verdict(cable(0.3e-9)(F)) == (False, False)
-    assert verdict(flight(-1e-9, WIRE)(F)) == (False, False)  # a lead, and not a lag of 99 ns
-    assert verdict(noise((len(F), 2, 2), 0.1)) == (False, False)
-    assert not needs_delays(survey_of(F, cable(30e-9)(F)), None, 2000)
+
+@pytest.mark.parametrize("delay, delayed", [(30e-9, True), (12e-9, True), (2e-9, False)])
+def test_only_a_long_flight_gets_delays_unasked(delay, delayed):
+    assert bool(fit(network(F, cable(delay)(F))).delayed) == delayed
 
 
 def test_options_that_rule_delays_out():
@@ -162,16 +157,10 @@ def test_options_that_rule_delays_out():
         fitted(F[:10], cable(1e-9)(F[:10]))
 
 
-def test_inner_products_from_moments_are_the_plain_sums():
-    on = Basis(arranged(np.array([-0.1 + 0.5j, -0.02 + 0.2j, -0.3, -0.01])), np.linspace(0, 1, 50))
-    density, rows, block = noise((1, 50), 1.0), on.at(on.omega), np.empty((on.size, 6))
-    on.fill_gram(block, on.samples.moments(density)[0])
-    assert block == pytest.approx(((rows.conj() * density) @ rows[:6].T).real, abs=1e-8)
-
-
 def test_a_line_with_too_few_samples_for_its_poles_gets_a_delay():
     f, dense = np.linspace(5e7, 5e9, 65), np.linspace(5e7, 5e9, 1000)
-    model = fit(lossy_line(f, 5.2e-9))
+    with warnings.catch_warnings(action="ignore", category=SynthWarning):  # it is barely confirmed
+        model = fit(lossy_line(f, 5.2e-9))
     assert model.delayed
     assert abs(model.s(dense) - lossy_line(dense, 5.2e-9).s).max() < 0.03
 

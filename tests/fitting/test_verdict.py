@@ -93,5 +93,5 @@ def test_a_sweep_too_coarse_to_confirm_the_model_says_so_and_a_finer_one_does_no
         f = np.linspace(5e7, 5e9, points)
         return network(f, 0.3 * np.exp(-J * np.outer(f, [1e-9, 3.3e-9, 5.2e-9])).sum(1)[:, None, None])
 
-    assert "a finer sweep" in cautions(synth.fit(echoes(65)))["between samples"]
+    assert "a finer sweep" in cautions(synth.fit(echoes(50), delays=False))["between samples"]
     assert "between samples" not in cautions(synth.fit(echoes(200)))

@@ -86,9 +86,9 @@ class FitJob:
         return Outcome(files=files, summary=summary, fields=fields, circuit=circuit if netlist else None)
 
     def _fitted(self, data: "Network", progress: Callable[[str], None]) -> "Model":
+        from synth.arrays import nearly_reciprocal
         from synth.data.shaping import steps_of
         from synth.fitting import fit
-        from synth.fitting.request import nearly_reciprocal
 
         options = {**self.fitting, **weight_arguments(self.weights, data)}
         if self.netlist.topology == "rlcg" and options["reciprocal"] is None and nearly_reciprocal(data.s):

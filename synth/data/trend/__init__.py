@@ -13,6 +13,7 @@ from synth.passivity.gain import gain
 
 _LONG = np.radians(10)  # a through path that lags by more is a line, with loss still to shed on the way down
 _TWO_WAY = 0.1
+_NOISY, _RUN = 1e-3, 1.1  # with more scatter, the samples up to this ratio of frequencies are averaged
 _SURE = 0.1  # a doubt in S; with more, what looked like a line may be a coil
 
 
@@ -25,11 +26,18 @@ class Trend:
     doubt: Array
     wiring: Wiring
 
+    @property
+    def path_doubt(self) -> float:
+        """The doubt at DC. A port with no way to ground reflects what it does not pass, and adds none."""
+        doubt = self.doubt[0] * self.wiring.joined * ~np.diag(self.wiring.floating)
+        return float((doubt / np.maximum(1, abs(self.s[0]))).max())
+
 
 def trend_of(f: Array, s: Array, z0: Array, noise: Array) -> Trend | None:
     """The trend of samples above 0 Hz, whose first has this RMS `noise`; None if DC is too far to tell."""
     if len(f) < 3 or f[-1] < 2 * f[0]:
         return None
+    f, s, noise = _averaged(f, s, noise)
     lopsided = abs(s[0] - s[0].T)
     two_way = bool((lopsided <= _TWO_WAY * abs(s[0]).max()).all())
     noise = 4 * noise + 1e-12
@@ -63,6 +71,16 @@ def trend_of(f: Array, s: Array, z0: Array, noise: Array) -> Trend | None:
     others = doubt[0].sum(axis=1) - doubt[0].diagonal()
     np.fill_diagonal(doubt[0], np.where(wiring.floating, others, doubt[0].diagonal()))
     return Trend(guess.x * f[0], values, doubt, wiring)
+
+
+def _averaged(f: Array, s: Array, noise: Array) -> tuple[Array, Array, Array]:
+    """The means of runs of samples, if they are noisy and so close that a run is all but straight."""
+    count = min(int(np.searchsorted(f, _RUN * f[0])), len(f) // 12)
+    if count < 2 or noise.max() < _NOISY or abs(s[count] - s[0]).max() > _SURE + 4 * noise.max():
+        return f, s, noise
+    runs = len(f) // count
+    f, s = (x[: runs * count].reshape(runs, count, *x.shape[1:]).mean(axis=1) for x in (f, s))
+    return f, s, noise / np.sqrt(count)
 
 
 def _with_faint_entries(guess: Guess, s: Array, noise: Array) -> tuple[Guess, Array]:

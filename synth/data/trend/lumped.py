@@ -12,6 +12,7 @@ from synth.data.trend.guess import TRUST, Guess, vanishing
 _SPAN = 1.5  # the second frequency over the first: clear of noise, and short of the next resonance
 _WIDE_SPAN = 4  # for a reactance so faint that only its law can tell it from an error
 _CALIBRATION = 0.02  # an error in S that a poor calibration has
+_IN_STEP, _LOW_Q = 0.8, 5  # the power of its reactance that a core's resistance follows; skin loss has 0.5
 _SLOWEST = 1e-7  # of the first frequency
 
 
@@ -97,6 +98,9 @@ def _at_dc(first: Array, later: Array, ratio: float, inductive: Array) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         # With a loss across the inductor, as in a core, the real part follows f·Im H even past the corner.
         coil = np.nan_to_num(a.real - (b.real - a.real) * a.imag / (ratio * b.imag - a.imag))
+        # Where a core's impedance follows a power of f, its resistance vanishes with its reactance.
+        in_step = b.real > a.real * abs(b.imag / a.imag) ** _IN_STEP
+        coil = np.where(in_step & (a.imag < _LOW_Q * a.real), 0, coil)
     np.fill_diagonal(dc, np.where(inductive, np.minimum(coil, a.real), dc.diagonal()).clip(0))
     return dc
 

@@ -9,7 +9,7 @@ from synth.data.trend.guess import Guess, vanishing
 
 _SAMPLES = 10  # for the four constants of a path
 _SPAN = 4  # or up to this many times the first frequency
-_STRONG = 0.3
+_STRONG, _FAINT = 0.3, 0.01
 _FOLLOWS = 0.03  # nepers, within which the formula of a path must meet its samples
 _AMPLIFIES = 1.05
 _KNEE = 0.04  # skin loss levels off somewhere below the first sample; here, a quarter of it is left at DC
@@ -50,9 +50,12 @@ def guess_by_entry(f: Array, s: Array, noise: Array) -> Guess | None:
             elif echo := _echo(x, s[:, k, j], s[:, i, j], path.values):
                 at = slice(int(k != j), None)  # at DC, crosstalk keeps its own guess
                 values[at, k, j], doubt[at, k, j] = echo[0][at], echo[1]
-    if (doubt[0] * (dc != 0) > _TOO_FAR * np.maximum(1, abs(s[0]))).any():
-        return None
-    return Guess(_GAP, values, doubt)
+    # A long cable may pass little at its first sample and all at DC, where its phase no longer tells.
+    passed = abs(s[0]) * ~np.eye(len(dc), dtype=bool)
+    turning = abs(np.angle(s[1 : later + 1] * s[:later].conj()).sum(axis=0)) > 1
+    main = (passed == passed.max(axis=0)) & (passed > np.maximum(_FAINT, 3 * noise)) & ((dc != 0) | turning)
+    too_far = doubt[0] * (dc != 0) > _TOO_FAR * np.maximum(1, abs(s[0]))
+    return None if (too_far | (main & (doubt[0] > abs(values[0])))).any() else Guess(_GAP, values, doubt)
 
 
 def _path(x: Array, response: Array) -> _Path | None:

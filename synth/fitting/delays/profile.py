@@ -70,7 +70,7 @@ class Profile:
 
 def smoothed(sizes: Array) -> Array:
     """The RMS of `sizes` near each of them."""
-    return np.sqrt(uniform_filter1d(sizes**2, 1 + int(_SMOOTHING * len(sizes))).clip(0))
+    return np.sqrt(uniform_filter1d(sizes**2, 1 + int(_SMOOTHING * sizes.shape[-1])).clip(0))
 
 
 def profile_of(omega: Array, values: Array, allowed: float) -> Profile:

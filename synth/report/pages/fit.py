@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from skrf import Network
 
+from synth.arrays import nearly_reciprocal
 from synth.circuit import Circuit
-from synth.fitting.request import nearly_reciprocal
 from synth.limits import falls_short
 from synth.model import Model, Origin
 from synth.report.comparison import Comparison

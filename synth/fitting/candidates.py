@@ -1,0 +1,164 @@
+"""The fit proposes, and the audit chooses: what an expert would try next, when a model fails its audit."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.audit import Audit, audit
+from synth.audit.limits import WEAKEST
+from synth.audit.words import faults_of_data
+from synth.data.survey import Survey
+from synth.fitting.allowance import leniency
+from synth.fitting.conclusion import Proved, proved
+from synth.fitting.dc import gap_of
+from synth.fitting.delays.flight import WORTH_A_LINE, poles_for_delays
+from synth.fitting.immittance import immittances
+from synth.fitting.order import CHEAP, LARGE
+from synth.fitting.problem import Problem
+from synth.fitting.request import Request
+from synth.fitting.score import Progress, size_of
+from synth.fitting.search import smallest_model
+from synth.limits import DEFAULT_TOL, USUAL_MOST_POLES
+
+_NARROWEST = 0.4  # a pole's damping, in steps of the sweep, at which it cannot hide between samples
+_COARSE = 1 / 8  # poles for each sample, for the flight alone, from which on echoes run out of samples
+_MORE_POLES = 12, 24  # the second search adds twice the order, within these
+_RMS = 3  # 40% more RMS error is as bad as one more failure
+
+
+@dataclass(frozen=True, eq=False)
+class Audited:
+    problem: Problem
+    found: Proved
+    audit: Audit
+    shortfall: float  # the RMS error over the tolerance
+
+    @property
+    def rank(self) -> float:
+        """Lower is better. To mend one check is worth e times the poles, or more if it failed by much."""
+        unproved = self.problem.passive and not self.found.proved
+        missed = 1 + _RMS * np.log(self.shortfall) if self.shortfall > 1 else 0
+        return self.audit.severity + size_of(self.found.model.order) + unproved + missed
+
+    def fails(self, *kinds: str) -> bool:
+        """Whether a check of such a name or topic has failed, and the data shows no cause for that."""
+        failures = [check for check in self.audit.failures if {check.name, check.topic} & {*kinds}]
+        return not all(faults_of_data(check, self.audit, self.problem.passive) for check in failures)
+
+
+def judge(problem: Problem, found: Proved, survey: Survey, asked: Request) -> Audited:
+    result = audit(found.model, survey, dc=asked.dc_is("auto"))
+    return Audited(problem, found, result, 0 if asked.weighted else result.rms / (asked.tol or DEFAULT_TOL))
+
+
+def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progress) -> Audited:
+    """The first candidate that passes the audit, or else the best of them."""
+
+    def audited(problem: Problem, start: Array | None = None) -> Audited:
+        if problem.parameter == "s":
+            found = proved(smallest_model(problem, survey.noise, progress, start), survey, progress)
+            return judge(problem, found, survey, asked)
+        each = (judge(problem, found, survey, asked) for found in immittances(problem, survey, progress))
+        direct = next(each)
+        passes = not direct.audit.failures and direct.shortfall <= 1
+        return direct if passes else min((direct, *each), key=lambda either: either.rank)
+
+    flight = 0 if asked.delays is False else poles_for_delays(survey.s, problem.tol)
+    dear = _too_long(flight, problem) or (flight > LARGE and _is_coarse(flight, problem))
+    best = audited(_with_delays(problem) if asked.delays or (asked.delays is None and dear) else problem)
+    for remedy in _REMEDIES:
+        if best.audit.failures and (changed := remedy(best, survey, asked)):
+            progress(f"trying{remedy.__name__.replace('_', ' ')}")
+            poles = best.found.model.poles / (2 * np.pi * survey.f[-1])
+            with suppress(np.linalg.LinAlgError):
+                other = audited(changed, poles if changed.delayed == best.problem.delayed else None)
+                best = min(best, other, key=lambda each: each.rank)
+    return best
+
+
+def _too_long(flight: int, problem: Problem) -> bool:
+    """Whether a model without delays would run out of poles, with as many for echoes as for the `flight`."""
+    return 2 * flight > max(problem.most, USUAL_MOST_POLES)
+
+
+def _is_coarse(flight: int, problem: Problem) -> bool:
+    return bool(flight * np.diff(problem.omega).max() > _COARSE * np.ptp(problem.omega))
+
+
+def _with_delays(problem: Problem) -> Problem:
+    return replace(problem, delayed=True, bounds=None, narrowest=_NARROWEST)
+
+
+def _poles_alone(best: Audited, survey: Survey, asked: Request) -> Problem | None:
+    """Delays can be misread, and the poles beside them must be broad."""
+    problem = best.problem
+    if asked.delays or not problem.delayed or not best.fails("error", "between samples"):
+        return None
+    too_long = _too_long(poles_for_delays(survey.s, problem.tol), problem)
+    return None if too_long else replace(problem, delayed=False, narrowest=0.0)
+
+
+def _delays(best: Audited, survey: Survey, asked: Request) -> Problem | None:
+    """Poles follow a flight only if there are enough of them, and several samples for each."""
+    problem, missed = best.problem, best.audit.topics & {"error", "weak path", "between samples"}
+    if asked.delays is not None or problem.delayed or not missed:
+        return None
+    flight = poles_for_delays(survey.s, WEAKEST)
+    ran_out = asked.max_order is None and best.found.model.order >= problem.most - 1
+    return (
+        _with_delays(problem) if flight > WORTH_A_LINE and (ran_out or _is_coarse(flight, problem)) else None
+    )
+
+
+def _a_tighter_tolerance(best: Audited, survey: Survey, asked: Request) -> Problem | None:
+    """Clean data fixes a narrow resonance by the last digits of its skirts."""
+    problem = best.problem
+    clean = np.median(problem.noise) < best.audit.rms / 3 and best.audit.rms < problem.tol
+    if "between samples" in best.audit.topics and clean and not problem.delayed:
+        return replace(problem, tol=best.audit.rms / 10)
+    return None
+
+
+def _broader_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None:
+    """A resonance that the samples cannot confirm may be no more than a way to meet one of them."""
+    unconfirmed = any(check.name == "unconfirmed" for check in best.audit.failures)
+    return replace(best.problem, narrowest=_NARROWEST) if unconfirmed and not best.problem.delayed else None
+
+
+def _the_trend_held_at_dc(best: Audited, survey: Survey, asked: Request) -> Problem | None:
+    """The trend gives way to the samples, unless it is held like a point at 0 Hz."""
+    if survey.trend is None or not any(check.name == "DC resistance" for check in best.audit.failures):
+        return None
+    return replace(best.problem, gap=gap_of(survey, survey.trend.s[0].real, True, best.problem.passive))
+
+
+def _more_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None:
+    """The first search stops where poles gain little on average. One weak mode may still be worth them."""
+    problem, order = best.problem, best.found.model.order
+    kinds = ["weak path", *["impedance", "Q"] * (leniency(problem.ports) == 1)]
+    kinds += ["worst error"] * (best.audit.rms < problem.tol)
+    if (
+        problem.allowance is None
+        or best.found.compromised
+        or order > (CHEAP if problem.delayed else LARGE / 2)
+    ):
+        return None
+    weak = [check.place for check in best.audit.failures if check.name == "weak path" and not problem.delayed]
+    own = sum(
+        poles_for_delays(survey.s[:, i, j], WEAKEST) for i, j in weak
+    )  # it may have a long flight of its own
+    least = max(order, own) + int(np.clip(2 * order, *_MORE_POLES))
+    return replace(problem, least=least, most=min(problem.most, least + own)) if best.fails(*kinds) else None
+
+
+_REMEDIES: tuple[Callable[[Audited, Survey, Request], Problem | None], ...] = (
+    _poles_alone,
+    _delays,
+    _a_tighter_tolerance,
+    _broader_poles,
+    _the_trend_held_at_dc,
+    _more_poles,
+)

@@ -1,0 +1,169 @@
+"""The delayed terms of each entry, and how large each of them should be."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.fitting.delays.arrivals import APART, Arrival, arrivals_in, placed, shared, unfolded
+from synth.fitting.delays.profile import PERIOD, Profile, profile_of, smoothed
+from synth.fitting.problem import Problem
+from synth.fitting.samples import NEAR_DC, Samples
+from synth.rational import pair_count
+
+_TIGHTEST, _SHARE = 0.03, 0.003  # of the tolerance, or of its own peak: where a path is fainter, it has faded
+_STEP = 0.03  # the weight of each e-fold of frequency, all of which count alike in a step, beside the band's
+_END = 0.01  # and of each e-fold of the way to an end, where least squares would leave its largest error
+_GUARD = 0.2  # the price of a term's size in the band; it biases the term by a tenth of the allowed error
+_ROOM_OUTSIDE, _LEAST_OUTSIDE = 10, 0.02  # a term's size outside the band: over that at its edge, and in S
+LONGEST = 40 * PERIOD  # that a term must ring for, once poles are many
+FEW_POLES = 32
+_MOST_TERMS = 24
+_ECHOES = 5  # crossings of a line, after which little is left
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Terms:
+    """The delays of one row of the samples, which is `unit` times an entry of S."""
+
+    omega: Array
+    unit: float
+    allowed: Array  # the error of the entry at each sample
+    emphasis: Array  # a factor on the squared weights
+    profile: Profile
+    delays: Array
+    horizon: float  # the latest delay that is believed
+    dropped: dict[complex, Array] = field(default_factory=dict)  # by pole: its rows that each term is without
+
+    @cached_property
+    def turns(self) -> Array:
+        """exp(−jω·delay), one row for each delay."""
+        return np.exp(-1j * self.delays[:, None] * self.omega)
+
+    @property
+    def stretches(self) -> list[tuple[float, float]]:
+        """From each delay to the next."""
+        last = max(self.profile.end, self.delays[-1] + LONGEST)
+        return list(zip(self.delays, [*self.delays[1:], last], strict=True))
+
+    @cached_property
+    def sizes(self) -> Array:
+        """How large each term should be at each sample."""
+        return np.array([self.profile.spectrum(a - PERIOD, b, self.omega) for a, b in self.stretches])
+
+    @cached_property
+    def tops(self) -> Array:
+        """The frequency above which each term has nothing to give. The strongest has no such limit."""
+        tops = np.where(self.sizes > self.allowed, self.omega, 0).max(axis=1)
+        tops[self.sizes.sum(axis=1).argmax()] = 1
+        return np.where(tops < 1, 1.1 * tops, np.inf)
+
+    def free(self, poles: Array) -> Array:
+        """The rows of the basis that each term has. With no constant, a delayed one dies above the band."""
+        reached, none = poles.imag + poles.real < self.tops[:, None], np.zeros((len(self.delays), 2), bool)
+        kept = ~np.stack([self.dropped.get(pole, none) for pole in poles.tolist()], axis=2) & reached[:, None]
+        return np.column_stack([kept[:, 0], kept[:, 1, : pair_count(poles)], self.delays == 0])
+
+    def guard_densities(self, omega: Array, inside: float, outside: float) -> Array:
+        """Terms could cancel in the band and be huge outside it, or ring between samples.
+
+        So each pays for its size at `omega`, beside the size that the data shows for its stretch of time,
+        in proportion to the squared errors that are expected `inside` and `outside` the band.
+        """
+        near = np.searchsorted(self.omega[:-1], omega)
+        sizes, widths = self.sizes[:, near], np.gradient(np.arctan(omega)) * len(self.omega)
+        within = inside * _GUARD * (1 + _STEP / np.maximum(omega, self.omega[1]))
+        room = np.clip(_ROOM_OUTSIDE * sizes, _LEAST_OUTSIDE, np.maximum(sizes, 1))
+        in_band = (omega >= self.omega[0]) & (omega <= 1)
+        return widths * np.where(in_band, within / (sizes**2 + self.allowed[near] ** 2), outside / room**2)
+
+
+def with_terms(samples: Samples, problem: Problem) -> Samples:
+    """`samples`, which have a row for each entry, with a delay for each arrival."""
+    omega, ports = samples.omega, range(problem.ports)
+    entries = [(i, j) for i in ports for j in ports if i <= j or not problem.reciprocal]
+    factors = problem.rows(np.ones((1, problem.ports, problem.ports)))
+    units = factors[:, 0] * samples.scale
+    values, most = (
+        samples.values / units[:, None],
+        problem.tol / problem.weight.max() / samples.scale[:, None],
+    )
+    least, allowed = np.minimum(_TIGHTEST * most, _SHARE * abs(values).max(axis=1, keepdims=True)), most
+    if problem.allowance is not None:
+        allowed = np.maximum(problem.allowed / (1 if problem.pooled else factors), least).clip(max=most)
+    allowed = smoothed(np.pad(allowed + 0 * problem.omega, ((0, 0), (samples.lead, 0)), mode="edge"))
+    profiles = [_profile(samples, row, error + 1e-12) for row, error in zip(values, least[:, 0], strict=True)]
+    found = [arrivals_in(profiles[k], allowed[k], i == j) for k, (i, j) in enumerate(entries)]
+    span = profiles[0].span
+    # Unless echoes can last so long, what lies in the second half of the span is a precursor.
+    longest = max((max(own, key=lambda a: a.energy).peak for own in found if own), default=0)
+    horizon, onsets = span / 2 if _ECHOES * longest < span / 2 else np.inf, []
+    for (port, _), own, profile, error in zip(entries, found, profiles, allowed, strict=True):
+        through = [
+            a for (i, j), some in zip(entries, found, strict=True) if i != j and port in (i, j) for a in some
+        ]
+        own = [a for a in unfolded(own, _flight(through) % span, profile, error.max()) if a.peak < horizon]
+        onsets.append([a.onset for a in sorted(own, key=lambda a: -a.energy)[:_MOST_TERMS]])
+    emphasis = _emphasis(omega, samples.lead)
+    terms = (
+        Terms(omega=omega, unit=u, allowed=a, emphasis=emphasis, profile=p, delays=d, horizon=horizon)
+        for u, a, p, d in zip(units, allowed, profiles, shared(onsets), strict=True)
+    )
+    return replace(samples, delayed=tuple(terms))
+
+
+def _profile(samples: Samples, values: Array, allowed: float) -> Profile:
+    """A wide gap to DC is left out, as the errors of its trend would pass for waves."""
+    first = samples.lead * (samples.omega[samples.lead] > NEAR_DC)
+    return profile_of(samples.omega[first:], values[first:], allowed)
+
+
+def _flight(through: list[Arrival]) -> float:
+    """The time that the strongest wave takes from this port to another."""
+    late = [arrival for arrival in through if abs(arrival.peak) > APART]
+    return max(late, key=lambda arrival: arrival.energy).peak if late else 0.0
+
+
+def _emphasis(omega: Array, lead: int) -> Array:
+    """1 for each sample, and more towards DC and the ends of the band."""
+    gaps = np.pad(np.diff(omega), 1, mode="edge")
+    widths, band = np.minimum(gaps[1:], gaps[:-1]) * len(omega), 1 - omega[0]
+    to_end = np.minimum(1 - omega, omega - omega[0] if omega[0] else np.inf)
+    more = widths * (_STEP / np.maximum(omega, omega[1]) + _END / (to_end + _END * band))
+    return 1 + more * (np.arange(len(omega)) >= lead)
+
+
+def next_terms(samples: Samples, misses: Array, order: int, stalled: bool) -> tuple[Terms, ...]:
+    """The terms for a fit of `order`. If poles have `stalled`, whatever arrives in the `misses` gets a delay.
+
+    Once poles are many, a stretch that rings on gets more delays too: a line in place of more poles.
+    """
+    split = order > (FEW_POLES if stalled else LONGEST / np.pi)  # each pole follows a term for π
+    if not (stalled or split):
+        return samples.delayed
+    result, known = [], np.unique(np.concatenate([[0], *(terms.delays for terms in samples.delayed)]))
+    for terms, miss in zip(samples.delayed, misses, strict=True):
+        miss = miss * (np.arange(len(miss)) >= samples.lead) / terms.allowed / terms.unit
+        allowed, delays = max(1, np.sqrt(np.mean(abs(miss) ** 2)) / 2), terms.delays
+        profile = _profile(samples, miss, allowed)
+        found = arrivals_in(profile, np.array([allowed]), False)
+        times = [arrival.onset for arrival in found if arrival.peak > delays[0] - APART]
+        for time in times + (_ringing(terms, profile) if split else []):
+            time = placed(time, known)
+            covered = ((delays <= time) & (delays >= time - APART)).any()
+            if not covered and time < terms.horizon and len(delays) < _MOST_TERMS:
+                delays = np.append(delays[(delays < time) | (delays > time + APART)], time)
+                known = np.union1d(known, time)
+        result.append(terms if delays is terms.delays else replace(terms, delays=np.sort(delays), dropped={}))
+    return tuple(result)
+
+
+def _ringing(terms: Terms, error: Profile) -> list[float]:
+    """Times long after a delay, from which on lies more `error` than is allowed. The worst come first."""
+    left = {
+        time: error.signal(time, min(time + LONGEST, stop))
+        for start, stop in terms.stretches
+        for time in np.arange(start + LONGEST, stop - LONGEST / 2, LONGEST)
+    }
+    return sorted((time for time in left if left[time] > 1), key=lambda time: -left[time])
