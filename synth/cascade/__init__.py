@@ -5,20 +5,20 @@
 [2.998]
 """
 
-from synth.cascade.block import Block, Cascade
-from synth.cascade.branch_line import BranchLine, design_branch_line
-from synth.cascade.coupled import Coupled
-from synth.cascade.data import Data
-from synth.cascade.design import Design, load_design
-from synth.cascade.dielectric import resonator
-from synth.cascade.figures import Analysis, PassBand, analyze
-from synth.cascade.goals import Outcome
-from synth.cascade.lumped import Series, Shunt
-from synth.cascade.media import BuriedLine, IdealLine, IdealPair
-from synth.cascade.sections import OpenStub, Section, ShortStub
-from synth.cascade.taper import Taper
-from synth.cascade.tolerance import Yield, estimate_yield
-from synth.cascade.tuning import tune
+from synth.components.block import Block, Cascade
+from synth.components.branch_line import BranchLine, design_branch_line
+from synth.components.coupled import Coupled
+from synth.components.data import Data
+from synth.components.dielectric import resonator
+from synth.components.lumped import Series, Shunt
+from synth.components.media import BuriedLine, IdealLine, IdealPair
+from synth.components.sections import OpenStub, Section, ShortStub
+from synth.components.taper import Taper
+from synth.design.design import Design, load_design
+from synth.design.figures import Analysis, PassBand, analyze
+from synth.design.goals import Outcome
+from synth.design.tolerance import Yield, estimate_yield
+from synth.design.tuning import tune
 
 __all__ = [
     "Analysis",

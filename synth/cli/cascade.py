@@ -96,8 +96,8 @@ def command(
 ) -> None:
     """Predict a chain of lines, stubs and parts; tune it; write it as Touchstone, a netlist or copper."""
     from synth.cascade import load_design
-    from synth.cascade.summary import fields_of
-    from synth.cascade.tolerance import check_trials
+    from synth.design.summary import fields_of
+    from synth.design.tolerance import check_trials
 
     fits = _is_netlist(output, dialect)
     options = netlist_options(topology, dialect, name, pins, output if fits else None)
@@ -237,7 +237,7 @@ def _long_progress() -> Iterator[Callable[[str], None]]:
 
 
 def _tried(design: "Design", solved: "FullWave | None", trials: int, seed: int) -> "Yield":
-    from synth.cascade.tolerance import yield_of
+    from synth.design.tolerance import yield_of
 
     with progress_bar(trials) as step:
         model = solved._model if solved else design._varied
@@ -248,7 +248,7 @@ def _fitted(design: "Design", block: "Block", network: "Network", tol: float | N
     """The model, and its RMS error: at the sweep's points, or between them if it is far worse there."""
     import numpy as np
 
-    from synth.cascade.block import quietly
+    from synth.components.block import quietly
     from synth.fitting import fit
 
     with progress_bar() as step:
@@ -285,7 +285,7 @@ def _as_json(
     boards: "Yield | None",
     solved: "FullWave | None",
 ) -> dict[str, Any]:
-    from synth.cascade.tuning import on_bounds
+    from synth.design.tuning import on_bounds
 
     figures, grid = ("trials", "share", "interval", "by_goal", "influence"), ("cells", "cell", "margins")
     return {

@@ -54,7 +54,7 @@ def command(
     """Design a printed filter, as a file for synth cascade. The status is 1 if it misses a goal."""
     from synth.calculator.board import HEIGHT, MATERIALS, substrate_of
     from synth.calculator.kind import Input
-    from synth.cascade.figures import insertion_loss
+    from synth.design.figures import insertion_loss
     from synth.filters import design_filter
     from synth.filters.design import default_form
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from synth.cascade import Block
-from synth.cascade.figures import insertion_loss
+from synth.design.figures import insertion_loss
 from synth.errors import warn
 from synth.filters.draft import Table, ghz
 from synth.filters.specification import SKIRT, Specification

@@ -12,7 +12,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.cascade import Block
-from synth.cascade.tuning import linearised
+from synth.design.tuning import linearised
 from synth.filters.draft import Size
 from synth.filters.prototype import Prototype
 from synth.filters.specification import Specification

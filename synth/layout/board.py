@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from synth.board.cautions import NO_COPPER, stranded_vias
+from synth.board.plan import Joint, Plan, medium_of, plan_of
+from synth.board.runs import Box, Slab
+from synth.board.shapes import Body, feed, spare_ends, upright
 from synth.cascade import Coupled, Design
-from synth.cascade.board.cautions import NO_COPPER, stranded_vias
-from synth.cascade.board.plan import Joint, Plan, medium_of, plan_of
-from synth.cascade.board.runs import Box, Slab
-from synth.cascade.board.shapes import Body, feed, spare_ends, upright
 from synth.errors import InputError
 from synth.files import FilePath, write_files
 from synth.layout.shapes import Layout, Polygon, Via

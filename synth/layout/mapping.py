@@ -11,12 +11,12 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.cascade import Block, Cascade, Data, Design
-from synth.cascade.block import quietly
-from synth.cascade.design import Values
-from synth.cascade.ending import parted
-from synth.cascade.scattering import Scattering
-from synth.cascade.tuning import Model
+from synth.components.block import quietly
+from synth.components.ending import parted
+from synth.design.design import Values
+from synth.design.tuning import Model
 from synth.errors import InputError
+from synth.network.twoport import Scattering
 
 _POINTS = 120
 _FLOOR = 0.1  # of |S|: an error counts against the size of its entry, down to this

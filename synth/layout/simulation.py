@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from synth.cascade import Analysis, Block, Cascade, Data, Design, Outcome
-from synth.cascade.block import quietly
-from synth.cascade.ending import parted
-from synth.cascade.tuning import Model, Scale, check_tunable, random_numbers, search, warn_of_bounds
+from synth.components.block import quietly
+from synth.components.ending import parted
+from synth.design.tuning import Model, Scale, check_tunable, random_numbers, search, warn_of_bounds
 from synth.layout.mapping import corrected
 from synth.layout.openems.run import Progress, prepared, simulated
 from synth.units import format_quantity

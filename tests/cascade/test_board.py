@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from synth import InputError, SynthWarning
+from synth.board.runs import LEFT, Run, Slab, Trace
+from synth.board.statics import excess
 from synth.cascade import Design, analyze, load_design, tune
-from synth.cascade.board.runs import LEFT, Run, Slab, Trace
-from synth.cascade.board.statics import excess
 from synth.lines import CoplanarWaveguide, CoupledStripline, Microstrip, Stripline, Substrate
 from synth.lines.substrate import C0
 

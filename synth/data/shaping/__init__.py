@@ -7,7 +7,6 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.data.paths import pair_in
-from synth.data.shaping.algebra import as_modes, network, terminated
 from synth.data.shaping.fixtures import without_fixtures
 from synth.data.shaping.grids import SAME_FREQUENCY, resampled
 from synth.data.shaping.request import (
@@ -21,6 +20,8 @@ from synth.data.shaping.request import (
     requested,
 )
 from synth.errors import InputError, warn
+from synth.network.multiport import as_modes, network
+from synth.network.multiport import terminate as terminated
 from synth.units import format_band, format_quantity
 
 _RECORD = "rf-synth shaping"  # a key of Network.params, which copies and slices of a network keep
@@ -84,7 +85,8 @@ def shaped(data: Network, shaping: Shaping) -> Network:
     _check_pairs(f, s, z0, shaping)
     present = list(range(1, data.nports + 1))
     for port, load in shaping.loads:
-        s = terminated(s, present.index(port), _reflection(load, f, z0[port - 1]))
+        reflection = _reflection(load, f, z0[port - 1])
+        s = terminated(s.transpose(1, 2, 0), present.index(port), reflection).transpose(2, 0, 1)
         present.remove(port)
         steps.append(f"port {port} ends in {_described(load)}")
     paired = [port for pair in shaping.pairs for port in pair]

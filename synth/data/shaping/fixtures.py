@@ -5,12 +5,12 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.data.paths import through_paths
-from synth.data.shaping.algebra import de_embedded, network
 from synth.data.shaping.grids import resampled
 from synth.data.shaping.request import Shaping
 from synth.data.shaping.thru import halves
 from synth.errors import InputError, warn
 from synth.limits import POOR_RMS
+from synth.network.multiport import de_embedded, network
 from synth.units import format_quantity
 
 Sides = tuple[list[int], list[int]]  # the left ports from 0, and the right port that each goes through to

@@ -4,9 +4,9 @@ import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
-from synth.data.shaping.algebra import renormalised
 from synth.errors import InputError, warn
 from synth.limits import DEFAULT_TOL
+from synth.network.multiport import renormalised
 from synth.units import format_band
 
 SAME_FREQUENCY = 1e-9  # relative: 2.4 GHz is not the same number in every file

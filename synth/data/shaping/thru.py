@@ -5,9 +5,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from skrf import Network
 
 from synth.arrays import Array
-from synth.data.shaping.algebra import as_modes, network, renormalised
 from synth.data.shaping.grids import interpolated
 from synth.errors import InputError, warn
+from synth.network.multiport import as_modes, network, renormalised
 from synth.units import format_quantity
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 20, 10_000

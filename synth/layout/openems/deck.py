@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
-from synth.cascade.block import quietly
-from synth.cascade.board.runs import Span
-from synth.cascade.board.shapes import Face, strip_line
+from synth.board.runs import Span
+from synth.board.shapes import Face, strip_line
+from synth.components.block import quietly
 from synth.layout.board import Board
 from synth.layout.openems.mesh import Mesh, boxes
 from synth.lines.materials import permittivity

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.arrays import Array
-from synth.cascade.board.runs import Box, Span
+from synth.board.runs import Box, Span
 from synth.layout.board import Board, extent, rectangle
 from synth.layout.shapes import Polygon
 from synth.lines.substrate import C0

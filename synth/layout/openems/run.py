@@ -7,8 +7,8 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.cascade import Data, Design
-from synth.cascade.block import as_network, quietly
-from synth.cascade.ending import parted
+from synth.components.block import as_network, quietly
+from synth.components.ending import parted
 from synth.errors import InputError, warn
 from synth.layout.board import Board, board_of
 from synth.layout.openems.deck import deck

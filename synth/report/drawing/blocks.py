@@ -5,11 +5,11 @@ from dataclasses import fields, is_dataclass
 from textwrap import wrap
 from typing import Any
 
+from synth.board.chain import Placed
 from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Series, ShortStub, Shunt, Taper
-from synth.cascade.block import Reversed
-from synth.cascade.board.network import Placed
-from synth.cascade.coupled import ENDS
-from synth.cascade.ending import Ending
+from synth.components.block import Reversed
+from synth.components.coupled import ENDS
+from synth.components.ending import Ending
 from synth.report.drawing.sheet import LINE, WIDTH, Point, Sheet, note
 from synth.report.plots.axes import INK, SHADE
 from synth.report.text import counted, shortened

@@ -3,8 +3,8 @@
 from functools import partial
 
 from synth.cascade import Analysis, Design, Outcome, Yield
-from synth.cascade.summary import fields_of
 from synth.circuit import Circuit
+from synth.design.summary import fields_of
 from synth.layout import FullWave
 from synth.layout.board import has_layout
 from synth.model import Model

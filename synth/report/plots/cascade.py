@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from synth.arrays import Array
 from synth.cascade import Analysis, Block, Design, Outcome, Yield
-from synth.cascade.block import quietly
-from synth.cascade.figures import insertion_loss
-from synth.cascade.goals import Edge, Goal, Limit
+from synth.components.block import quietly
+from synth.design.figures import insertion_loss
+from synth.design.goals import Edge, Goal, Limit
 from synth.layout import FullWave
 from synth.layout.board import layout_of
 from synth.report.plots import axes

@@ -1,0 +1,64 @@
+"""Where the model of a board's junctions does not hold."""
+
+import math
+from collections.abc import Iterator
+
+from synth.board.modes import guide_width
+from synth.board.parasitics import is_between_steps
+from synth.board.plan import Joint, Plan, medium_of
+from synth.board.shapes import Body
+from synth.lines.substrate import C0
+from synth.units import format_quantity
+
+NO_COPPER = "only microstrip, aperture, buried, coupled and broadside strips that lead onwards have a layout"
+
+_OF_CUTOFF = 0.7  # of a transverse mode: above this, the field's spread beyond a strip's edges is not static
+_STEEPEST = 15  # degrees: a taper is solved as a line, whose wave front is straight
+_THICKEST = 0.1  # in wavelengths in the dielectric: a thicker board radiates from its junctions
+
+
+def cautions(plan: Plan, top: float) -> Iterator[str]:
+    """What the user should know of the junctions of `plan`, when it is used up to `top` hertz."""
+    for misfit in plan.misfits:
+        yield f"{misfit}. The junction is taken as ideal"
+    yield from stranded_vias(plan)
+    for index, body in zip(plan.path, plan.bodies, strict=True):
+        if body is None and hasattr(medium_of(plan.blocks[index]), "substrate"):
+            yield f"block {index + 1} has ideal junctions: {NO_COPPER}"
+        if body and (flare := _flare(body)) > _STEEPEST:
+            steep = f"block {index + 1} flares by {flare:.0f}° a side, and its model holds to {_STEEPEST}°"
+            yield f"{steep}; check it with --full-wave"
+    limits = [(_limit(joint), n) for n, joint in enumerate(plan.joints) if joint and not joint.is_seamless]
+    if limits and min(limits)[0] < top:
+        limit, n = min(limits)
+        above = f"is too large for its model above {format_quantity(limit, 'Hz', 2)}"
+        yield f"the junction {plan.place(n)} {above}; check it with --full-wave"
+    for n, body in enumerate(plan.bodies):
+        before, after = plan.joints[n : n + 2]
+        if not (body and before and after) or before.is_seamless or after.is_seamless:
+            continue
+        if body.length < before.slab.thickness and not is_between_steps(before, body, after):
+            short = f"block {plan.path[n] + 1} is shorter than the board is thick"
+            yield f"{short}, and its two junctions share a field; check it with --full-wave"
+
+
+def stranded_vias(plan: Plan) -> Iterator[str]:
+    """The shorts that cannot be drilled where the model has them."""
+    for index, body in zip(plan.path, plan.bodies, strict=True):
+        for face in body.faces if body else ():
+            spare = face.spare
+            if spare and spare.via and not spare.offset and (face.aperture or spare.height > face.height):
+                meets = "the aperture" if face.aperture else "the lower strip"
+                yield f"the via of block {index + 1} would meet {meets}; use a short_stub to reach the ground"
+
+
+def _flare(body: Body) -> float:
+    return math.degrees(math.atan2(abs(body.faces[0].width - body.faces[-1].width) / 2, body.length))
+
+
+def _limit(joint: Joint) -> float:
+    """The highest frequency of a joint's model. A step drives only even modes; a stub also the first."""
+    wavelength = joint.slab.thickness / _THICKEST
+    for width, halves in [(joint.width, 1 if joint.stubs else 2), *((stub.width, 2) for stub in joint.stubs)]:
+        wavelength = max(wavelength, 2 * guide_width(width, joint.left.height) / halves / _OF_CUTOFF)
+    return C0 / math.sqrt(joint.slab.er) / wavelength

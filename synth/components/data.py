@@ -1,0 +1,123 @@
+"""Sampled data and fitted models as blocks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from skrf import Network
+
+from synth.arrays import Array
+from synth.components.block import Block, Load
+from synth.errors import InputError, warn
+from synth.lines.materials import NEARLY_DC
+from synth.model import Model
+from synth.network.twoport import Scattering, join, renormalized, step
+from synth.units import format_band, format_quantity
+
+_SLACK = 1e-9  # of the top frequency: files round their frequencies
+_LARGEST_STEP = 0.5  # of S between samples, about 30° of phase; beyond it a spline errs by more than 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Data(Block, Load):
+    """A scikit-rf network or a `synth.Model`: a block if it has two ports, and a load if it has one.
+
+    `ports` picks them, counting from 1, out of more; the others end in their reference impedances. A
+    network is interpolated by a cubic spline, and never extrapolated.
+    """
+
+    source: Network | Model
+    ports: tuple[int, ...] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.source, Network | Model):
+            raise InputError("Data takes a network or a model; get one from synth.read or synth.load_model")
+        if isinstance(self.source, Network):
+            network = self.source
+            if not (len(network.f) and np.isfinite(network.s).all() and (np.diff(network.f) > 0).all()):
+                raise InputError(f"{self.label} must have finite values at rising frequencies")
+            if (network.z0 != network.z0[0].real).any():
+                raise InputError(
+                    f"{self.label} must have one real reference impedance a port; renormalise it"
+                )
+        count, chosen = len(self._references), self._chosen
+        if len(set(chosen)) < len(chosen) or not all(0 <= port < count for port in chosen):
+            raise InputError(f"ports must differ, and be from 1 to {count}, not {list(self.ports or ())}")
+
+    def _scattering(self, f: Array, z0: float) -> Scattering:
+        s = Scattering.of(self._matrices(f, ports=2))
+        first, second = self._references[self._chosen]
+        return renormalized(s, (first, second), (z0, z0))
+
+    def _reflection(self, f: Array, z0: float) -> Array:
+        reflection, nothing = self._matrices(f, ports=1).ravel(), np.zeros(len(f))
+        adapter = step(z0, self._references[self._chosen[0]], len(f))
+        return join(adapter, Scattering(reflection, nothing, nothing, nothing)).s11
+
+    def _matrices(self, f: Array, ports: int) -> Array:
+        if len(self._chosen) != ports:
+            found = f"{self.label} gives a {len(self._chosen)}-port, where a {ports}-port is needed"
+            if self._is_one_port and len(self._references) == 1:
+                raise InputError(f"{found}; a one-port can only be the last block of a design")
+            example = list(range(1, ports + 1))
+            raise InputError(
+                f"{found}; choose with ports = {example}" if len(self._references) > ports else found
+            )
+        if isinstance(self.source, Model):
+            if self.source.origin and len(_outside(f, self.source.origin.band)):
+                band = format_band(self.source.origin.band)
+                warn(f"{self.label} is used outside the band that it fits, {band}")
+            return self._pick(self.source.s(f))
+        known = self.source.f
+        if len(outside := _outside(f, (known[0], known[-1]))):
+            farthest = outside.max() if outside.max() > known[-1] else outside.min()
+            covers = f"{self.label} covers {format_band((known[0], known[-1]))}"
+            at = format_quantity(farthest if farthest > NEARLY_DC else 0, "Hz", 7)
+            raise InputError(f"{covers}, and not {at}; narrow the sweep, or the goal that reaches there")
+        return self._interpolate(np.clip(f, known[0], known[-1]))
+
+    @cached_property
+    def _interpolate(self) -> Callable[[Array], Array]:
+        from scipy.interpolate import CubicSpline
+
+        assert isinstance(self.source, Network)
+        known, s = self.source.f, self._pick(self.source.s)
+        if len(known) == 1:
+            return lambda f: s.repeat(len(f), axis=0)
+        spline, coarse = CubicSpline(known, s), abs(np.diff(s, axis=0)).max(axis=(1, 2)) > _LARGEST_STEP
+
+        def interpolate(f: Array) -> Array:
+            gap = np.searchsorted(known[1:-1], f)
+            between = np.minimum(f - known[gap], known[gap + 1] - f) > 0.01 * np.diff(known)[gap]
+            if (between & coarse[gap]).any():
+                warn(f"{self.label} changes too fast to interpolate well; sweep at its own frequencies")
+            return spline(f)
+
+        return interpolate
+
+    def _pick(self, s: Array) -> Array:
+        return s[:, self._chosen][:, :, self._chosen]
+
+    @property
+    def _chosen(self) -> list[int]:
+        return [port - 1 for port in self.ports] if self.ports else list(range(len(self._references)))
+
+    @property
+    def _references(self) -> Array:
+        return self.source.z0 if isinstance(self.source, Model) else self.source.z0[0].real
+
+    @property
+    def _is_one_port(self) -> bool:
+        return len(self._chosen) == 1
+
+    @property
+    def label(self) -> str:
+        if isinstance(self.source, Model):
+            return f"the model of {self.source.origin.source}" if self.source.origin else "the model"
+        return self.source.name or "the network"
+
+
+def _outside(f: Array, band: tuple[float, float]) -> Array:
+    slack = _SLACK * band[1]
+    return f[(f < band[0] - slack) | (f > band[1] + slack)]

@@ -1,0 +1,56 @@
+"""Resistors, inductors and capacitors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.components.block import Block, Grounded
+from synth.components.checks import given
+from synth.errors import InputError
+from synth.lines.checks import require_at_least, require_positive
+from synth.network.twoport import Scattering, in_series
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Lumped(Block):
+    r: float | None = None
+    l: float | None = None  # noqa: E741 (the design file's name for it)
+    c: float | None = None
+    parallel: bool = False
+
+    def __post_init__(self) -> None:
+        if self.r is None and self.l is None and self.c is None:
+            raise InputError("give at least one of r, l and c")
+        require_at_least(0, **given(r=self.r, l=self.l, c=self.c))
+        if self.parallel:
+            require_positive(**given(r=self.r))
+
+    def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
+        """The impedance over `z0`, as a voltage and a current, so that neither is ever infinite."""
+        s, one = 2j * np.pi * f, np.ones(len(f))
+        if self.parallel:
+            y = s * ((self.c or 0) * z0) + (z0 / self.r if self.r else 0)
+            if self.l is None:
+                return one, y
+            inductor = s * (self.l / z0)
+            return inductor, 1 + inductor * y
+        z = s * ((self.l or 0) / z0) + (self.r or 0) / z0
+        if self.c is None:
+            return z, one
+        capacitor = s * (self.c * z0)
+        return 1 + capacitor * z, capacitor
+
+
+class Series(_Lumped):
+    """Whichever of `r`, `l` and `c` are given, in the signal's path.
+
+    They are in series with each other, or side by side if `parallel` is true.
+    """
+
+    def _scattering(self, f: Array, z0: float) -> Scattering:
+        return in_series(*self._impedance(f, z0))
+
+
+class Shunt(_Lumped, Grounded):
+    """As `Series`, but from the signal to ground."""

@@ -1,0 +1,1 @@
+"""A design: its file, its figures and goals, its netlist, tuning and yield."""

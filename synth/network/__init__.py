@@ -1,0 +1,1 @@
+"""The algebra of networks in S-parameters, which stay finite for ideal throughs, opens and shorts."""
