@@ -33,6 +33,8 @@ class Coupled(Block):
     stub, a `Shunt` or a one-port `Data`. Port 1 of a broadside pair is on its upper strip.
     """
 
+    _title = "coupled lines"
+
     pair: Pair | IdealPair
     length: float
     _: KW_ONLY

@@ -20,6 +20,8 @@ class Ending(Block):
     So a chain's insertion loss is the loss from the source into the load, and its return loss is port 1's.
     """
 
+    _title = "load"
+
     load: Load
 
     def _scattering(self, f: Array, z0: float) -> Scattering:

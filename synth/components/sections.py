@@ -27,6 +27,8 @@ class _Length:
 class Section(_Length, Block):
     """`length` metres of `line`, which is an `IdealLine` or any line or guide of `synth.lines`."""
 
+    _title = "line"
+
     def _scattering(self, f: Array, z0: float) -> Scattering:
         z, gamma = wave(self.line, f)
         return uniform_line(z / z0, travel(gamma, self.length))
@@ -38,6 +40,8 @@ class OpenStub(_Length, Grounded):
 
     With `fringing`, a microstrip stub is longer by the field beyond its end, by Hammerstad's formula.
     """
+
+    _title = "open stub"
 
     fringing: bool = field(default=False, kw_only=True)
 
@@ -55,6 +59,8 @@ class OpenStub(_Length, Grounded):
 
 class ShortStub(_Length, Grounded):
     """A line in shunt, with its far end grounded."""
+
+    _title = "short stub"
 
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
         z, gamma = wave(self.line, f)

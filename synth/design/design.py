@@ -1,35 +1,35 @@
-"""A design file, read and checked."""
+"""A design: an immutable value, made from a file or in Python."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import tomlkit
 from skrf import Network
 
 from synth.arrays import Array, frozen
 from synth.board.cautions import cautions
 from synth.board.chain import cascade_of
 from synth.board.parasitics import parasitics_of
-from synth.board.plan import plan_of
+from synth.board.plan import Plan, plan_of
 from synth.components.block import Block, Cascade, quietly
 from synth.components.data import Data
 from synth.components.ending import Ending, PowerFlow, power_flow
+from synth.components.kinds.strips import Strips
+from synth.components.setting import Setting
 from synth.components.values import Address, place
 from synth.decoding import read_text
 from synth.design.figures import Analysis, analyze
-from synth.design.files.building import Builder, goals_of, tables_of
-from synth.design.files.checking import check_design, fault, item_at
-from synth.design.files.tables import FileTable, Strips
+from synth.design.files.checking import check_design
+from synth.design.files.goals import goals_of
+from synth.design.files.source import Source, item_at
 from synth.design.goals import Goal, Judge, Outcome
 from synth.errors import InputError, warn
 from synth.files import FilePath, write_files
 from synth.limits import MAX_TYPED_BYTES
-from synth.model import load_model
-from synth.reading import read
 from synth.units import format_band
 
 Values = Mapping[str, float]
@@ -38,37 +38,79 @@ _PERMITTIVITIES = {"z0": ("eps_eff",), "z_even": ("eps_even", "eps_odd")}
 
 
 class Design:
-    """The blocks, sweep and goals of a design file. `load_design` and `tune` make one, and it never changes.
+    """The blocks, sweep and goals of a design. It never changes, and equals one with the same keys and files.
+
+    `source` is the text of a design file, or a dict with the same keys. Files that it names are found from
+    the folder of `path`. `comments` go into the file of a design that was made from a dict, each at its
+    address: `()` for the heading, `("variables", "W")` or `("block", 0)`.
 
     `cascade` holds the blocks, `f` the sweep in Hz, and `z0` the reference impedance of each port.
+
+    >>> sweep = {"start": 1e9, "stop": 2e9, "points": 11}
+    >>> Design({"sweep": sweep, "block": [{"type": "series", "c": "2pF"}]})
+    <design design.toml, 1 GHz to 2 GHz; blocks: 1, free values: 0, goals: 0>
     """
 
-    def __init__(self, text: str, path: FilePath) -> None:
-        self._text, self.path = text, Path(path)
-        self._table, self._variables = check_design(text, path)
-        sweep = self._table.sweep
+    def __init__(
+        self,
+        source: str | Mapping[str, Any],
+        path: FilePath = "design.toml",
+        *,
+        comments: Mapping[Address, str] | None = None,
+    ) -> None:
+        if isinstance(source, str):
+            self._build(Source.parsed(source, path), {})
+        else:
+            self._build(Source.of(source, path, comments or {}), {})
+
+    def _build(self, source: Source, known: Mapping[Hashable, Data]) -> None:
+        """Check `source` and make the blocks. The `known` data is not read again."""
+        self._source, self.path = source, Path(source.path)
+        self._table, self._variables = table, variables = check_design(source)
+        sweep = table.sweep
         spaced = np.geomspace if sweep.spacing == "log" else np.linspace
         self.f: Array = frozen(spaced(sweep.start, sweep.stop, sweep.points), float)
-        self.z0 = self._table.z0
-        self._files = {at: table for at, table in tables_of(self._table) if isinstance(table, FileTable)}
-        self._data = {id(table): self._read(address, table) for address, table in self._files.items()}
+        self.z0 = table.z0
+        self._files = {address: each.file_name for address, each in table.tables() if each.file_name}
+        self._setting = Setting(
+            version=table.version,
+            z0=self.z0[0],
+            frequency=table.frequency,
+            substrate=table.substrate,
+            tolerances=table.board_tolerances,
+            data=self._read(known),
+            values={name: variable.value for name, variable in variables.items()},
+        )
         self.goals: tuple[Goal, ...] = ()
-        for index, goal in enumerate(self._table.goal):
+        for index, goal in enumerate(table.goal):
             with self._blaming(("goal", index)):
-                self.goals += tuple(goals_of(goal, (sweep.start, sweep.stop), self._table.version))
-        builder, blocks = Builder(self._table, self._data), []
-        for index, table in enumerate(self._table.block):
+                self.goals += tuple(goals_of(goal, (sweep.start, sweep.stop), table.version))
+        blocks = []
+        for index in range(len(table.block)):
             with self._blaming(("block", index)):
-                blocks.append(builder.block(table))
+                blocks.append(self._block(index, self._setting))
         self._ends_in_load = isinstance(blocks[-1], Ending)
         if self._ends_in_load and self.z0[0] != self.z0[1]:
-            raise fault("this chain ends in a one-port, so give one impedance", ("z0",), text, path)
+            raise source.fault("this chain ends in a one-port, so give one impedance", ("z0",))
         with self._blaming(()):
-            self._plan = plan = plan_of(blocks, self.z0) if self._table.version > 1 else None
-        self.cascade = cascade_of(plan, parasitics_of(plan)) if plan else Cascade(blocks)
-        for caution in cautions(plan, self._band[1]) if plan else ():
+            self._plan: Plan | None = plan_of(blocks, self.z0) if table.version > 1 else None
+        self.cascade = cascade_of(self._plan, parasitics_of(self._plan)) if self._plan else Cascade(blocks)
+        for caution in cautions(self._plan, self._band[1]) if self._plan else ():
             warn(f"{self.path}: {caution}")
         self._warn_of_air()
+        self._frozen = True
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if hasattr(self, "_frozen"):
+            raise AttributeError("a design never changes; make another from its keys")
+        super().__setattr__(name, value)
+
+    def __eq__(self, other: object) -> bool:
+        same_keys = isinstance(other, Design) and self._source.tables == other._source.tables
+        return same_keys and self.inputs[1:] == other.inputs[1:]  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return hash((len(self._table.block), self.f.tobytes()))
 
     @property
     def free(self) -> dict[str, float]:
@@ -78,13 +120,15 @@ class Design:
     @property
     def free_as_written(self) -> dict[str, str]:
         """The same values as the file has them, with their units."""
-        document = tomlkit.parse(self._text)
-        return {name: str(item_at(document, self._variables[name].address)["value"]) for name in self.free}
+        return {
+            name: str(item_at(self._source.tables, self._variables[name].address)["value"])
+            for name in self.free
+        }
 
     @property
     def inputs(self) -> tuple[Path, ...]:
         """The design file, and every file that it names."""
-        return self.path, *(self.path.parent / table.file for table in self._files.values())
+        return self.path, *(self.path.parent / name for name in self._files.values())
 
     def network(self) -> Network:
         """The response over the sweep, which `synth.fit` takes. A chain that ends in a one-port is one."""
@@ -106,16 +150,15 @@ class Design:
 
     def text_for(self, path: FilePath) -> str:
         """The text that `save` writes to `path`."""
-        document = tomlkit.parse(self._text)
-        home, folder = self.path.parent.resolve(), Path(path).parent.resolve()
-        for address, table in self._files.items():
-            if folder != home and not Path(table.file).is_absolute():
-                target = home / table.file
+        home, folder, changes = self.path.parent.resolve(), Path(path).parent.resolve(), {}
+        for address, name in self._files.items():
+            if folder != home and not Path(name).is_absolute():
+                target = home / name
                 # Resolved, because `..` after a link is not the folder before it.
                 target = target.parent.resolve() / target.name
                 moved = os.path.relpath(target, folder) if target.drive == folder.drive else target
-                item_at(document, address)["file"] = Path(moved).as_posix()
-        return document.as_string()
+                changes[*address, "file"] = Path(moved).as_posix()
+        return self._source.changed(changes).written()
 
     def __repr__(self) -> str:
         counts = (
@@ -177,23 +220,35 @@ class Design:
         return parasitics_of(plan_of(self._blocks(values, errors), self.z0)) if self._plan else np.zeros(0)
 
     def _blocks(self, values: Values, errors: Values | None) -> list[Block]:
-        return [*map(Builder(self._table, self._data, values, errors or {}).block, self._table.block)]
+        setting = replace(self._setting, values={**self._setting.values, **values}, errors=errors or {})
+        return [self._block(index, setting) for index in range(len(self._table.block))]
+
+    def _block(self, index: int, setting: Setting) -> Block:
+        table = self._table.block[index]
+        block = table.build(setting)
+        if index == len(self._table.block) - 1 and isinstance(block, Data) and block._is_one_port:
+            return Ending(block)
+        return block.reversed() if table.reverse else block
 
     def _with_values(self, values: Values) -> "Design":
-        document = tomlkit.parse(self._text)
+        changes = {}
         for name, value in values.items():
-            variable = self._variables[name]
-            table = item_at(document, variable.address)
-            table["value"] = variable.written(value, like=table["value"].unwrap())
-        return Design(document.as_string(), self.path)
+            address = (*self._variables[name].address, "value")
+            changes[address] = self._variables[name].written(value, item_at(self._source.tables, address))
+        design = Design.__new__(Design)
+        design._build(self._source.changed(changes), self._setting.data)
+        return design
 
-    def _read(self, address: Address, table: FileTable) -> Data:
-        with self._blaming(address):
-            source = (load_model if table.type == "model" else read)(self.path.parent / table.file)
-            return Data(source, ports=tuple(table.ports) if table.ports else None)
+    def _read(self, known: Mapping[Hashable, Data]) -> dict[Hashable, Data]:
+        data = dict(known)
+        for address, table in self._table.tables():
+            if table.file_name is not None and table.data_key not in data:
+                with self._blaming(address):
+                    data[table.data_key] = table.read(self.path.parent / table.file_name)
+        return data
 
     def _warn_of_air(self) -> None:
-        for address, table in tables_of(self._table):
+        for address, table in self._table.tables():
             given = table.line_values() if isinstance(table, Strips) else {}
             for key in (key for z in given for key in _PERMITTIVITIES.get(z, ()) if key not in given):
                 warn(f"{self.path}: {place(address)} gives no {key}, so it is taken as 1, for air")
@@ -203,7 +258,7 @@ class Design:
         try:
             yield
         except InputError as error:
-            raise fault(str(error), address, self._text, self.path) from error
+            raise self._source.fault(str(error), address) from error
 
 
 def load_design(path: FilePath) -> Design:

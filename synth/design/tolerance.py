@@ -7,10 +7,10 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.components.block import quietly
+from synth.components.kinds.strips import Strips
 from synth.components.values import Spread, Variable
 from synth.design.design import Design
-from synth.design.files.building import BOARD_TOLERANCES, tables_of
-from synth.design.files.tables import Strips, ToleranceTable
+from synth.design.files.tables import ToleranceTable
 from synth.design.tuning import Model, linearised, random_numbers
 from synth.errors import InputError, warn
 from synth.printing import PrintsInNotebook
@@ -140,7 +140,7 @@ def check_trials(design: Design, trials: int) -> None:
     if not board and not parts:
         found = "the design has no tolerances"
         raise InputError(f"{found}; add a [tolerance] table, or one to a value", design.path)
-    if board and all(t.line_kind == "ideal" for _, t in tables_of(design._table) if isinstance(t, Strips)):
+    if board and all(t.line_kind == "ideal" for _, t in design._table.tables() if isinstance(t, Strips)):
         found = f"the tolerance of {board[0]} acts on lines with a width and a substrate, and there are none"
         raise InputError(f"{found}; give the values their own tolerances", design.path)
 
@@ -149,4 +149,4 @@ def _tolerances(design: Design) -> tuple[ToleranceTable, list[str], list[tuple[V
     """The `[tolerance]` table, the names of the board's tolerances, and the values with their own."""
     table = design._table.tolerance or ToleranceTable.model_construct()
     parts = [(variable, variable.tolerance) for variable in design._variables.values() if variable.tolerance]
-    return table, [name for name in BOARD_TOLERANCES if getattr(table, name)], parts
+    return table, list(design._table.board_tolerances), parts

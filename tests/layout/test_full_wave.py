@@ -69,7 +69,7 @@ def test_ringing_beyond_the_record_is_added():
 
 def test_space_mapping_meets_a_goal_on_a_board_that_the_fast_model_has_wrong(monkeypatch):
     def true_board(design):
-        slower = Design(design._text.replace("2.17", "2.4"), "true.toml")
+        slower = Design(design.text_for(design.path).replace("2.17", "2.4"), "true.toml")
         return Cascade([Shunt(c=0.1e-12), slower.cascade])
 
     def simulated(design, *_):

@@ -10,6 +10,7 @@ from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Seri
 from synth.components.block import Reversed
 from synth.components.coupled import ENDS
 from synth.components.ending import Ending
+from synth.components.line_kinds import label_of
 from synth.report.drawing.sheet import LINE, WIDTH, Point, Sheet, note
 from synth.report.plots.axes import INK, SHADE
 from synth.report.text import counted, shortened
@@ -19,23 +20,6 @@ _MARGIN, _ABREAST = 2.6, 5
 _CELL = (WIDTH - 2 * _MARGIN) / _ABREAST
 _LETTERS = 26  # in a line under a block
 _COPPER = "#f3c9a0"
-_KINDS = {
-    "Section": "line",
-    "OpenStub": "open stub",
-    "ShortStub": "short stub",
-    "PrintedOpenStub": "open stub",
-    "PrintedShortStub": "short stub",
-    "Ending": "load",
-    "CoplanarWaveguide": "coplanar waveguide",
-    "CoupledStripline": "edge-coupled stripline",
-    "Coupled": "coupled lines",
-    "ApertureLine": "over an aperture",
-    "BuriedLine": "buried strip",
-    "BroadsidePair": "broadside",
-    "CoupledMicrostrip": "edge-coupled microstrip",
-    "HalfModeSIW": "half-mode SIW",
-    "SIW": "SIW",
-}
 _LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch", "via")
 _UNITS = {"impedance": "Ω", "r": "Ω", "l": "H", "c": "F"} | dict.fromkeys(_LENGTHS, "m")
 _SYMBOLS = {"impedance": "Z0", "r": "R", "l": "L", "c": "C", "eps_eff": "εeff"}
@@ -82,7 +66,7 @@ def _flattened(block: Block, turned: bool) -> Iterator[tuple[Block, bool]]:
 
 
 def _kind(thing: object) -> str:
-    return _KINDS.get(type(thing).__name__, type(thing).__name__.lower())
+    return getattr(thing, "_title", None) or label_of(thing)
 
 
 def _described(block: Any) -> Iterator[str]:
