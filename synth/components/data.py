@@ -9,6 +9,7 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.components.block import Block, Load
+from synth.data.shaping.grids import interpolator, mean_delay
 from synth.errors import InputError, warn
 from synth.lines.materials import NEARLY_DC
 from synth.model import Model
@@ -16,6 +17,7 @@ from synth.network.twoport import Scattering, join, renormalized, step
 from synth.units import format_band, format_quantity
 
 _SLACK = 1e-9  # of the top frequency: files round their frequencies
+_SAME = 1e-14  # two frequencies that differ by rounding alone
 _LARGEST_STEP = 0.5  # of S between samples, about 30° of phase; beyond it a spline errs by more than 1e-3
 
 
@@ -24,7 +26,7 @@ class Data(Block, Load):
     """A scikit-rf network or a `synth.Model`: a block if it has two ports, and a load if it has one.
 
     `ports` picks them, counting from 1, out of more; the others end in their reference impedances. A
-    network is interpolated by a cubic spline, and never extrapolated.
+    network is interpolated by a cubic spline with its delay taken out, and never extrapolated.
     """
 
     source: Network | Model
@@ -75,17 +77,16 @@ class Data(Block, Load):
             covers = f"{self.label} covers {format_band((known[0], known[-1]))}"
             at = format_quantity(farthest if farthest > NEARLY_DC else 0, "Hz", 7)
             raise InputError(f"{covers}, and not {at}; narrow the sweep, or the goal that reaches there")
+        nearest = np.searchsorted(known, f * (1 - _SAME)).clip(max=len(known) - 1)
+        if len(known) == 1 or (abs(known[nearest] - f) <= _SAME * f).all():
+            return self._pick(self.source.s[nearest])
         return self._interpolate(np.clip(f, known[0], known[-1]))
 
     @cached_property
     def _interpolate(self) -> Callable[[Array], Array]:
-        from scipy.interpolate import CubicSpline
-
         assert isinstance(self.source, Network)
         known, s = self.source.f, self._pick(self.source.s)
-        if len(known) == 1:
-            return lambda f: s.repeat(len(f), axis=0)
-        spline, coarse = CubicSpline(known, s), abs(np.diff(s, axis=0)).max(axis=(1, 2)) > _LARGEST_STEP
+        spline, coarse = interpolator(known, s), _too_coarse(known, s)
 
         def interpolate(f: Array) -> Array:
             gap = np.searchsorted(known[1:-1], f)
@@ -97,7 +98,7 @@ class Data(Block, Load):
         return interpolate
 
     def _pick(self, s: Array) -> Array:
-        return s[:, self._chosen][:, :, self._chosen]
+        return s[:, self._chosen][:, :, self._chosen] if self.ports else s
 
     @property
     def _chosen(self) -> list[int]:
@@ -121,3 +122,12 @@ class Data(Block, Load):
 def _outside(f: Array, band: tuple[float, float]) -> Array:
     slack = _SLACK * band[1]
     return f[(f < band[0] - slack) | (f > band[1] + slack)]
+
+
+def _too_coarse(f: Array, s: Array) -> Array:
+    """Which steps of the sweep a spline cannot bridge, with the delay taken out.
+
+    A delay that turns the phase by more than half a turn a step looks negative, and does not count.
+    """
+    turn = np.exp(2j * np.pi * np.multiply.outer(np.diff(f), np.maximum(mean_delay(f, s), 0)))
+    return abs(s[1:] * turn - s[:-1]).max(axis=(1, 2)) > _LARGEST_STEP

@@ -18,6 +18,9 @@ class _Lumped(Block):
     l: float | None = None  # noqa: E741 (the design file's name for it)
     c: float | None = None
     parallel: bool = False
+    q_l: float | None = None
+    q_c: float | None = None
+    frequency: float | None = None
 
     def __post_init__(self) -> None:
         if self.r is None and self.l is None and self.c is None:
@@ -25,27 +28,39 @@ class _Lumped(Block):
         require_at_least(0, **given(r=self.r, l=self.l, c=self.c))
         if self.parallel:
             require_positive(**given(r=self.r))
+        if qs := given(q_l=self.q_l, q_c=self.q_c):
+            if self.frequency is None:
+                raise InputError('a Q needs the frequency at which it holds, like frequency = "1GHz"')
+            require_positive(**qs, frequency=self.frequency)
+
+    @property
+    def _corners(self) -> tuple[float, float]:
+        """R/L of the inductor and R·C of the capacitor, where R is the series resistance that gives its Q."""
+        omega = 2 * np.pi * (self.frequency or 0)
+        return omega / self.q_l if self.q_l else 0.0, 1 / (omega * self.q_c) if self.q_c else 0.0
 
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
         """The impedance over `z0`, as a voltage and a current, so that neither is ever infinite."""
-        s, one = 2j * np.pi * f, np.ones(len(f))
+        s, one, (rate, time) = 2j * np.pi * f, np.ones(len(f)), self._corners
+        s_l, s_c = s + rate if rate else s, s / (1 + s * time) if time else s
         if self.parallel:
-            y = s * ((self.c or 0) * z0) + (z0 / self.r if self.r else 0)
+            y = s_c * ((self.c or 0) * z0) + (z0 / self.r if self.r else 0)
             if self.l is None:
                 return one, y
-            inductor = s * (self.l / z0)
+            inductor = s_l * (self.l / z0)
             return inductor, 1 + inductor * y
-        z = s * ((self.l or 0) / z0) + (self.r or 0) / z0
+        z = s_l * ((self.l or 0) / z0) + (self.r or 0) / z0
         if self.c is None:
             return z, one
-        capacitor = s * (self.c * z0)
+        capacitor = s_c * (self.c * z0)
         return 1 + capacitor * z, capacitor
 
 
 class Series(_Lumped):
     """Whichever of `r`, `l` and `c` are given, in the signal's path.
 
-    They are in series with each other, or side by side if `parallel` is true.
+    They are in series with each other, or side by side if `parallel` is true. `q_l` and `q_c` are the Q
+    of the inductor and of the capacitor at `frequency`: each then has a fixed resistance in series.
     """
 
     def _scattering(self, f: Array, z0: float) -> Scattering:

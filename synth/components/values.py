@@ -9,13 +9,14 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import PlainValidator, ValidationInfo
 
+from synth.components.stock import SERIES, nearest_stock
 from synth.errors import InputError, warn
 from synth.units import is_angle, parse_quantity
 
 Address = tuple[str | int, ...]  # the keys and indexes that lead to a value
 
 _NUMBER = r"\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
-_VARIABLE_KEYS = ("value", "min", "max", "tolerance")
+_VARIABLE_KEYS = ("value", "min", "max", "tolerance", "values")
 # Bare numbers in these ranges were probably meant to be in the other unit.
 _SUSPECT = {
     "m": (0.1, math.inf, "mm"),
@@ -38,7 +39,7 @@ class Spread(NamedTuple):
 
 @dataclass(frozen=True)
 class Variable:
-    """A value that has a name, bounds to be tuned within, or a tolerance."""
+    """A value that has a name, bounds to be tuned within, a tolerance, or a `series` of stock values."""
 
     name: str
     address: Address
@@ -46,6 +47,7 @@ class Variable:
     value: float
     bounds: tuple[float, float] | None = None
     tolerance: Spread | None = None
+    series: str | None = None
 
     def written(self, value: float, like: str | float) -> str | float:
         """A tuned `value` in the unit of `like`, with digits enough for its bounds, and within them."""
@@ -53,6 +55,9 @@ class Variable:
         suffix = re.sub(f"^{_NUMBER}", "", like) if isinstance(like, str) else ""
         scale = parse_quantity(f"1{suffix}", self.unit) if suffix else 1
         low, high = self.bounds
+        if self.series:
+            value = nearest_stock(self.series, value)
+            return f"{value / scale:.12g}{suffix}" if isinstance(like, str) else value
         fewest = math.ceil(-math.log10(min(high - low, abs(value) or math.inf) / scale * 5e-4))
         for number in (round(value / scale, digits) for digits in range(fewest, fewest + 12)):
             text = f"{number:.15g}{suffix}"
@@ -183,7 +188,16 @@ def _variable(name: str, address: Address, raw: Any, unit: str) -> Variable:
         if not bounds[0] <= value <= bounds[1]:
             raise ValueError(f"the value {raw['value']} is not between min {raw['min']} and max {raw['max']}")
     tolerance = spread(raw["tolerance"], unit) if "tolerance" in raw else None
-    return Variable(name, address, unit, value, bounds, tolerance)
+    if "values" in raw and unit not in ("Ω", "H", "F"):
+        raise ValueError("only a resistance, an inductance or a capacitance comes in a series of values")
+    series = _series(raw["values"]) if "values" in raw else None
+    return Variable(name, address, unit, value, bounds, tolerance, series)
+
+
+def _series(raw: Any) -> str:
+    if not isinstance(raw, str) or raw.upper() not in SERIES:
+        raise ValueError(f"unknown series {raw!r}; use one of {', '.join(SERIES)}")
+    return raw.upper()
 
 
 class Degrees(float):
@@ -217,6 +231,7 @@ Hertz = Annotated[float, PlainValidator(lambda raw: quantity(raw, "Hz"))]
 Decibels = Annotated[float, PlainValidator(lambda raw: quantity(raw, "dB"))]
 Conductivity = Annotated[float, PlainValidator(lambda raw: raw if raw == math.inf else quantity(raw, "S/m"))]
 Band = Annotated[tuple[float, float], PlainValidator(_band)]
+StockSeries = Annotated[str, PlainValidator(_series)]
 Share = Annotated[float, PlainValidator(_share)]
 LengthSpread = Annotated[Spread, PlainValidator(lambda raw: spread(raw, "m"))]
 NumberSpread = Annotated[Spread, PlainValidator(lambda raw: spread(raw, ""))]

@@ -1,12 +1,15 @@
 """Tuning the free values of a design until its worst margin is as large as it can be."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import combinations, product
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.components.block import Cascade, quietly
+from synth.components.stock import stock_values
 from synth.design.design import Design, Values
 from synth.errors import InputError, warn
 from synth.units import format_quantity
@@ -18,6 +21,8 @@ _PATIENCE, _GAIN = 10, 2e-3  # a local search ends when so many steps add less t
 _HELD_ROUNDS, _SLOPED_ROUNDS = 2, 6
 _RADIUS = 0.1  # of a value's range: how far the junctions' slopes are first trusted
 _JUNCTION_STEP = 0.02  # of a value's range; large, since a junction's grid has noise
+_ROUNDINGS = 10  # more stock values than this are rounded in groups
+_MOST_NEIGHBOURS = 400  # of one kind of step: all pairs of 14 values, or all triples of 7
 _IMPOSSIBLE = -1e3  # the margin of dimensions that make no line
 
 Margins = Callable[[Array], Array]
@@ -28,8 +33,8 @@ def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | N
     """`design` with the free values that give the largest worst margin that was found.
 
     The search is local, from the values as given. If that misses a goal it starts again from the best of
-    seeded random points within the bounds. `check` on the result says whether the goals are met; `progress`
-    is called with the best margin so far.
+    seeded random points within the bounds. A value that comes in a series ends on one of that series.
+    `check` on the result says whether the goals are met; `progress` is called with the best margin so far.
     """
     check_tunable(design)
     tuned = search(design, design._varied, random_numbers(seed), progress)
@@ -100,6 +105,11 @@ def search(
                     break
             if exact.margin >= 0 or not held.any() or exact.margin - before < _GAIN:
                 break
+        if scale.stock:
+            held = solved(exact.best)
+            chosen = _in_stock(lambda: judged_with(lambda _: held), scale, exact.best, bounds)
+            # Rounding may lose more than the search has gained.
+            return design._with_values(scale.values(max(chosen, given, key=lambda at: exact(at).min())))
     return design._with_values(scale.values(exact.best))
 
 
@@ -143,6 +153,13 @@ class Scale:
         self.low, self.high = np.transpose([v.bounds for v in design._variables.values() if v.bounds])
         self.offset = np.where(self.low > 0, 0, self.high)
         self.span = np.log((self.high + self.offset) / (self.low + self.offset))
+        # For the index of each value that comes in a series, the positions that it may take.
+        self.stock: dict[int, Array] = {}
+        for n, variable in enumerate(design._variables[name] for name in self.names):
+            if variable.series:
+                values = np.array(stock_values(variable.series, self.low[n], self.high[n]))
+                ratios = (values + self.offset[n]) / (self.low[n] + self.offset[n])
+                self.stock[n] = np.clip(np.log(ratios) / self.span[n], 0, 1)
 
     def position(self, values: Values) -> Array:
         return np.log((np.array([*values.values()]) + self.offset) / (self.low + self.offset)) / self.span
@@ -187,6 +204,63 @@ def _restart(trials: _Trials, random: np.random.Generator) -> None:
         _raise_worst(trials, _approach(trials, start), np.repeat([[0.0], [1.0]], count, axis=1))
         if trials.margin >= 0:
             break
+
+
+def _in_stock(new_trials: Callable[[], _Trials], scale: Scale, start: Array, bounds: Array) -> Array:
+    """The best position that was found near `start` at which every stock value is one of its series.
+
+    The value that matters most is rounded first, up and down, and the others are tuned again to make up for
+    it. Steps to neighbouring values follow, for as long as they gain.
+    """
+    trials = new_trials()
+
+    def retuned(position: Array, held: list[int]) -> tuple[float, Array]:
+        own, free = new_trials(), np.delete(np.arange(len(position)), held)
+
+        def placed(values: Array) -> Array:
+            whole = position.copy()
+            whole[free] = values
+            return whole
+
+        own(position)
+        if len(free):
+            _raise_worst(lambda values: own(placed(values)), position[free], bounds[:, free])
+        return own.margin, own.best
+
+    def moved(position: Array, places: dict[int, int]) -> Array:
+        position = position.copy()
+        for n, place in places.items():
+            position[n] = scale.stock[n][np.clip(place, 0, len(scale.stock[n]) - 1)]
+        return position
+
+    def nearest(position: Array, which: Iterable[int]) -> dict[int, int]:
+        return {n: int(abs(scale.stock[n] - position[n]).argmin()) for n in which}
+
+    def around(position: Array, n: int) -> list[Array]:
+        above = int(np.searchsorted(scale.stock[n], position[n]))
+        return [moved(position, {n: place}) for place in (above - 1, above)]
+
+    def polished(position: Array) -> Array:
+        places = nearest(position, scale.stock)
+        for count in range(1, len(places) + 1):
+            if count > 1 and math.comb(len(places), count) * 2**count > _MOST_NEIGHBOURS:
+                break
+            steps = product(combinations(places, count), product((-1, 1), repeat=count))
+            tried = (
+                moved(position, {n: places[n] + by for n, by in zip(*step, strict=True)}) for step in steps
+            )
+            if trials(best := max(tried, key=lambda at: trials(at).min())).min() > trials(position).min():
+                return polished(best)
+        return position
+
+    order = sorted(scale.stock, key=lambda n: min(trials(at).min() for at in around(start, n)))
+    position, held = start, []
+    for group in map(list, np.array_split(order, min(len(order), _ROUNDINGS))):
+        held += group
+        tried = around(position, group[0]) if len(group) == 1 else [moved(position, nearest(position, group))]
+        position = max((retuned(at, held) for at in tried), key=lambda result: result[0])[1]
+    plainly = moved(start, nearest(start, order))
+    return retuned(max(map(polished, (position, plainly)), key=lambda at: trials(at).min()), held)[1]
 
 
 def _by_stretch(margins: list[Array]) -> Array:

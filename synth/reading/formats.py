@@ -72,6 +72,7 @@ def read(
         raise InputError(error.cause, path, error.line) from None
     if conjugate:
         network.s = network.s.conj()
+        network.noise = None if network.noise is None else network.noise.conj()
     network.name = Path(path).name
     for note in dict.fromkeys(notes):
         warn(f"{path}: {note}")

@@ -9,6 +9,7 @@ from skrf import Network
 from synth.arrays import Array, blank_entries, undriven_port
 from synth.errors import InputError
 from synth.limits import check_samples
+from synth.network.noise import Noise, set_noise
 from synth.reading.waves import (
     Mode,
     immittance_states,
@@ -41,6 +42,7 @@ class Sweep:
     modes: Sequence[Mode] = ()
     port_names: Sequence[str] = ()
     comments: str = ""
+    noise: Noise | None = None
 
 
 def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]) -> Network:
@@ -62,6 +64,7 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     network = Network(f=f, f_unit="Hz", comments=sweep.comments)
     network.s = s
     network.z0 = np.broadcast_to(z0, s.shape[:2])
+    set_noise(network, sweep.noise)
     if sweep.port_names:
         network.port_names = list(sweep.port_names)
     return network

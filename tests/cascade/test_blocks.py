@@ -185,7 +185,16 @@ def test_data_is_interpolated_and_never_extrapolated():
     with pytest.raises(synth.InputError, match="covers 200 MHz to 12 GHz, and not 13 GHz"):
         data.s(13e9)
     with pytest.warns(synth.SynthWarning, match="too fast to interpolate"):
-        Data(Section(IdealLine(50), 0.3).network(F)).s(midway)
+        Data(Section(IdealLine(150), 0.3).network(F)).s(midway)
+    with pytest.warns(synth.SynthWarning, match="too fast to interpolate"):  # over half a turn a step
+        Data(Section(IdealLine(50), 0.6 * 3e8 / (F[1] - F[0])).network(F)).s(midway)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_coarse_sweep_of_a_long_line_is_interpolated_without_its_delay():
+    line = Section(IdealLine(50, tand=1e-3), 0.4 * 3e8 / (F[1] - F[0]))  # 144° a step
+    midway = (F[1:] + F[:-1]) / 2
+    assert abs(Data(line.network(F)).s(midway) - line.s(midway)).max() < 1e-6
 
 
 def test_a_model_is_a_block_or_a_load_and_ports_can_be_picked():

@@ -31,9 +31,7 @@ def test_options_apply_and_are_recorded(cli, table, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::synth.SynthWarning")
-@pytest.mark.parametrize(
-    "name", ["hfss_twoport.s2p", "ex_16.ts", "coupler_3port.cti", "transistor_bfu520.s2p"]
-)
+@pytest.mark.parametrize("name", ["hfss_twoport.s2p", "ex_16.ts", "coupler_3port.cti"])
 def test_what_is_written_is_clean(cli, tmp_path, name):
     source = corpus(f"format/{name}")
     assert "warning" in cli("convert", source, "-o", tmp_path / "a.ts").err

@@ -137,10 +137,10 @@ def test_reference_renormalises_what_is_stated_and_declares_what_is_not(load):
 
 
 @pytest.mark.parametrize("noise", ["1 .7 .6 69 .4\n2 .8 .5 70 .4\n", "\n1 .7 .6 69 .4\n"])
-def test_noise_rows_are_left_out(load, noise):
+def test_noise_rows_are_not_network_data(load, noise):
     network, told = load("# GHz S RI R 50\n" + ROWS + noise, "a.s2p")
     assert_allclose(network.s, [ROWS_S] * 2)
-    assert "noise" in told
+    assert (network.noise_freq.f[0], told) == (1e9, "")
 
 
 def test_joined_segments_are_not_taken_for_noise(load):

@@ -95,8 +95,9 @@ class Strips(BlockTable):
         own = self.KINDS[self.line_kind].keys
         for key in keys:
             if key not in own:
+                takes = ", ".join(own)
                 raise BadKey(
-                    f"the key {key!r} does not suit the kind {self.line_kind!r}, which takes {', '.join(own)}",
+                    f"the key {key!r} does not suit the kind {self.line_kind!r}, which takes {takes}",
                     key,
                 )
 

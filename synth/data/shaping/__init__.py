@@ -22,6 +22,7 @@ from synth.data.shaping.request import (
 from synth.errors import InputError, warn
 from synth.network.multiport import as_modes, network
 from synth.network.multiport import terminate as terminated
+from synth.network.noise import Noise, noise_in, set_noise
 from synth.units import format_band, format_quantity
 
 _RECORD = "rf-synth shaping"  # a key of Network.params, which copies and slices of a network keep
@@ -105,6 +106,14 @@ def shaped(data: Network, shaping: Shaping) -> Network:
         result.port_names = _port_names(shaping, single, data.port_names)
         pins = (f"{number} = {name}" for number, name in enumerate(result.port_names, 1))
         steps.append(f"the ports, by the data's numbers, are {'; '.join(pins)}")
+    if noise := noise_in(data):
+        inside = (noise.f >= f[0] * (1 - SAME_FREQUENCY)) & (noise.f <= f[-1] * (1 + SAME_FREQUENCY))
+        if removed or paired or single != [1, 2]:
+            warn("the noise parameters were left out: they hold for the two-port as it was")
+        elif inside.any():
+            set_noise(result, Noise(noise.f[inside], noise.chain[inside]))
+        else:
+            warn("the noise parameters were left out: none of them lies in the band")
     result.name, result.comments = data.name, data.comments
     result.params = {**(data.params or {}), _RECORD: (*steps_of(data), *steps)}
     return result

@@ -1,5 +1,7 @@
 """A network's values between its samples."""
 
+from collections.abc import Callable
+
 import numpy as np
 from skrf import Network
 
@@ -27,12 +29,17 @@ def resampled(source: Network, f: Array, z0: Array) -> Array:
 
 
 def interpolated(f: Array, s: Array, wanted: Array) -> Array:
-    """A cubic spline through each entry less its mean delay, which leaves it far smoother."""
-    from scipy.interpolate import CubicSpline
+    """`s`, which is known at `f`, at the `wanted` frequencies."""
+    return interpolator(f, s)(wanted)
 
-    shape, delay = (-1, *[1] * (s.ndim - 1)), mean_delay(f, s)
-    spline = CubicSpline(f, s * np.exp(2j * np.pi * delay * f.reshape(shape)))
-    return spline(wanted) * np.exp(-2j * np.pi * delay * wanted.reshape(shape))
+
+def interpolator(f: Array, s: Array) -> Callable[[Array], Array]:
+    """A cubic spline through each entry less its mean delay, which leaves it far smoother."""
+    from scipy.interpolate import make_interp_spline
+
+    rate = 2j * np.pi * mean_delay(f, s)
+    spline = make_interp_spline(f, s * np.exp(np.multiply.outer(f, rate)), k=min(3, len(f) - 1))
+    return lambda wanted: spline(wanted) * np.exp(np.multiply.outer(-wanted, rate))
 
 
 def mean_delay(f: Array, s: Array) -> Array:

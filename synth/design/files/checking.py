@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from synth.components.tables import BadKey
 from synth.components.values import Address, Scope, Variable, located, not_one_of
 from synth.design.files.source import Source
+from synth.design.files.stock import in_stock
 from synth.design.files.tables import FORMAT_VERSION, DesignTable
 from synth.errors import InputError, warn
 
@@ -32,7 +33,8 @@ def check_design(source: Source) -> tuple[DesignTable, dict[str, Variable]]:
         if name not in scope.found:
             warn(f'{path}: the variable {name} is not used; a block refers to it as "${name}"')
     found = {variable.address: variable for variable in scope.found.values()}
-    return table, {found[address].name: found[address] for address in _addresses(raw) if address in found}
+    variables = {found[address].name: found[address] for address in _addresses(raw) if address in found}
+    return table, in_stock(table, variables, source)
 
 
 def _addresses(value: Any, address: Address = ()) -> Iterator[Address]:

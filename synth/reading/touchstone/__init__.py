@@ -9,6 +9,8 @@ import numpy as np
 from synth.arrays import Array
 from synth.errors import InputError
 from synth.limits import check_ports, check_preamble, check_samples
+from synth.network.noise import Noise
+from synth.reading.noise import noise_of_rows
 from synth.reading.numbers import (
     FREQUENCY_UNITS,
     PLAIN,
@@ -38,13 +40,13 @@ _FIRST_ROW = re.compile(r"^[ \t]*[-+.\d]", re.M)
 _SIGNIFICANT = re.compile(r"^[ \t]*([^!\s][^!\n]*)", re.M)
 _HIGHEST_GIGAHERTZ = 1e6  # beyond light: such numbers are in a smaller unit
 _MOST_REMARKS = 1000  # lines that start with # above the option line
-_NOISE_NOTE = "the noise parameters were left out; only the network data is used"
 
 
 @dataclass
 class _Contents:
     header: Header = field(default_factory=Header)
     rows: list[Numbers] = field(default_factory=list)
+    noise_rows: list[Numbers] = field(default_factory=list)
     impedances: PortImpedances = field(default_factory=PortImpedances)
     comments: list[str] = field(default_factory=list)  # those above the data
     tail: str = ""  # the last few rows, as written
@@ -76,8 +78,12 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
     contents.rows.clear()
     ports = header.ports or _undeclared_ports(numbers, extension, notes)
     if ports == 2 and header.matrix_format == "full":
-        count, numbers = len(numbers.values), without_noise(numbers)
-        notes += [_NOISE_NOTE] if len(numbers.values) < count else []
+        whole, numbers = numbers, without_noise(numbers)
+        count, rows = len(numbers.values), len(numbers.starts)
+        if count < len(whole.values):
+            contents.noise_rows.append(
+                Numbers(whole.values[count:], whole.starts[rows:] - count, whole.lines[rows:])
+            )
     entries = ports**2 if header.matrix_format == "full" else ports * (ports + 1) // 2
     records, lines = split_records(numbers, 1 + 2 * entries, f"a frequency of a {ports}-port")
     check_last_number(contents.tail, int(numbers.lines[-1]), notes)
@@ -117,7 +123,21 @@ def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None
         modes=header.modes,
         port_names=port_names(comments, ports),
         comments=comments,
+        noise=_noise(contents, options, ports, notes),
     )
+
+
+def _noise(contents: _Contents, options: OptionLine, ports: int, notes: list[str]) -> Noise | None:
+    header = contents.header
+    if not contents.noise_rows:
+        return None
+    # Touchstone refers them to the R of the option line, whatever [Reference] says.
+    z0 = complex(header.options.references[0] if header.options and header.options.references else 50)
+    if ports != 2 or header.modes or z0.imag or not z0.real > 0:
+        notes.append("the noise parameters were left out: they need a plain two-port with a real reference")
+        return None
+    unit = FREQUENCY_UNITS[options.unit]
+    return noise_of_rows(joined(contents.noise_rows), unit, z0.real, header.version != 2, notes)
 
 
 def _scan(blocks: Iterable[str], notes: list[str]) -> _Contents:
@@ -189,7 +209,8 @@ def _take_rows(contents: _Contents, text: str, line: int, notes: list[str]) -> N
         start, line = end, line + 1
     text = text[start:]
     if header.section == "noise data":
-        notes.append(_NOISE_NOTE)
+        if len((numbers := parse_numbers(_spaced(text), line)).values):
+            contents.noise_rows.append(numbers)
     elif header.section == "end":
         notes.append(f"the text after [End] on line {header.lines['end']} was ignored")
     elif header.section != "begin information":

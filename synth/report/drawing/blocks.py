@@ -11,6 +11,7 @@ from synth.components.block import Reversed
 from synth.components.coupled import ENDS
 from synth.components.ending import Ending
 from synth.components.line_kinds import label_of
+from synth.components.vendor import SeriesPart, ShuntPart
 from synth.report.drawing.sheet import LINE, WIDTH, Point, Sheet, note
 from synth.report.plots.axes import INK, SHADE
 from synth.report.text import counted, shortened
@@ -31,7 +32,7 @@ def block_sheets(cascade: Block, most: int) -> list[Sheet]:
     shown = blocks[:most]
     for first in range(0, len(shown), _ABREAST):
         row, sheet, y = shown[first : first + _ABREAST], Sheet(), 1.7
-        hangs = any(isinstance(block, OpenStub | ShortStub | Shunt) for block, _ in row)
+        hangs = any(isinstance(block, OpenStub | ShortStub | Shunt | ShuntPart) for block, _ in row)
         for k, (block, turned) in enumerate(row):
             left = _MARGIN + k * _CELL
             _symbol(sheet, block, turned, (left, y))
@@ -72,6 +73,8 @@ def _kind(thing: object) -> str:
 def _described(block: Any) -> Iterator[str]:
     if isinstance(block, Ending):
         yield from _described(block.load)
+    elif isinstance(block, SeriesPart | ShuntPart):
+        yield from _described(block.data)
     elif isinstance(block, Data):
         yield shortened(block.label, 2 * _LETTERS)
         yield from [f"ports {', '.join(map(str, block.ports))}"] if block.ports else []
@@ -81,6 +84,10 @@ def _described(block: Any) -> Iterator[str]:
         yield from (f"to {line}" for line in after if line not in before)
     elif isinstance(block, Series | Shunt):
         yield from (*_values(block), *["in parallel"] * block.parallel)
+        qs = {"L": block.q_l, "C": block.q_c}
+        yield from (
+            f"Q of {part} {q:.4g} at {_figure(block.frequency or 0, 'Hz')}" for part, q in qs.items() if q
+        )
     else:
         yield from _values(block)
     for end in ENDS if isinstance(block, Coupled) else ():
@@ -138,6 +145,12 @@ def _symbol(sheet: Sheet, block: Block, turned: bool, at: Point) -> None:
             sheet.ground((middle, y + 2.25))
     elif isinstance(block, Shunt):
         _shunt(sheet, block, (middle, y))
+    elif isinstance(block, ShuntPart):
+        sheet.wire((middle, y), (middle, y + 2.1))
+        sheet.dot((middle, y))
+        _box(sheet, (middle, y + 1.2), 0.45, 0.55, SHADE)
+        sheet.text((middle, y + 1.2), "S", colour=INK, bold=True)
+        sheet.ground((middle, y + 2.1))
     elif not isinstance(block, Series | Coupled):
         _box(sheet, (middle, y), 1.1, 0.65, SHADE)
         sheet.text((middle, y), "S", colour=INK, bold=True)
