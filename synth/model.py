@@ -13,6 +13,7 @@ from synth.decoding import text_blocks
 from synth.errors import InputError
 from synth.files import FilePath, write_files
 from synth.limits import MAX_LINE_BYTES, MAX_ORDER
+from synth.network.noise import Noise
 from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
 
@@ -96,7 +97,7 @@ class Model(PrintsInNotebook):
     which fill every entry.
 
     An S model may add `delayed` terms. They share `poles`; `residues` and `d` are then the part that has
-    no delay.
+    no delay. A two-port may have the `noise` parameters of its data, which its netlist then has too.
 
     >>> model = Model(poles=[-1e9], residues=[[[5e8]]], d=0.25)
     >>> complex(model.s([0.0])[0, 0, 0])
@@ -111,6 +112,7 @@ class Model(PrintsInNotebook):
     parameter: Parameter = "s"
     origin: Origin | None = None
     delayed: tuple[Delayed, ...] = ()
+    noise: Noise | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -238,6 +240,8 @@ def _validate(model: Model) -> None:
         raise InputError("a model needs a positive reference impedance for each port")
     if model.parameter == "s" and model.e.any():
         raise InputError("an S model cannot have an s·e term: it would grow without bound")
+    if model.noise is not None and not (isinstance(model.noise, Noise) and model.ports == 2):
+        raise InputError("only a two-port has noise parameters, which are those of another model")
     if model.delayed and model.parameter != "s":
         raise InputError("only an S model can have delays")
     mirrored = model.poles.conj()
@@ -269,6 +273,8 @@ def to_json(model: Model) -> str:
             {"delay": term.delay, "residues": _as_pairs(term.residues), "d": term.d.tolist()}
             for term in model.delayed
         ]
+    if model.noise:
+        fields["noise"] = {"f": model.noise.f.tolist(), "chain": _as_pairs(model.noise.chain)}
     return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in fields.items()) + "\n}\n"
 
 
@@ -335,7 +341,17 @@ def _from_fields(fields: dict[str, Any]) -> Model:
             Delayed(delay=term["delay"], residues=residues(term), d=array("d", ports, ports, part=term))
             for term in (fields["delayed"] if fields["version"] > 1 else ())
         ),
+        noise=_noise_from(fields["noise"]) if fields.get("noise") else None,
     )
+
+
+def _noise_from(fields: dict[str, Any]) -> Noise:
+    f, chain = np.array(fields["f"], float), np.array(fields["chain"], float)
+    if f.ndim != 1 or chain.shape != (len(f), 2, 2, 2) or not (np.diff(f) > 0).all():
+        raise ValueError("the noise needs one 2×2 matrix for each of its rising frequencies")
+    if not (abs(np.r_[f, chain.ravel()]) < 1e30).all() or f[0] < 0:
+        raise ValueError("the noise must be finite")
+    return Noise(f, chain.view(complex)[..., 0])
 
 
 def _origin_from(fields: dict[str, Any]) -> Origin:

@@ -34,6 +34,10 @@ class Placed(Block):
             return Scattering(*np.outer([0j, 1, 1, 0], np.ones(len(f))))
         return reduce(join, (part._scattering(f, z0) for part in self.parts))
 
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        own = self.block._excess(f, z0)
+        return own if own is None or np.isnan(own).all() else Cascade(self.parts)._excess(f, z0)
+
 
 @dataclass(frozen=True)
 class _Ended(Grounded):

@@ -98,7 +98,7 @@ class Plan:
         return _place(self.stubs_at(joint), len(self.blocks))
 
 
-def plan_of(blocks: Sequence[Block], z0: tuple[float, float]) -> Plan:
+def plan_of(blocks: Sequence[Block], z0: Sequence[float]) -> Plan:
     """Lay `blocks` end to end, between lines of the ports' impedances. Copper that touches is an error."""
     ending = tuple(block for block in blocks[-1:] if isinstance(block, Ending))
     blocks, shapes = blocks[: len(blocks) - len(ending)], []

@@ -133,6 +133,13 @@ class Circuit(PrintsInNotebook):
         return f"{text} ({negative} negative)" if (negative := self.negative) else text
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NoisyCircuit(Circuit):
+    """A circuit whose noise is not just thermal. `noise` says in words what it is."""
+
+    noise: str
+
+
 def _check_elements(elements: Sequence[Element]) -> None:
     names = set()
     for e in elements:
@@ -142,10 +149,10 @@ def _check_elements(elements: Sequence[Element]) -> None:
             raise InputError(f"two elements are named {e.name}; SPICE ignores case")
         if not math.isfinite(e.value) or e.value == 0:
             raise InputError(f"{e.name} is {e.value}; a value must be finite and not 0")
-        if isinstance(e, IdealLine) and not (
-            e.value > 0 and 0 < e.z0 < math.inf and GROUND not in (e.a, e.b)
-        ):
-            raise InputError(f"{e.name} needs a positive delay, a positive z0, and ends that are not ground")
+        if isinstance(e, IdealLine) and not (e.value > 0 and 0 < e.z0 < math.inf and e.a != GROUND):
+            raise InputError(
+                f"{e.name} needs a positive delay, a positive z0, and a start that is not ground"
+            )
         names.add(folded)
     inductors = {e.name for e in elements if isinstance(e, Inductor) and e.value > 0}
     for e in elements:

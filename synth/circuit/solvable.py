@@ -44,12 +44,12 @@ class Groups:
 
 
 def solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Iterator[Element]:
-    """The elements, with a resistor of no weight in each loop of inductors and at each floating node."""
+    """The elements, with a negligible resistor in each loop of inductors or lines, and at floating nodes."""
     z0 = ports[0].z0
     shorted, conducting = Groups(), Groups()
     # Negative inductors close the loops where they can, with a resistor of their sign: so no loop runs away.
-    inductors = sorted((e for e in elements if isinstance(e, Inductor)), key=lambda e: e.value < 0)
-    closing = {e.name for e in inductors if not shorted.join(e.a, e.b)}
+    shorts = sorted((e for e in elements if isinstance(e, Inductor | IdealLine)), key=lambda e: e.value < 0)
+    closing = {e.name for e in shorts if not shorted.join(e.a, e.b)}
     inner: dict[str, None] = {}
     for e in elements:
         if isinstance(e, Vccs | Coupling):
@@ -58,7 +58,7 @@ def solvable_at_dc(elements: Sequence[Element], ports: Sequence[Port]) -> Iterat
         inner |= {e.a: None, e.b: None}
         if isinstance(e, Resistor | Inductor | IdealLine):
             conducting.join(e.a, e.b)
-        if isinstance(e, Inductor) and e.name in closing:
+        if e.name in closing:
             yield replace(e, b=f"loop_{e.name}")
             yield Resistor(f"Rloop_{e.name}", f"loop_{e.name}", e.b, math.copysign(NEAR_SHORT * z0, e.value))
         else:

@@ -64,7 +64,7 @@ def subcircuit(
         while any(reference in node for node in taken):
             reference += "x"
         if pins == "reference":
-            elements, nodes = [_regrounded(e, lambda _: reference) for e in elements], (*nodes, reference)
+            elements, nodes = [regrounded(e, lambda _: reference) for e in elements], (*nodes, reference)
         else:
             elements, nodes = _with_pairs(elements, ports, reference)
     if silent:
@@ -90,7 +90,7 @@ def silenced_by_sources(elements: Sequence[Element]) -> Iterator[Element]:
             yield e
 
 
-def _regrounded(element: Element, ground_beside: Callable[[str], str]) -> Element:
+def regrounded(element: Element, ground_beside: Callable[[str], str]) -> Element:
     """`element`, with each end that was at ground moved to the ground of its other end."""
 
     def moved(a: str, b: str) -> tuple[str, str]:
@@ -134,4 +134,4 @@ def _with_pairs(
                 Vccs(f"G{minus}_give", GROUND, port.node, current, GROUND, g),
             ]
         pins += [plus, minus]
-    return [_regrounded(e, lambda node: grounds.get(parts.root(node), GROUND)) for e in elements], tuple(pins)
+    return [regrounded(e, lambda node: grounds.get(parts.root(node), GROUND)) for e in elements], tuple(pins)

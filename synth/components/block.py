@@ -1,10 +1,11 @@
-"""What every block is, and the chain of them."""
+"""What every component is; the two-port block, and the chain of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,22 +13,26 @@ from skrf import Frequency, Network
 
 from synth.arrays import Array
 from synth.components.checks import references
+from synth.components.netlist import Piece, ToFit
 from synth.errors import InputError, collected_warnings
 from synth.lines.checks import sweep
+from synth.network.multiport import renormalised
+from synth.network.nodes import connected_excess
+from synth.network.noise import excess_renormalised
 from synth.network.twoport import Scattering, in_shunt, join, renormalized
 from synth.units import format_quantity
 
 
-class Block(ABC):
-    """A two-port. Its responses are complex arrays (len(f), 2, 2), for `f` in hertz."""
+class Component(ABC):
+    """A network of any number of ports. Its responses are arrays (len(f), ports, ports), for `f` in hertz."""
 
-    def s(self, f: ArrayLike, *, z0: float | tuple[float, float] = 50.0) -> Array:
+    def s(self, f: ArrayLike, *, z0: float | Sequence[float] = 50.0) -> Array:
         """The S matrices, between ports of `z0` ohms: one value, or one for each port."""
-        hertz, ports = sweep(f), references(z0)
+        hertz, ports = sweep(f), self._references_of(z0)
 
         def matrices(at: Array) -> Array:
             with np.errstate(all="ignore"):
-                return renormalized(self._scattering(at, ports[0]), (ports[0], ports[0]), ports).matrices()
+                return self._between(at, ports)
 
         s = matrices(hertz)
         if not np.isfinite(s).all():
@@ -40,6 +45,44 @@ class Block(ABC):
                 )
         return s
 
+    def network(self, f: ArrayLike, *, z0: float | Sequence[float] = 50.0) -> Network:
+        """The S matrices as a scikit-rf network, which `synth.fit` takes."""
+        return as_network(f, self.s(f, z0=z0), self._references_of(z0), "cascade")
+
+    @property
+    @abstractmethod
+    def _port_count(self) -> int: ...
+
+    @abstractmethod
+    def _waves(self, f: Array, z0: float) -> Array:
+        """The S-parameters between ports of `z0` ohms, as (ports, ports, frequencies)."""
+
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        """The noise beyond that of a passive network, as `synth.network.noise` has it; NaN where unknown."""
+        return None
+
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        """Its part of a netlist, named after `name`. A load has one node, and so has a block in shunt."""
+        yield ToFit(name, self, nodes)
+
+    def _references_of(self, z0: float | Sequence[float]) -> tuple[float, ...]:
+        return references(z0, self._port_count)
+
+    def _between(self, f: Array, z0: tuple[float, ...]) -> Array:
+        s = np.ascontiguousarray(self._waves(f, z0[0]).transpose(2, 0, 1))
+        return renormalised(s, np.full(len(z0), z0[0]), np.array(z0))
+
+    def _excess_between(self, f: Array, z0: tuple[float, ...]) -> Array | None:
+        with np.errstate(all="ignore"):
+            excess = self._excess(f, z0[0])
+        if excess is None or len(set(z0)) == 1:
+            return excess
+        return excess_renormalised(excess, self.s(f, z0=z0[0]), np.full(len(z0), z0[0]), np.array(z0))
+
+
+class Block(Component):
+    """A two-port."""
+
     def abcd(self, f: ArrayLike) -> Array:
         """The chain matrices, in ohms and siemens; infinite where nothing is transmitted."""
         z0 = 50.0
@@ -51,10 +94,6 @@ class Block(ABC):
             chain = np.stack([a, b, c, d], axis=-1) / (2 * s21[:, None])
         return np.where(np.isfinite(chain), chain, np.inf).reshape(-1, 2, 2)
 
-    def network(self, f: ArrayLike, *, z0: float | tuple[float, float] = 50.0) -> Network:
-        """The S matrices as a scikit-rf network, which `synth.fit` takes."""
-        return as_network(f, self.s(f, z0=z0), references(z0), "cascade")
-
     def reversed(self) -> "Block":
         """This block turned round, so that its ports change places."""
         return Reversed(self)
@@ -62,6 +101,19 @@ class Block(ABC):
     @abstractmethod
     def _scattering(self, f: Array, z0: float) -> Scattering:
         """The S-parameters between two ports of `z0` ohms."""
+
+    @property
+    def _port_count(self) -> int:
+        return 2
+
+    def _waves(self, f: Array, z0: float) -> Array:
+        return np.array(self._scattering(f, z0), complex).reshape(2, 2, -1)
+
+    def _references_of(self, z0: float | Sequence[float]) -> tuple[float, ...]:
+        return references(z0, 2)
+
+    def _between(self, f: Array, z0: tuple[float, ...]) -> Array:
+        return renormalized(self._scattering(f, z0[0]), (z0[0], z0[0]), (z0[0], z0[1])).matrices()
 
 
 class Load(ABC):
@@ -119,6 +171,14 @@ class Cascade(Block):
 
         return reduce(join, each())
 
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        excesses = [block._excess(f, z0) for block in self.blocks]
+        if all(excess is None for excess in excesses):
+            return None
+        nodes = tuple(pairwise(f"n{n}" for n in range(len(self.blocks) + 1)))
+        matrices = [block.s(f, z0=z0).transpose(1, 2, 0) for block in self.blocks]
+        return connected_excess(matrices, excesses, nodes, (nodes[0][0], nodes[-1][1]))
+
 
 @dataclass(frozen=True)
 class Reversed(Block):
@@ -126,6 +186,13 @@ class Reversed(Block):
 
     def _scattering(self, f: Array, z0: float) -> Scattering:
         return self.block._scattering(f, z0).flipped()
+
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        return self.block._pieces(name, nodes[::-1])
+
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        excess = self.block._excess(f, z0)
+        return None if excess is None else excess[:, ::-1, ::-1]
 
 
 def as_network(f: ArrayLike, s: Array, z0: Iterable[float], name: str) -> Network:

@@ -1,13 +1,16 @@
 """Two coupled strips as a two-port, with loads on their other two ends."""
 
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
 
 from synth.arrays import Array
-from synth.components.block import Block, Load, within
+from synth.circuit import GROUND
+from synth.components.block import Block, Component, Load, within
 from synth.components.media import IdealPair
+from synth.components.netlist import Piece, ToFit, inner, is_exact, pair_elements
 from synth.errors import InputError
 from synth.lines import Pair
 from synth.lines.checks import require_at_least, require_choice
@@ -58,6 +61,23 @@ class Coupled(Block):
     def _scattering(self, f: Array, z0: float) -> Scattering:
         return self._loaded(self._four_port(f, z0), f, z0)
 
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        loads = {end: load for end in ENDS if isinstance(load := getattr(self, end), Component)}
+        if not (loads or is_exact(self.pair)):
+            yield ToFit(name, self, nodes)
+            return
+        at = {end: GROUND if getattr(self, end) == "short" else inner(name, end) for end in ENDS}
+        at[self.output] = nodes[1]
+        ends = nodes[0], at["through"], at["coupled"], at["isolated"]
+        yield from FourEnds(Coupled(self.pair, self.length))._pieces(name, ends)
+        for end, load in loads.items():
+            yield from load._pieces(f"{name}_{end}", (at[end],))
+
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        loads = [load for end in ENDS if isinstance(load := getattr(self, end), Component)]
+        passive = all(load._excess(f, z0) is None for load in loads)
+        return None if passive else np.full((len(f), 2, 2), np.nan)
+
     def _four_port(self, f: Array, z0: float) -> Array:
         shapes, impedances, gammas = pair_modes(self.pair, f)
         return _four_port(shapes, impedances / z0, travel(gammas, self.length))
@@ -71,6 +91,25 @@ class Coupled(Block):
                     reflection = load._reflection(f, z0) if isinstance(load, Load) else _REFLECTIONS[load]
                 s = terminate(s, port, reflection)
         return Scattering(*s.reshape(4, -1))
+
+
+@dataclass(frozen=True)
+class FourEnds(Component):
+    """A coupled section whose ports are its input, through, coupled and isolated ends."""
+
+    section: Coupled
+
+    @property
+    def _port_count(self) -> int:
+        return 4
+
+    def _waves(self, f: Array, z0: float) -> Array:
+        return self.section._four_port(f, z0)[np.ix_([0, 2, 1, 3], [0, 2, 1, 3])]
+
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        if is_exact(self.section.pair):
+            return pair_elements(name, self.section.pair, self.section.length, nodes)
+        return super()._pieces(name, nodes)
 
 
 def _four_port(shapes: Array, z: Array, wave: Array) -> Array:

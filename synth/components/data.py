@@ -13,11 +13,16 @@ from synth.data.shaping.grids import interpolator, mean_delay
 from synth.errors import InputError, warn
 from synth.lines.materials import NEARLY_DC
 from synth.model import Model
+from synth.network.multiport import renormalised
+from synth.network.noise import Noise, excess_renormalised, noise_in, thermal
 from synth.network.twoport import Scattering, join, renormalized, step
+from synth.passivity.check import check_passivity, shows_gain
+from synth.passivity.gain import is_below
 from synth.units import format_band, format_quantity
 
 _SLACK = 1e-9  # of the top frequency: files round their frequencies
 _SAME = 1e-14  # two frequencies that differ by rounding alone
+_MEASURED_GAIN = 1.05  # the largest singular value of S that is put down to the errors of a measurement
 _LARGEST_STEP = 0.5  # of S between samples, about 30° of phase; beyond it a spline errs by more than 1e-3
 
 
@@ -56,6 +61,46 @@ class Data(Block, Load):
         reflection, nothing = self._matrices(f, ports=1).ravel(), np.zeros(len(f))
         adapter = step(z0, self._references[self._chosen[0]], len(f))
         return join(adapter, Scattering(reflection, nothing, nothing, nothing)).s11
+
+    def _waves(self, f: Array, z0: float) -> Array:
+        own = self._references[self._chosen]
+        return renormalised(self._matrices(f, len(own)), own, np.full(len(own), z0)).transpose(1, 2, 0) + 0j
+
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        if self._noise is None or self._port_count != 2:
+            unknown = self._noise is not None or self._has_gain
+            return np.full((len(f), self._port_count, self._port_count), np.nan) if unknown else None
+        order, own = self._chosen, self._references
+        s = self._matrices(f, ports=2)[:, order][:, :, order]  # as the source has its ports
+        excess = self._noise.at(f).outgoing(s, own[0]) - thermal(s)
+        return self._pick(excess_renormalised(excess, s, own, np.full(2, z0)))
+
+    def _noise_doubt(self, f: Array) -> str:
+        """Why its noise is not known at all of `f`; or else nothing."""
+        if self._noise is None:
+            return f"{self.label} has gain and no noise parameters" * self._has_gain
+        if self._port_count != 2:
+            return f"the noise parameters of {self.label} need both of its ports"
+        band = self._noise.f[0], self._noise.f[-1]
+        return f"the noise parameters of {self.label} cover {format_band(band)}" * bool(
+            len(_outside(f, band))
+        )
+
+    @cached_property
+    def _noise(self) -> Noise | None:
+        return self.source.noise if isinstance(self.source, Model) else noise_in(self.source)
+
+    @cached_property
+    def _has_gain(self) -> bool:
+        """Whether it has more gain than the errors of a measurement give a passive network."""
+        if isinstance(self.source, Network):
+            s = self.source.s
+        elif self.source.origin:
+            low, high = self.source.origin.band
+            s = self.source.s(np.linspace(low, high, 201))
+        else:
+            return not check_passivity(self.source).passive
+        return not is_below(s, _MEASURED_GAIN) or shows_gain(s)
 
     def _matrices(self, f: Array, ports: int) -> Array:
         if len(self._chosen) != ports:
@@ -107,6 +152,10 @@ class Data(Block, Load):
     @property
     def _references(self) -> Array:
         return self.source.z0 if isinstance(self.source, Model) else self.source.z0[0].real
+
+    @property
+    def _port_count(self) -> int:
+        return len(self._chosen)
 
     @property
     def _is_one_port(self) -> bool:

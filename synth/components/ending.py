@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.arrays import Array
-from synth.components.block import Block, Cascade, Load
+from synth.components.block import Block, Cascade, Component, Load
 from synth.components.lumped import Series
 from synth.lines.materials import NEARLY_DC
 from synth.network.twoport import Scattering, join
@@ -38,8 +38,9 @@ class PowerFlow(NamedTuple):
     accepted: Array
 
 
-def parted(chain: Cascade) -> tuple[Cascade, tuple[Block, ...]]:
+def parted(chain: Component) -> tuple[Cascade, tuple[Block, ...]]:
     """The two-port that leads up to the chain's `Ending`, and that ending if there is one."""
+    assert isinstance(chain, Cascade)
     if not isinstance(chain.blocks[-1], Ending):
         return chain, ()
     return Cascade(chain.blocks[:-1] or [Series(r=0)]), chain.blocks[-1:]

@@ -1,12 +1,16 @@
 """Resistors, inductors and capacitors."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from synth.arrays import Array
+from synth.circuit import GROUND, Capacitor, Inductor, Resistor
 from synth.components.block import Block, Grounded
 from synth.components.checks import given
+from synth.components.netlist import Piece, inner
 from synth.errors import InputError
 from synth.lines.checks import require_at_least, require_positive
 from synth.network.twoport import Scattering, in_series
@@ -54,6 +58,23 @@ class _Lumped(Block):
             return z, one
         capacitor = s_c * (self.c * z0)
         return 1 + capacitor * z, capacitor
+
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        (start, end), (rate, time) = (*nodes, GROUND)[:2], self._corners
+        parts: list[Any] = [
+            (Resistor, self.r, 0),
+            (Inductor, self.l, rate * (self.l or 0)),
+            (Capacitor, self.c, time / (self.c or 1)),
+        ]
+        parts = [part for part in parts if part[1] is not None]
+        joints = [start, *(inner(name, str(n)) for n in range(1, len(parts))), end]
+        for n, (kind, value, loss) in enumerate(parts):
+            a, b = (start, end) if self.parallel else joints[n : n + 2]
+            letter = kind.letter.lower()
+            middle = inner(name, letter) if loss and value else b
+            yield kind(f"{kind.letter}{name}", a, middle, value)
+            if middle != b:
+                yield Resistor(f"R{name}_{letter}", middle, b, loss)
 
 
 class Series(_Lumped):

@@ -1,10 +1,13 @@
 """Uniform lines: in the signal's path, and as stubs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from synth.arrays import Array
+from synth.circuit import GROUND
 from synth.components.block import Block, Grounded
 from synth.components.media import Medium, require_medium
+from synth.components.netlist import Piece, ToFit, inner, is_exact, line_elements
 from synth.errors import InputError
 from synth.lines import Microstrip
 from synth.lines.checks import require_at_least
@@ -22,6 +25,15 @@ class _Length:
     def __post_init__(self) -> None:
         require_medium(self.line)
         require_at_least(0, length=self.length)
+
+    def _far_end(self, name: str) -> str:
+        return inner(name, "end")
+
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        if is_exact(self.line):
+            yield from line_elements(name, self.line, self.length, *(*nodes, self._far_end(name))[:2])
+        else:
+            yield ToFit(name, self, nodes)
 
 
 class Section(_Length, Block):
@@ -61,6 +73,9 @@ class ShortStub(_Length, Grounded):
     """A line in shunt, with its far end grounded."""
 
     _title = "short stub"
+
+    def _far_end(self, name: str) -> str:
+        return GROUND
 
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
         z, gamma = wave(self.line, f)

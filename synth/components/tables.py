@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, ConfigDict, Discriminator, Tag, model_validator
 
 from synth.components.coupled import ENDS
-from synth.components.values import Conductivity, Hertz, Metres, Number, not_one_of
+from synth.components.values import Conductivity, Hertz, Metres, Number, Variable, not_one_of
 
 # The keys whose value is one of a few words, in any case.
 _WORDS = (
@@ -48,6 +48,10 @@ class Table(BaseModel):
             key: word.lower() if key in _WORDS and isinstance(word, str) else word
             for key, word in raw.items()
         }
+
+    @property
+    def has_variables(self) -> bool:
+        return any(isinstance(v, Variable) or (isinstance(v, Table) and v.has_variables) for _, v in self)
 
     def given(self) -> dict[str, Any]:
         """The keys that the file gives, and their values."""

@@ -200,6 +200,21 @@ def _series(raw: Any) -> str:
     return raw.upper()
 
 
+def _node(raw: Any) -> str:
+    name = str(raw) if type(raw) is int else raw
+    if not (isinstance(name, str) and 0 < len(name) <= 64 and name.isprintable() and " " not in name):
+        raise ValueError(f'a node is a name without spaces, like "in", or "0" for ground; not {raw!r:.80}')
+    if name.lower() in ("gnd", "ground"):
+        raise ValueError(f'ground is "0"; write that for {name!r}, or give this node another name')
+    return name
+
+
+def _nodes(raw: Any) -> tuple[str, ...]:
+    if raw == []:
+        raise ValueError('name at least one node, like ["in", "out"]')
+    return tuple(map(_node, raw if isinstance(raw, list) else [raw]))
+
+
 class Degrees(float):
     """A length that is written as an angle."""
 
@@ -231,6 +246,7 @@ Hertz = Annotated[float, PlainValidator(lambda raw: quantity(raw, "Hz"))]
 Decibels = Annotated[float, PlainValidator(lambda raw: quantity(raw, "dB"))]
 Conductivity = Annotated[float, PlainValidator(lambda raw: raw if raw == math.inf else quantity(raw, "S/m"))]
 Band = Annotated[tuple[float, float], PlainValidator(_band)]
+NodeNames = Annotated[tuple[str, ...], PlainValidator(_nodes)]
 StockSeries = Annotated[str, PlainValidator(_series)]
 Share = Annotated[float, PlainValidator(_share)]
 LengthSpread = Annotated[Spread, PlainValidator(lambda raw: spread(raw, "m"))]

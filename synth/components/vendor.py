@@ -1,5 +1,6 @@
 """A part with two terminals that is known from a file, mounted in series or in shunt."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from skrf import Network
 from synth.arrays import Array, undriven_port
 from synth.components.block import Block, Grounded
 from synth.components.data import Data
+from synth.components.netlist import Piece, ToFit
 from synth.errors import InputError
 from synth.network.multiport import network, renormalised, terminate
 from synth.network.twoport import Scattering, in_series
@@ -28,6 +30,12 @@ class SeriesPart(Block):
         reflection = self.data._reflection(f, z0)
         return in_series(1 + reflection, 1 - reflection)
 
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        yield ToFit(name, self.data, nodes[:1], nodes[1])
+
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        return None if self.data._excess(f, z0) is None else np.full((len(f), 2, 2), np.nan)
+
 
 @dataclass(frozen=True)
 class ShuntPart(Grounded):
@@ -40,6 +48,12 @@ class ShuntPart(Grounded):
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
         reflection = self.data._reflection(f, z0)
         return 1 + reflection, 1 - reflection
+
+    def _pieces(self, name: str, nodes: tuple[str, ...]) -> Iterator[Piece]:
+        yield ToFit(name, self.data, nodes)
+
+    def _excess(self, f: Array, z0: float) -> Array | None:
+        return None if self.data._excess(f, z0) is None else np.full((len(f), 2, 2), np.nan)
 
 
 def part_data(data: Network, *, grounded: bool) -> Data:

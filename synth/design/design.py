@@ -4,8 +4,9 @@ import os
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from skrf import Network
@@ -15,25 +16,34 @@ from synth.board.cautions import cautions
 from synth.board.chain import cascade_of
 from synth.board.parasitics import parasitics_of
 from synth.board.plan import Plan, plan_of
-from synth.components.block import Block, Cascade, quietly
+from synth.circuit import Circuit
+from synth.components.block import Block, Cascade, Component, quietly
 from synth.components.data import Data
 from synth.components.ending import Ending, PowerFlow, power_flow
 from synth.components.kinds.strips import Strips
 from synth.components.setting import Setting
 from synth.components.values import Address, place
+from synth.components.wired import Wired
 from synth.decoding import read_text
 from synth.design.figures import Analysis, analyze
 from synth.design.files.checking import check_design
-from synth.design.files.goals import goals_of
+from synth.design.files.goals import Subject
 from synth.design.files.source import Source, item_at
+from synth.design.files.wiring import check_connections
 from synth.design.goals import Goal, Judge, Outcome
 from synth.errors import InputError, warn
 from synth.files import FilePath, write_files
 from synth.limits import MAX_TYPED_BYTES
+from synth.network.noise import Noise, set_noise, thermal
 from synth.units import format_band
+
+if TYPE_CHECKING:
+    from synth.design.models import Progress
+    from synth.design.netlist import DesignCircuit
 
 Values = Mapping[str, float]
 
+_FAINT = 1e-5  # of S21: with less, rounding drowns the noise that is referred to the input
 _PERMITTIVITIES = {"z0": ("eps_eff",), "z_even": ("eps_even", "eps_odd")}
 
 
@@ -50,6 +60,8 @@ class Design:
     >>> Design({"sweep": sweep, "block": [{"type": "series", "c": "2pF"}]})
     <design design.toml, 1 GHz to 2 GHz; blocks: 1, free values: 0, goals: 0>
     """
+
+    _plan: Plan | None = None  # of the board that a chain of version 2 is
 
     def __init__(
         self,
@@ -70,7 +82,7 @@ class Design:
         sweep = table.sweep
         spaced = np.geomspace if sweep.spacing == "log" else np.linspace
         self.f: Array = frozen(spaced(sweep.start, sweep.stop, sweep.points), float)
-        self.z0 = table.z0
+        self.z0 = table.z0 * (len(table.port_names) // len(table.z0))
         self._files = {address: each.file_name for address, each in table.tables() if each.file_name}
         self._setting = Setting(
             version=table.version,
@@ -81,24 +93,46 @@ class Design:
             data=self._read(known),
             values={name: variable.value for name, variable in variables.items()},
         )
-        self.goals: tuple[Goal, ...] = ()
-        for index, goal in enumerate(table.goal):
-            with self._blaming(("goal", index)):
-                self.goals += tuple(goals_of(goal, (sweep.start, sweep.stop), table.version))
-        blocks = []
-        for index in range(len(table.block)):
-            with self._blaming(("block", index)):
-                blocks.append(self._block(index, self._setting))
-        self._ends_in_load = isinstance(blocks[-1], Ending)
-        if self._ends_in_load and self.z0[0] != self.z0[1]:
-            raise source.fault("this chain ends in a one-port, so give one impedance", ("z0",))
-        with self._blaming(()):
-            self._plan: Plan | None = plan_of(blocks, self.z0) if table.version > 1 else None
-        self.cascade = cascade_of(self._plan, parasitics_of(self._plan)) if self._plan else Cascade(blocks)
+        self.cascade: Any = self._network() if table.ports else self._chain()  # a Wired or a Cascade
+        self._ends_in_load = isinstance(self.cascade.blocks[-1], Ending)
+        subject = Subject(table.port_names, (sweep.start, sweep.stop), table.version, self._ends_in_load)
+        self.goals = tuple(goal for index in range(len(table.goal)) for goal in self._goals(index, subject))
         for caution in cautions(self._plan, self._band[1]) if self._plan else ():
             warn(f"{self.path}: {caution}")
         self._warn_of_air()
         self._frozen = True
+
+    def _chain(self) -> Cascade:
+        blocks = []
+        for index in range(len(self._table.block)):
+            with self._blaming(("block", index)):
+                blocks.append(self._block(index, self._setting))
+        if isinstance(blocks[-1], Ending) and self.z0[0] != self.z0[1]:
+            raise self._source.fault("this chain ends in a one-port, so give one impedance", ("z0",))
+        with self._blaming(()):
+            self._plan = plan_of(blocks, self.z0) if self._table.version > 1 else None
+        return cascade_of(self._plan, parasitics_of(self._plan)) if self._plan else Cascade(blocks)
+
+    def _network(self) -> Wired:
+        blocks = []
+        for index, table in enumerate(self._table.block):
+            with self._blaming(("block", index)):
+                blocks.append(table.at_nodes(self._setting))
+            if (count := blocks[-1]._port_count) != len(table.wired_nodes):
+                takes = f"this block takes {count} node{'s' * (count > 1)}, not {len(table.nodes or ())}"
+                raise self._source.fault(f"{takes}: {table.NODES}", ("block", index), "nodes")
+        check_connections(self._table, self._source)
+        return Wired(tuple(blocks), tuple(t.wired_nodes for t in self._table.block), self._table.port_names)
+
+    def _goals(self, index: int, subject: Subject) -> list[Goal]:
+        try:
+            goals = self._table.goal[index].goals(subject)
+        except ValueError as error:
+            raise self._source.fault(str(error), ("goal", index), getattr(error, "key", None)) from error
+        for goal in goals:
+            if goal.figure == "noise_figure" and (doubt := self._noise_doubt(goal.frequencies(self.f))):
+                raise self._source.fault(f"the noise is not known: {doubt}", ("goal", index), goal.figure)
+        return goals
 
     def __setattr__(self, name: str, value: object) -> None:
         if hasattr(self, "_frozen"):
@@ -133,8 +167,7 @@ class Design:
     def network(self) -> Network:
         """The response over the sweep, which `synth.fit` takes. A chain that ends in a one-port is one."""
         with self._blaming(()):
-            network = self.cascade.network(self.f, z0=self.z0)
-        return self._as_seen(network)
+            return self._as_seen(self.cascade.network(self.f, z0=self.z0))
 
     def analyze(self) -> Analysis:
         """The response over the sweep, with its band edges, losses, group delay and zeros."""
@@ -143,6 +176,10 @@ class Design:
     def check(self) -> tuple[Outcome, ...]:
         """How the design does on each of its goals."""
         return self._check(self.cascade)
+
+    def circuit(self) -> Circuit:
+        """A circuit for `synth.export`: R, L, C and ideal lines as they are, and the rest fitted."""
+        return self._circuit().circuit
 
     def save(self, path: FilePath) -> None:
         """Write the design, with its comments. The files that it names are still found from `path`."""
@@ -166,23 +203,34 @@ class Design:
         )
         return f"<design {self.path.name}, {format_band((self.f[0], self.f[-1]))}; {counts}>"
 
+    def _circuit(self, progress: "Progress" = None) -> "DesignCircuit":
+        from synth.design.netlist import circuit_of
+
+        self.network()  # for its checks and warnings
+        with self._blaming(()):
+            return circuit_of(self.cascade, self.f, self.z0, self.path.name, progress)
+
     def _judge(self) -> Judge:
         if not self.goals:
             raise InputError("the design has no [[goal]], so nothing says what is good", self.path)
         return Judge(self.goals, self.f, self.z0)
 
-    def _analyze(self, block: Block) -> Analysis:
-        """As `analyze`, for a block that stands in for the chain."""
+    def _analyze(self, block: Component) -> Analysis:
+        """As `analyze`, for a block that stands in for the design's."""
+        if isinstance(block, Wired) and len(block.ports) == 1:
+            block = Cascade([Ending(block)])
         with self._blaming(()):
             analysis = analyze(block, self.f, z0=self.z0)
         return replace(analysis, network=self._as_seen(analysis.network))
 
-    def _check(self, block: Block) -> tuple[Outcome, ...]:
+    def _check(self, block: Component) -> tuple[Outcome, ...]:
         with self._blaming(()):
             return self._judge().outcomes(block) if self.goals else ()
 
     def _power(self, f: Array) -> PowerFlow:
         """Where the power goes on its way to the one-port that ends the chain."""
+        if isinstance(self.cascade, Wired):
+            raise InputError("power is followed along a chain, and this design has nodes", self.path)
         if not self._ends_in_load:
             how = 'end it with a block of type "touchstone" or "model" that has one port'
             raise InputError(f"this chain has no antenna to follow the power to; {how}", self.path)
@@ -198,17 +246,49 @@ class Design:
         return float(f.min()), float(f.max())
 
     def _as_seen(self, network: Network) -> Network:
-        seen = network.subnetwork([0]) if self._ends_in_load else network
+        """`network` with the design's own ports and name, and with the noise of its amplifiers."""
+        seen = network.subnetwork([0]) if self._port_count == 1 else network
         seen.name = self.path.name
+        if self._table.ports:
+            seen.port_names = list(self._table.ports)
+        set_noise(seen, self._noise(seen.f) if self._port_count == 2 and self._is_active else None)
         return seen
 
-    def _varied(
-        self, values: Values, errors: Values | None = None, parasitics: Array | None = None
-    ) -> Cascade:
+    @property
+    def _port_count(self) -> int:
+        return 1 if self._ends_in_load else len(self.z0)
+
+    @property
+    def _is_active(self) -> bool:
+        """Whether any of its data has gain, or noise of its own."""
+        return any(data._noise or data._has_gain for data in self._setting.data.values())
+
+    def _noise(self, f: Array) -> Noise | None:
+        """The noise parameters of a two-port, at those of `f` where they are known."""
+        with quietly(), np.errstate(all="ignore"):
+            s, excess = self.cascade.s(f, z0=self.z0), self.cascade._excess_between(f, self.z0)
+            chain = Noise.from_outgoing(
+                f, s, thermal(s) + (0 if excess is None else excess), self.z0[0]
+            ).chain
+        known = np.isfinite(chain).all(axis=(1, 2)) & (abs(s[:, 1, 0]) > _FAINT)
+        return Noise(f[known], chain[known]) if known.any() else None
+
+    def _noise_doubt(self, f: Array) -> str:
+        """Why the noise is not known at all of `f`; or else nothing."""
+        for address, table in self._table.tables():
+            if table.file_name and (doubt := self._setting.data[table.data_key]._noise_doubt(f)):
+                return f"in {place(address)}, {doubt}"
+        return ""
+
+    def _varied(self, values: Values, errors: Values | None = None, parasitics: Array | None = None) -> Any:
         """The blocks with other values of the variables, on a board with these errors.
 
         The junctions are solved, unless their `parasitics` are given.
         """
+        if self._table.ports:
+            setting, (free, wired) = self._with(values, errors), self._free_and_fixed
+            changed = [self._table.block[index].at_nodes(setting) for index in free]
+            return replace(wired, blocks=(*changed, *wired.blocks[len(free) :]))
         blocks = self._blocks(values, errors)
         if self._plan is None:
             return Cascade(blocks)
@@ -219,8 +299,17 @@ class Design:
         """What the junctions of that board add. Version 1 has none."""
         return parasitics_of(plan_of(self._blocks(values, errors), self.z0)) if self._plan else np.zeros(0)
 
+    @cached_property
+    def _free_and_fixed(self) -> tuple[list[int], Wired]:
+        assert isinstance(self.cascade, Wired)
+        free = [index for index, table in enumerate(self._table.block) if table.varies(self._setting)]
+        return free, self.cascade.with_fixed_solved(free)
+
+    def _with(self, values: Values, errors: Values | None) -> Setting:
+        return replace(self._setting, values={**self._setting.values, **values}, errors=errors or {})
+
     def _blocks(self, values: Values, errors: Values | None) -> list[Block]:
-        setting = replace(self._setting, values={**self._setting.values, **values}, errors=errors or {})
+        setting = self._with(values, errors)
         return [self._block(index, setting) for index in range(len(self._table.block))]
 
     def _block(self, index: int, setting: Setting) -> Block:

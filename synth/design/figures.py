@@ -1,21 +1,25 @@
 """The figures of a filter: band edges, losses, group delay and transmission zeros."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 from skrf import Network
 
 from synth.arrays import Array
-from synth.components.block import Block, Cascade, quietly
+from synth.components.block import Cascade, Component, quietly
 from synth.components.ending import Ending
+from synth.network.noise import noise_figure
+from synth.network.stability import mu, rollett
 from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
 
 _EDGE = 3.0  # dB
 _NOTCH_DEPTH, _NOTCH_WIDTH = 10.0, 0.02  # a zero lies this many dB below the response 2% to either side
 _MOST_SHOWN = 8
+_AT_ONCE = 4096  # frequencies; the arrays of a block then stay in the cache
 _NOTHING = 1e-15  # |S| below this is rounding error
 
 Edges = tuple[float | None, float | None]  # None where a band runs off the sweep
@@ -51,15 +55,23 @@ class PassBand:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Analysis(PrintsInNotebook):
-    """A two-port over a sweep. The arrays follow `network.f`: losses in dB, and delay in seconds."""
+    """A network over a sweep. The arrays follow `network.f`: losses in dB, and delay in seconds.
+
+    Of more than two ports, transmission is from the first to the second. `gain` and `noise_figure`, in dB,
+    and the stability factors `k` and `mu` are those of a two-port, and otherwise None.
+    """
 
     network: Network
     insertion_loss: Array
-    return_loss: Array  # of the port that is worse
+    return_loss: Array  # of the port that is worst
     group_delay: Array  # not a number where there is no phase: at a zero, and into a one-port
     pass_bands: tuple[PassBand, ...]
     under_3db: tuple[Edges, ...]  # where the insertion loss itself is 3 dB or less
     zeros: tuple[float, ...]
+    gain: Array | None = None
+    noise_figure: Array | None = None  # not a number where the noise is not known
+    k: Array | None = None
+    mu: Array | None = None
 
     def fields(self) -> list[tuple[str, str]]:
         """The figures as labelled lines of text. A long list is cut short, and says so."""
@@ -87,33 +99,103 @@ class Analysis(PrintsInNotebook):
         return f"<analysis over {sweep}: pass bands: {bands}; transmission zeros: {len(self.zeros)}>"
 
 
-def analyze(block: Block, f: ArrayLike, *, z0: float | tuple[float, float] = 50.0) -> Analysis:
+def analyze(block: Component, f: ArrayLike, *, z0: float | Sequence[float] = 50.0) -> Analysis:
     """The response of `block` at `f` (Hz), and its figures.
 
     The sweep only brackets edges and zeros. They and the delay are then found from the block itself, so
     they do not depend on the sweep's step.
     """
-    network = block.network(f, z0=z0)
-    sweep, loss = network.f, insertion_loss(network.s)
+    return analyze_path(block, block.network(f, z0=z0), 0, 1)
+
+
+def analyze_path(block: Component, network: Network, source: int, load: int) -> Analysis:
+    """The figures from one port of `block` to another. `network` is its response over the sweep."""
+    sweep, z0, loss = network.f, tuple(network.z0[0].real), insertion_loss(network.s, source, load)
+    # A one-port tells how much power it accepts, but nothing of the phase of what it passes on.
+    ends_in_load = isinstance(block, Cascade) and isinstance(block.blocks[-1], Ending)
+    ends = [source, load]
 
     def s_at(at: Array) -> Array:
-        return block.s(np.clip(at, sweep[0], sweep[-1]), z0=z0)
+        parts = np.array_split(np.clip(at, sweep[0], sweep[-1]).ravel(), -(-at.size // _AT_ONCE))
+        return np.concatenate([block.s(part, z0=z0)[:, ends][:, :, ends] for part in parts])
 
     def loss_at(at: Array) -> Array:
         return insertion_loss(s_at(at)).reshape(at.shape)
 
     def delay_at(at: Array) -> Array:
-        # A one-port tells how much power it accepts, but nothing of the phase of what it passes on.
-        ends_in_load = isinstance(block, Cascade) and isinstance(block.blocks[-1], Ending)
         return np.full(len(at), np.nan) if ends_in_load else _group_delay(s_at, at, sweep)
 
-    def pass_band(lower: float | None, upper: float | None) -> PassBand:
+    with quietly():
+        # The peak is a sample too, since a narrow band may have no other.
+        samples = np.union1d(sweep, _peak(loss_at, sweep, loss))
+        losses = loss_at(samples)
+        bands, under_3db = _band_edges(loss_at, [losses.min() + _EDGE, _EDGE], samples, losses)
+        transmits = losses.min() < _loss(np.zeros(1))
+        return Analysis(
+            network=network,
+            insertion_loss=loss,
+            return_loss=return_loss(network.s),
+            group_delay=delay_at(sweep),
+            pass_bands=_pass_bands(bands, sweep, s_at, delay_at) if transmits else (),
+            under_3db=under_3db,
+            zeros=_zeros(loss_at, sweep, loss),
+            **(two_port_figures(block, sweep, network.s, z0) if len(z0) == 2 and not ends_in_load else {}),
+        )
+
+
+def two_port_figures(block: Component, f: Array, s: Array, z0: tuple[float, ...]) -> dict[str, Array]:
+    """The transducer gain and the noise figure in dB, K and μ, for a block whose response at `f` is `s`."""
+    noise = noise_figure(s, block._excess_between(f, z0))
+    return {"gain": 0.0 - insertion_loss(s), "noise_figure": noise, "k": rollett(s), "mu": mu(s)}
+
+
+def insertion_loss(s: Array, source: int = 0, load: int = 1) -> Array:
+    """The loss from one port to another in dB, which is 300 at most."""
+    return _loss(abs(s[:, load, source]))
+
+
+def return_loss(s: Array, ports: Sequence[int] | None = None) -> Array:
+    """The return loss in dB of whichever port is worst, of these or of all. It is 300 at most."""
+    return _loss(reduce(np.maximum, (abs(s[:, port, port]) for port in ports or range(s.shape[-1]))))
+
+
+def impedance(s: Array, z0: Sequence[float], port: int) -> Array:
+    """The impedance into `port`, with the others matched. An open is very large, but finite."""
+    reflection = s[:, port, port]
+    return z0[port] * (1 + reflection) / np.where(abs(1 - reflection) < _NOTHING, _NOTHING, 1 - reflection)
+
+
+def crossings(loss_at: Callable[[Array], Array], level: float, f: Array, passes: Array) -> Array:
+    """Where the loss crosses `level`, by bisection. `passes` tells at which of `f` it is below."""
+    before = np.flatnonzero(passes[:-1] != passes[1:])
+    return _bisected(loss_at, np.array(level), f[before], f[before + 1], passes[before])
+
+
+def _bisected(
+    loss_at: Callable[[Array], Array], level: Array, low: Array, high: Array, passes: Array
+) -> Array:
+    for _ in range(30 if len(low) else 0):
+        middle = (low + high) / 2
+        unchanged = (loss_at(middle) <= level) == passes
+        low, high = np.where(unchanged, middle, low), np.where(unchanged, high, middle)
+    return high
+
+
+def _pass_bands(
+    bands: tuple[Edges, ...], sweep: Array, s_at: Callable[[Array], Array], delay_at: Callable[[Array], Array]
+) -> tuple[PassBand, ...]:
+    """The figures of all bands from one evaluation, since a long chain has many."""
+    middles, grids = [], []
+    for lower, upper in bands:
         low, high = lower or sweep[0], upper or sweep[-1]
         skirt = (high - low) / 10
         middle = float(low + skirt if lower else low), float(high - skirt if upper else high)
-        inside = np.union1d(np.linspace(*middle, 201), sweep[(sweep > middle[0]) & (sweep < middle[1])])
-        s, delay = s_at(inside), delay_at(inside)
-        return PassBand(
+        middles.append(middle)
+        grids.append(np.union1d(np.linspace(*middle, 201), sweep[(sweep > middle[0]) & (sweep < middle[1])]))
+    inside, cuts = np.concatenate(grids), np.cumsum([len(grid) for grid in grids])[:-1]
+    each = zip(bands, middles, np.split(s_at(inside), cuts), np.split(delay_at(inside), cuts), strict=True)
+    return tuple(
+        PassBand(
             lower=lower,
             upper=upper,
             middle=middle,
@@ -121,43 +203,8 @@ def analyze(block: Block, f: ArrayLike, *, z0: float | tuple[float, float] = 50.
             return_loss=float(return_loss(s).min()),
             group_delay=(float(np.fmin.reduce(delay)), float(np.fmax.reduce(delay))),
         )
-
-    with quietly():
-        # The peak is a sample too, since a narrow band may have no other.
-        samples = np.union1d(sweep, _peak(loss_at, sweep, loss))
-        losses = loss_at(samples)
-        transmits = losses.min() < _loss(np.zeros(1))
-        bands = _band_edges(loss_at, losses.min() + _EDGE, samples, losses) if transmits else ()
-        return Analysis(
-            network=network,
-            insertion_loss=loss,
-            return_loss=return_loss(network.s),
-            group_delay=delay_at(sweep),
-            pass_bands=tuple(pass_band(*edges) for edges in bands),
-            under_3db=_band_edges(loss_at, _EDGE, samples, losses),
-            zeros=_zeros(loss_at, sweep, loss),
-        )
-
-
-def insertion_loss(s: Array) -> Array:
-    """The loss from port 1 to port 2 in dB, which is 300 at most."""
-    return _loss(abs(s[:, 1, 0]))
-
-
-def return_loss(s: Array) -> Array:
-    """The return loss in dB of whichever port is worse, which is 300 at most."""
-    return _loss(np.maximum(abs(s[:, 0, 0]), abs(s[:, 1, 1])))
-
-
-def crossings(loss_at: Callable[[Array], Array], level: float, f: Array, passes: Array) -> Array:
-    """Where the loss crosses `level`, by bisection. `passes` tells at which of `f` it is below."""
-    before = np.flatnonzero(passes[:-1] != passes[1:])
-    low, high = f[before], f[before + 1]
-    for _ in range(30 if len(before) else 0):
-        middle = (low + high) / 2
-        unchanged = (loss_at(middle) <= level) == passes[before]
-        low, high = np.where(unchanged, middle, low), np.where(unchanged, high, middle)
-    return high
+        for (lower, upper), middle, s, delay in each
+    )
 
 
 def _loss(magnitude: Array) -> Array:
@@ -178,10 +225,16 @@ def _peak(loss_at: Callable[[Array], Array], f: Array, loss: Array) -> Array:
     return _highest(lambda at: -loss_at(at), f[np.maximum(best - 1, 0)], f[np.minimum(best + 1, len(f) - 1)])
 
 
-def _band_edges(loss_at: Callable[[Array], Array], level: float, f: Array, loss: Array) -> tuple[Edges, ...]:
-    passes = loss <= level
-    edges = [None] * int(passes[0]) + crossings(loss_at, level, f, passes).tolist() + [None] * int(passes[-1])
-    return tuple(zip(edges[::2], edges[1::2], strict=True))
+def _band_edges(
+    loss_at: Callable[[Array], Array], levels: list[float], f: Array, loss: Array
+) -> Iterator[tuple[Edges, ...]]:
+    """For each level, the bands in which the loss is no more than that."""
+    passes = loss <= np.array(levels)[:, None]
+    which, before = np.nonzero(passes[:, :-1] != passes[:, 1:])
+    found = _bisected(loss_at, np.array(levels)[which], f[before], f[before + 1], passes[which, before])
+    for n, own in enumerate(passes):
+        edges = [None] * int(own[0]) + found[which == n].tolist() + [None] * int(own[-1])
+        yield tuple(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _zeros(loss_at: Callable[[Array], Array], f: Array, loss: Array) -> tuple[float, ...]:

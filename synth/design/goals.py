@@ -3,50 +3,142 @@
 A margin is the room that is left, as a share of the limit: 12 dB of return loss against 10 dB is 0.2.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
 from synth.arrays import Array
-from synth.components.block import Block, quietly
-from synth.design.figures import crossings, insertion_loss, return_loss
+from synth.components.block import Component, quietly
+from synth.design.figures import crossings, impedance, insertion_loss, return_loss
+from synth.network.noise import noise_figure
+from synth.network.stability import mu, rollett
 from synth.units import format_band, format_quantity
 
 _POINTS = 401  # across a goal's band, besides those of the sweep
 _SKIRT_POINTS = 60
+_ENDLESS = 300.0  # stands in for the K of a one-way amplifier, or the noise figure where nothing passes
+
+
+class Response(NamedTuple):
+    """S over frequency between ports of `z0`, and the excess noise if a goal needs it."""
+
+    s: Array
+    z0: tuple[float, ...]
+    excess: Array | None = None
+
+    def at(self, places: Array) -> "Response":
+        return Response(self.s[places], self.z0, None if self.excess is None else self.excess[places])
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A loss in dB that must be kept to all over a band."""
+    """A `level` that one of `MEASURES` must keep to all over a band.
 
-    figure: Literal["return_loss", "insertion_loss", "ripple", "rejection"]
+    `ports` count from 0: the two ends of a path, the ports to match, or an input and its two outputs. `where`
+    says so in words. `offset` is the phase in degrees by which the second output is to lead the first.
+    """
+
+    figure: str
     band: tuple[float, float]
-    decibels: float
-
-    def frequencies(self, sweep: Array) -> Array:
-        return _across(self.band, sweep)
-
-    def margins(self, f: Array, s: Array) -> Array:
-        room = self._values(s) - self.decibels
-        return (room if self._at_least else -room) / max(abs(self.decibels), 0.01)
-
-    def reached(self, f: Array, s: Array, *_: object) -> float:
-        return float(self._values(s)[self.margins(f, s).argmin()])
-
-    def __str__(self) -> str:
-        limit = f"{self.decibels:g} dB or {'more' if self._at_least else 'less'}"
-        return f"{self.figure.replace('_', ' ')} {limit}, {format_band(self.band)}"
+    level: float
+    ports: tuple[int, ...] = (0, 1)
+    where: str = ""
+    offset: float = 0.0
 
     @property
-    def _at_least(self) -> bool:
-        return self.figure in ("return_loss", "rejection")
+    def measure(self) -> "Measure":
+        return MEASURES[self.figure]
 
-    def _values(self, s: Array) -> Array:
-        loss = return_loss(s) if self.figure == "return_loss" else insertion_loss(s)
-        return loss - loss.min() if self.figure == "ripple" else loss
+    @property
+    def unit(self) -> str:
+        return self.measure.unit
+
+    def frequencies(self, sweep: Array) -> Array:
+        # A target impedance spans decades, and has its peaks in any of them.
+        return _across(self.band, sweep, np.geomspace if self.unit == "Ω" and self.band[0] else np.linspace)
+
+    def values(self, response: Response) -> Array:
+        return self.measure.of(response, self)
+
+    def margins(self, f: Array, response: Response) -> Array:
+        room = self.values(response) - self.level
+        size = max(abs(self.level), 0.01) if self.unit == "dB" else self.level
+        return (room if self.measure.at_least else -room) / size
+
+    def reached(self, f: Array, response: Response, *_: object) -> float:
+        return float(self.values(response)[self.margins(f, response).argmin()])
+
+    def __str__(self) -> str:
+        level = (
+            format_quantity(self.level, "Ω") if self.unit == "Ω" else f"{self.level:g} {self.unit}".strip()
+        )
+        limit = f"{level} or {'more' if self.measure.at_least else 'less'}"
+        return f"{self.measure.label}{self.where} {limit}, {format_band(self.band)}"
+
+
+class Measure(NamedTuple):
+    """A figure that a goal can limit, from below if `at_least`."""
+
+    label: str
+    unit: str
+    at_least: bool
+    of: Callable[[Response, Limit], Array]
+
+
+def _loss(response: Response, limit: Limit) -> Array:
+    return insertion_loss(response.s, *limit.ports)
+
+
+def _ripple(response: Response, limit: Limit) -> Array:
+    loss = _loss(response, limit)
+    return loss - loss.min()
+
+
+def _impedance(response: Response, limit: Limit) -> Array:
+    return np.max([abs(impedance(response.s, response.z0, port)) for port in limit.ports], axis=0)
+
+
+def _amplitude_balance(response: Response, limit: Limit) -> Array:
+    source, first, second = limit.ports
+    return abs(insertion_loss(response.s, source, first) - insertion_loss(response.s, source, second))
+
+
+def _phase_balance(response: Response, limit: Limit) -> Array:
+    source, first, second = limit.ports
+    turn = response.s[:, second, source] * response.s[:, first, source].conj()
+    # An output that gets nothing has no phase, which is no balance.
+    return np.where(turn == 0, 180, abs(np.angle(turn * np.exp(-1j * np.radians(limit.offset)), deg=True)))
+
+
+def _noise_figure(response: Response, limit: Limit) -> Array:
+    return np.fmin(noise_figure(response.s, response.excess, *limit.ports), _ENDLESS)
+
+
+def _stability(factor: Callable[[Array], Array]) -> Callable[[Response, Limit], Array]:
+    def of(response: Response, limit: Limit) -> Array:
+        ports = list(limit.ports)
+        # 0/0 is a port that reflects all and passes nothing: the very edge of stability.
+        return np.nan_to_num(factor(response.s[:, ports][:, :, ports]), nan=1).clip(-_ENDLESS, _ENDLESS)
+
+    return of
+
+
+MEASURES = {
+    "return_loss": Measure("return loss", "dB", True, lambda r, limit: return_loss(r.s, limit.ports)),
+    "insertion_loss": Measure("insertion loss", "dB", False, _loss),
+    "ripple": Measure("ripple", "dB", False, _ripple),
+    "rejection": Measure("rejection", "dB", True, _loss),
+    "isolation": Measure("isolation", "dB", True, _loss),
+    "amplitude": Measure("amplitude imbalance", "dB", False, _amplitude_balance),
+    "phase": Measure("phase imbalance", "deg", False, _phase_balance),
+    "impedance": Measure("impedance", "Ω", False, _impedance),
+    "gain": Measure("gain", "dB", True, lambda response, limit: -_loss(response, limit)),
+    "noise_figure": Measure("noise figure", "dB", False, _noise_figure),
+    "k": Measure("K", "", True, _stability(rollett)),
+    "mu": Measure("mu", "", True, _stability(mu)),
+}
 
 
 @dataclass(frozen=True)
@@ -62,6 +154,11 @@ class Edge:
     within: float
     level: float
     skirt: float | None = None
+    ports: tuple[int, ...] = (0, 1)
+    where: str = ""
+
+    figure = "edge"
+    unit = "Hz"
 
     def frequencies(self, sweep: Array) -> Array:
         low, high = sorted([self.frequency + self._inward, self.opposite])
@@ -75,19 +172,19 @@ class Edge:
             return np.array([nearest])
         return np.linspace(nearest, self.skirt, _SKIRT_POINTS)
 
-    def margins(self, f: Array, s: Array) -> Array:
-        loss, count = insertion_loss(s), len(self.outside)
+    def margins(self, f: Array, response: Response) -> Array:
+        loss, count = insertion_loss(response.s, *self.ports), len(self.outside)
         room, away = 1 - (loss - loss[count:].min()) / self.level, abs(f[count:] - self.frequency)
         own_half = away <= max(abs(f[0] - self.opposite) / 2, away.min())
         return np.append(-room[:count].max(), room[count:][own_half])
 
-    def reached(self, f: Array, s: Array, block: Block, z0: tuple[float, float], sweep: Array) -> float:
+    def reached(self, f: Array, response: Response, block: Component, sweep: Array) -> float:
         """The nearest edge, or NaN if there is none. If the skirt passes again, it is the edge after that."""
 
         def loss_at(at: Array) -> Array:
-            return insertion_loss(block.s(at, z0=z0))
+            return insertion_loss(block.s(at, z0=response.z0), *self.ports)
 
-        outside, own = np.split(insertion_loss(s), [len(self.outside)])
+        outside, own = np.split(insertion_loss(response.s, *self.ports), [len(self.outside)])
         level, f = own.min() + self.level, np.union1d(f, sweep)
         passes = loss_at(f) <= level
         rising = passes[1:][passes[:-1] != passes[1:]]
@@ -102,7 +199,7 @@ class Edge:
     def __str__(self) -> str:
         side = "lower" if self.opposite > self.frequency else "upper"
         wanted = f"within {self.within * 100:g}% of {format_quantity(self.frequency, 'Hz')}"
-        return f"{side} {self.level:g} dB edge {wanted}"
+        return f"{side} {self.level:g} dB edge{self.where} {wanted}"
 
 
 Goal = Limit | Edge
@@ -110,7 +207,7 @@ Goal = Limit | Edge
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """How a design does on one goal. `reached` is in `unit`: the worst loss in dB, or an edge in Hz."""
+    """How a design does on one goal. `reached` is in `unit`: the worst value over its band, or an edge."""
 
     goal: str
     reached: float
@@ -124,8 +221,8 @@ class Outcome:
 
     @property
     def _reached_text(self) -> str:
-        if self.unit == "dB":
-            return f"{self.reached:.2f} dB"
+        if self.unit in ("dB", "deg", ""):
+            return f"{self.reached:.2f} {self.unit}".strip()
         return "no such edge" if np.isnan(self.reached) else format_quantity(self.reached, self.unit)
 
     def __str__(self) -> str:
@@ -135,34 +232,36 @@ class Outcome:
 class Judge:
     """Goals, with the frequencies that they are judged at, so that a block is evaluated once for all."""
 
-    def __init__(self, goals: Sequence[Goal], sweep: Array, z0: tuple[float, float]) -> None:
+    def __init__(self, goals: Sequence[Goal], sweep: Array, z0: tuple[float, ...]) -> None:
         self._goals, self._sweep, self._z0 = goals, sweep, z0
         self._grids = [goal.frequencies(sweep) for goal in goals]
         self._f = np.unique(np.concatenate(self._grids))
         self._places = [np.searchsorted(self._f, grid) for grid in self._grids]
 
-    def margins(self, block: Block) -> list[Array]:
+    def margins(self, block: Component) -> list[Array]:
         """Each goal's margins over frequency."""
         return [goal.margins(f, s) for goal, f, s in self._responses(block)]
 
-    def outcomes(self, block: Block) -> tuple[Outcome, ...]:
+    def outcomes(self, block: Component) -> tuple[Outcome, ...]:
         """Each goal's worst case."""
         responses = self._responses(block)
         with quietly():
             return tuple(
                 Outcome(
                     goal=str(goal),
-                    reached=goal.reached(f, s, block, self._z0, self._sweep),
-                    unit="Hz" if isinstance(goal, Edge) else "dB",
+                    reached=goal.reached(f, s, block, self._sweep),
+                    unit=goal.unit,
                     margin=float(goal.margins(f, s).min()),
                 )
                 for goal, f, s in responses
             )
 
-    def _responses(self, block: Block) -> list[tuple[Goal, Array, Array]]:
+    def _responses(self, block: Component) -> list[tuple[Goal, Array, Response]]:
+        noisy = any(goal.figure == "noise_figure" for goal in self._goals)
         s = block.s(self._f, z0=self._z0)
-        return [(goal, f, s[at]) for goal, f, at in zip(self._goals, self._grids, self._places, strict=True)]
+        whole = Response(s, self._z0, block._excess_between(self._f, self._z0) if noisy else None)
+        return [(g, f, whole.at(at)) for g, f, at in zip(self._goals, self._grids, self._places, strict=True)]
 
 
-def _across(band: tuple[float, float], sweep: Array) -> Array:
-    return np.union1d(np.linspace(*band, _POINTS), sweep[(sweep > band[0]) & (sweep < band[1])])
+def _across(band: tuple[float, float], sweep: Array, spaced: Callable[..., Array] = np.linspace) -> Array:
+    return np.union1d(spaced(*band, _POINTS), sweep[(sweep > band[0]) & (sweep < band[1])])

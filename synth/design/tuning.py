@@ -8,7 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 from synth.arrays import Array
-from synth.components.block import Cascade, quietly
+from synth.components.block import Component, quietly
 from synth.components.stock import stock_values
 from synth.design.design import Design, Values
 from synth.errors import InputError, warn
@@ -26,7 +26,7 @@ _MOST_NEIGHBOURS = 400  # of one kind of step: all pairs of 14 values, or all tr
 _IMPOSSIBLE = -1e3  # the margin of dimensions that make no line
 
 Margins = Callable[[Array], Array]
-Model = Callable[[Values, Values | None, Array], Cascade]  # as `Design._varied`
+Model = Callable[[Values, Values | None, Array], Component]  # as `Design._varied`
 
 
 def tune(design: Design, *, seed: int = 0, progress: Callable[[float], None] | None = None) -> Design:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from synth.circuit.circuit import Circuit
+from synth.circuit.circuit import Circuit, NoisyCircuit
 from synth.circuit.subcircuit import (
     PIN_STYLES,
     check_identifier,
@@ -56,9 +56,11 @@ def export(
 
 
 def noise_of(circuit: Circuit, dialect: str) -> str:
-    """What a noise analysis of the netlist gives, in words that start with "thermal" or "none"."""
+    """What a noise analysis of the netlist gives. It starts with "thermal", "none" or "not known"."""
     if cause := _silence(circuit, dialect):
         return f"none: {cause}"
+    if isinstance(circuit, NoisyCircuit):
+        return circuit.noise
     if needs_negative_noise(circuit.elements):
         return f"thermal in ngspice and Xyce, whose negative resistors subtract noise; elsewhere, {_INSTEAD}"
     return "thermal, at the simulator's temperature"

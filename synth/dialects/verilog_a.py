@@ -38,11 +38,13 @@ def _lines(subcircuit: Subcircuit) -> Iterator[str]:
 
 def _waves(line: IdealLine) -> Iterator[str]:
     """A node for each end holds the wave that arrives there: what left the other end, one delay ago."""
-    ends = [_ends(node, line.common) for node in (line.a, line.b)]
+    ends = [_ends(node, line.common) * (node != line.common) for node in (line.a, line.b)]  # none if shorted
     waves = [f"_{line.name}_{end}" for end in "ab"]
     for here, wave, there, other in zip(ends, waves, ends[::-1], waves[::-1], strict=True):
-        yield f"    I({here}) <+ (V({here}) - 2 * V({wave})) / {number(line.z0)};  // {line.name}"
-        yield f"    I({wave}) <+ V({wave}) - absdelay(V({there}) - V({other}), {number(line.value)});"
+        if here:
+            yield f"    I({here}) <+ (V({here}) - 2 * V({wave})) / {number(line.z0)};  // {line.name}"
+        sent = f"V({there}) - V({other})" if there else f"-V({other})"
+        yield f"    I({wave}) <+ V({wave}) - absdelay({sent}, {number(line.value)});"
 
 
 def _charges(capacitors: list[Capacitor]) -> Iterator[str]:

@@ -79,6 +79,10 @@ def has_layout(design: Design) -> bool:
 
 def board_of(design: Design) -> Board:
     """Place every block. A design that is not all copper on one board is an `InputError`."""
+    if design._table.ports:
+        raise InputError(
+            "there is no layout: only a chain is a board, and this design has nodes", design.path
+        )
     with design._blaming(()):
         plan = design._plan or plan_of(list(design.cascade.blocks), design.z0)
     for fault in _faults(plan, design.z0):
@@ -128,7 +132,7 @@ def extent(polygons: list[Polygon]) -> Box:
     return (min(x), max(x)), (min(y), max(y))
 
 
-def _faults(plan: Plan, z0: tuple[float, float]) -> Iterator[str]:
+def _faults(plan: Plan, z0: tuple[float, ...]) -> Iterator[str]:
     if not plan.blocks:
         yield "the chain is only its one-port"
     for index, body in zip(plan.path, plan.bodies, strict=True):

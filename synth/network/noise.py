@@ -5,11 +5,14 @@ A passive network at T₀ has the correlation I − S·Sᴴ (Bosma's theorem). W
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from skrf import Frequency, Network
 
 from synth.arrays import Array, frozen
+
+if TYPE_CHECKING:
+    from skrf import Network
 
 T0 = 290.0  # K: the temperature at which a noise figure is defined
 _FOUR_KT = 4 * 1.38064852e-23 * T0  # with Boltzmann's constant as scikit-rf has it
@@ -74,15 +77,17 @@ class Noise:
         return through(onward, self.input_waves(z0))
 
 
-def noise_in(data: Network) -> Noise | None:
+def noise_in(data: "Network") -> Noise | None:
     """The noise parameters that a scikit-rf network has."""
     if data.nports != 2 or data.noise is None or data.noise_freq is None:
         return None
     return Noise(data.noise_freq.f, data.noise / _FOUR_KT)
 
 
-def set_noise(data: Network, noise: Noise | None) -> None:
+def set_noise(data: "Network", noise: Noise | None) -> None:
     """Give a scikit-rf network these noise parameters, or none."""
+    from skrf import Frequency
+
     data.noise = noise.chain * _FOUR_KT if noise else None
     data.noise_freq = Frequency.from_f(noise.f, unit="Hz") if noise else None
 

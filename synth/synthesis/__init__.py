@@ -19,14 +19,16 @@ def synthesize(model: Model, *, topology: str = "auto", noise: bool = True) -> C
     "state-space", which "auto" stands for, serves any model. "rlcg" gives a branch of R, L and C for each
     pole of a reciprocal model, and "positive" only positive parts, for a passive one-port.
 
-    With `noise`, the circuit of a passive model has the network's thermal noise. Where that cannot be had
-    the circuit is silent, and its `silence` says why.
+    With `noise`, the circuit of a passive model has the network's thermal noise, and the state-space
+    circuit of a model with noise parameters has those. Where that cannot be had, the circuit is silent,
+    and its `silence` says why.
     """
     topology = check_topology(topology)
     if not isinstance(model, Model):
         raise InputError(f"synthesize takes a Model, such as synth.fit gives, not a {type(model).__name__}")
-    silence = _silence(model) if noise else "it was not asked for"
-    if topology in ("auto", "state-space"):
+    state_space = topology in ("auto", "state-space")
+    silence = "it was not asked for" if not noise else "" if model.noise and state_space else _silence(model)
+    if state_space:
         circuit = state_space_circuit(model, silence)
     else:
         refuse_delays(model, f"the {topology} topology")

@@ -24,7 +24,7 @@ class Netlist:
 
     @property
     def noise(self) -> str:
-        """What a noise analysis gives, in words that start with "thermal" or "none"."""
+        """What a noise analysis gives, in words that start with "thermal", "none" or "not known"."""
         return noise_of(self.circuit, self.dialect)
 
     def summary(self) -> dict[str, Any]:
@@ -81,8 +81,12 @@ class NetlistOptions:
 
     def netlist(self, model: Model, output: FilePath, notes: Iterable[str] = ()) -> Netlist:
         """The netlist of `model` for the file `output`, with `notes` in its header. Nothing is written."""
+        self.resolve(output)
+        return self.written(synthesize(model, topology=self.topology, noise=self.noise), output, notes)
+
+    def written(self, circuit: Circuit, output: FilePath, notes: Iterable[str] = ()) -> Netlist:
+        """The same for a circuit."""
         dialect, name = self.resolve(output)
-        circuit = synthesize(model, topology=self.topology, noise=self.noise)
         if more := [note for note in notes if note not in circuit.notes]:
             circuit = replace(circuit, notes=[*circuit.notes, *more])
         text = export(circuit, dialect=dialect, name=name, pins=self.pins)

@@ -5,6 +5,7 @@ For Y, the ports themselves drive the states and take their currents. For Z, a g
 turns its current into the voltage of node i<k>, and behind it Z is built as Y is.
 
 Noise is one more input for each port: the voltage of the resistor at node w<k>. No other resistor has any.
+For a two-port with noise parameters, those voltages pass through a filter whose states are y<k>.
 A delay is one more output: what port k gives after delay j is summed at node d<k>_<j>, and sent down a line.
 """
 
@@ -16,16 +17,21 @@ import numpy as np
 
 from synth.arrays import Array, port_scale
 from synth.circuit import GROUND, Capacitor, Circuit, Element, IdealLine, Inductor, Port, Resistor, Vccs
+from synth.circuit.circuit import NoisyCircuit
 from synth.circuit.elements import dc_anchor, feed, shunt
 from synth.conversion import convert_model
 from synth.conversion.agreement import disagreement
 from synth.conversion.modes import Mode, modes_of
-from synth.errors import InputError
+from synth.errors import InputError, warn
 from synth.model import Model
+from synth.network.noise import Noise
+from synth.synthesis.amplifier import noise_filter
 from synth.synthesis.noise import ACTIVE, MAX_STATES, NoNoiseError, with_noise
+from synth.units import format_band
 
 # Cutting states may change S by this much, and making up for the gain that it could add as much again.
 CUT_ALLOWANCE = 1e-8
+_POOR_NOISE = 0.25  # dB; a target
 WAVE_OHMS = 1000.0
 # SPICE shortens its time step for any charge above 10 fC. With more than this on a state that peaks near
 # 1 V, it chases ringing that no port shows. Slow states need more, to keep their resistors moderate.
@@ -48,6 +54,8 @@ class _Terminals:
 
 def state_space_circuit(model: Model, silence: str) -> Circuit:
     """A circuit with the response of `model`, and its noise unless `silence` gives a reason for none."""
+    if model.noise and not silence:
+        return _with_noise_parameters(model, model.noise)
     circuit = _circuit(model, silence)
     if circuit.silence and not silence and model.parameter != "s" and model.order * model.ports <= MAX_STATES:
         # Far from z0, the rounding of Y or Z drowns a small loss that S still shows.
@@ -56,6 +64,33 @@ def state_space_circuit(model: Model, silence: str) -> Circuit:
             if disagreement(as_s.s, model) <= CUT_ALLOWANCE and not (other := _circuit(as_s, "")).silence:
                 return other
     return circuit
+
+
+def _with_noise_parameters(model: Model, noise: Noise) -> Circuit:
+    """The silent circuit of a two-port, with a filter of noise that adds to its waves."""
+    try:
+        as_s = convert_model(model, "s")
+    except InputError:
+        return _circuit(model, "noise parameters need a model that has an S form; fit S")
+    quiet, found = _circuit(as_s, "unused"), noise_filter(noise, model.s(noise.f), float(model.z0[0]))
+    level = np.sqrt(model.z0 / model.z0.max())
+    sinks, drive = (["a1", "b1"], level[[0, 0]]) if found.at_input else (["b1", "b2"], level)
+    elements, terminals = _noise_sources(model.z0, _Terminals([], np.zeros(0), sinks, drive / WAVE_OHMS))
+    for source, column in zip(terminals.sources, found.constant.T, strict=True):
+        elements += _outputs(source, column, terminals)
+    for number, mode in enumerate(found.modes, 1):
+        elements += _states(f"y{number}", mode, terminals)
+    band = format_band((noise.f[0], noise.f[-1]))
+    words = f"thermal sources give the data's noise figure to {found.error:.2g} dB, from {band}"
+    if found.error > _POOR_NOISE:
+        warn(f"the netlist's noise figure is up to {found.error:.2g} dB from that of the noise parameters")
+    return NoisyCircuit(
+        elements=[*quiet.elements, *elements],
+        ports=quiet.ports,
+        topology=quiet.topology,
+        notes=quiet.notes,
+        noise=words,
+    )
 
 
 def _circuit(model: Model, silence: str) -> Circuit:

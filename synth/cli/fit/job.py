@@ -89,6 +89,7 @@ class FitJob:
         from synth.data.shaping import steps_of
         from synth.fitting import fit
         from synth.fitting.request import nearly_reciprocal
+        from synth.network.noise import noise_in
 
         options = {**self.fitting, **weight_arguments(self.weights, data)}
         if self.netlist.topology == "rlcg" and options["reciprocal"] is None and nearly_reciprocal(data.s):
@@ -100,4 +101,4 @@ class FitJob:
             if not any(caution.text in text for caution in model.origin.cautions):  # the summary has those
                 warn(text)
         notes = dict.fromkeys([*(f"Shaped: {step}" for step in steps_of(data)), *model.origin.notes])
-        return replace(model, origin=replace(model.origin, notes=tuple(notes)))
+        return replace(model, origin=replace(model.origin, notes=tuple(notes)), noise=noise_in(data))

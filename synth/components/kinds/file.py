@@ -15,8 +15,10 @@ from synth.reading import read
 
 
 class FileTable(BlockTable):
+    NODES = "one for each of its ports"
+
     file: FileName
-    ports: Annotated[list[int], Field(min_length=1, max_length=2)] | None = None
+    ports: Annotated[list[int], Field(min_length=1)] | None = None
 
     def build(self, setting: Setting) -> Block:
         return setting.data[self.data_key]

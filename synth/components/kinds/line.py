@@ -28,10 +28,15 @@ class LineTable(_Line):
 
 
 class _StubTable(_Line):
+    NODES = 'the one that it hangs from; for both ends, use type = "line"'
+
     side: Literal["left", "right"] | None = None
 
     def _side(self, setting: Setting) -> int:
-        if setting.version == 1 and (keys := self.model_fields_set & {"side", "via"}):
+        keys = self.model_fields_set & {"side", "via"}
+        if keys and self.nodes:
+            raise InputError(f"the key {min(keys)!r} describes a board, and nodes are ideal junctions")
+        if keys and setting.version == 1:
             raise InputError(
                 f"the key {min(keys)!r} describes a board; write version = 2 above the first table"
             )

@@ -14,6 +14,7 @@ from synth.components.stock import nearest_stock
 from synth.components.tables import BadKey
 from synth.components.values import Farads, Henries, Hertz, Number, Ohms, StockSeries, Value, Variable
 from synth.components.vendor import SeriesPart, ShuntPart, part_data
+from synth.network.topology import GROUND
 from synth.reading import read
 
 UNITS = {"r": "Ω", "l": "H", "c": "F"}
@@ -76,6 +77,12 @@ class SeriesTable(LumpedTable):
 
 class ShuntTable(LumpedTable):
     TYPE = "shunt"
+    NODES = 'the one that it hangs from; between two nodes, use type = "series"'
+
+    @property
+    def wired_nodes(self) -> tuple[str, ...]:
+        nodes = self.nodes or ()
+        return nodes[:1] if nodes[1:] == (GROUND,) else nodes
 
     def build(self, setting: Setting) -> Block:
         return (

@@ -53,6 +53,10 @@ class Strips(BlockTable):
                 values[opening] -= etch
         return _shared(kind.model(**values | {"substrate": self._substrate(setting)}))
 
+    def varies(self, setting: Setting) -> bool:
+        board_varies = setting.tolerances or (setting.substrate and setting.substrate.has_variables)
+        return super().varies(setting) or bool(board_varies and self.line_kind != "ideal")
+
     def metres(self, setting: Setting) -> float:
         """The length. An angle is that of the board as drawn, whatever its errors."""
         length, frequency = self.length, self.frequency or setting.frequency

@@ -11,6 +11,7 @@ from synth.components.values import Address, Scope, Variable, located, not_one_o
 from synth.design.files.source import Source
 from synth.design.files.stock import in_stock
 from synth.design.files.tables import FORMAT_VERSION, DesignTable
+from synth.design.files.wiring import check_names
 from synth.errors import InputError, warn
 
 
@@ -29,6 +30,7 @@ def check_design(source: Source) -> tuple[DesignTable, dict[str, Variable]]:
         table = DesignTable.model_validate(raw, context=scope)
     except ValidationError as error:
         raise _explained(error.errors()[0], source) from error
+    check_names(table, source)
     for name in scope.declared:
         if name not in scope.found:
             warn(f'{path}: the variable {name} is not used; a block refers to it as "${name}"')

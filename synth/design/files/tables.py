@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, model_validator
 from synth.components.kinds import KINDS
 from synth.components.kinds.base import BlockTable
 from synth.components.tables import BadKey, SubstrateTable, Table, one_of
-from synth.components.values import Address, Hertz, LengthSpread, NumberSpread, Spread, quantity
+from synth.components.values import Address, Hertz, LengthSpread, NodeNames, NumberSpread, Spread, quantity
 from synth.design.files.goals import GOAL_KINDS, GoalTable
 
 FORMAT_VERSION = 2  # the newest; a file that gives none is of version 1
@@ -48,16 +48,17 @@ class ToleranceTable(Table):
         return self
 
 
-def _references(raw: Any) -> tuple[float, float]:
+def _references(raw: Any) -> tuple[float, ...]:
     values = [quantity(value, "Ω") for value in (raw if isinstance(raw, list) else [raw])]
-    if len(values) not in (1, 2) or min(values) <= 0:
-        raise ValueError("give one impedance above 0, or one for each of the two ports")
-    return values[0], values[-1]
+    if not values or min(values) <= 0:
+        raise ValueError("give one impedance above 0, or one for each port")
+    return tuple(values)
 
 
 class DesignTable(Table):
     version: int = 1
-    z0: Annotated[tuple[float, float], PlainValidator(_references)] = (50.0, 50.0)
+    z0: Annotated[tuple[float, ...], PlainValidator(_references)] = (50.0,)
+    ports: NodeNames | None = None
     sweep: SweepTable
     frequency: Hertz | None = None
     substrate: SubstrateTable | None = None
@@ -65,6 +66,17 @@ class DesignTable(Table):
     block: Annotated[list[_Block], Field(min_length=1)]
     goal: list[_Goal] = Field(default_factory=list)
     tolerance: ToleranceTable | None = None
+
+    @model_validator(mode="after")
+    def _z0_suits_the_ports(self) -> Self:
+        if len(self.z0) not in (1, len(self.port_names)):
+            count = len(self.ports) if self.ports else "two"
+            raise BadKey(f"z0: give one impedance above 0, or one for each of the {count} ports", "z0")
+        return self
+
+    @property
+    def port_names(self) -> tuple[str, ...]:
+        return self.ports or ("1", "2")
 
     @property
     def board_tolerances(self) -> dict[str, Spread]:

@@ -195,7 +195,7 @@ def _level(prediction: Prediction, goal: Goal) -> float:
     """Where a goal lies on a scale of |S| in dB."""
     if isinstance(goal, Edge):
         return -prediction.best_loss(goal) - goal.level
-    return -goal.decibels - (prediction.best_loss(goal) if goal.figure == "ripple" else 0)
+    return -goal.level - (prediction.best_loss(goal) if goal.figure == "ripple" else 0)
 
 
 def _masks(ax: Axes, prediction: Prediction, goals: list[tuple[Goal, Outcome]]) -> None:

@@ -1,0 +1,110 @@
+"""Fitted models for a design's netlist: of one component, or of the whole design."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from skrf import Network
+
+from synth.arrays import Array
+from synth.components.block import Component, Grounded, quietly
+from synth.components.data import Data
+from synth.components.wired import ToGround
+from synth.errors import collected_warnings, warn
+from synth.limits import DEFAULT_TOL, falls_short
+from synth.model import Model
+from synth.network.multiport import network
+from synth.network.noise import noise_in
+
+Progress = Callable[[str], None] | None
+
+_FEWEST, _MOST = 201, 6401  # samples of a computed component
+_LARGEST_STEP = 0.1  # of S, over the first 38% of a step: a share that no whole number of turns hides
+_FROM_DC = 0.01  # the RMS error in the sweep beyond which a model from 0 Hz is not good enough; a target
+_BEYOND = 1.25  # data is fitted up to so many times the design's highest frequency
+
+
+def fitted(data: Network, tol: float | None, progress: Progress) -> Model:
+    """The model of `data`, with its noise parameters. What its cautions say is not also a warning."""
+    from synth.fitting import fit
+
+    with collected_warnings() as told:
+        model = fit(data, tol=tol, progress=progress)
+    cautions = model.origin.cautions if model.origin else ()
+    for text in told:
+        if not any(caution.text in text for caution in cautions):
+            warn(text)
+    return replace(model, noise=noise_in(data))
+
+
+def checked_error(
+    response: Callable[[Array], Array], block: Component, f: Array, z0: Sequence[float], tol: float | None
+) -> float:
+    """The RMS error of a netlist's `response`: at the sweep `f`, or between its points if far worse there."""
+    at, between = (_rms(response, block, points, z0) for points in (f, (f[1:] + f[:-1]) / 2))
+    if between > max(3 * at, tol or DEFAULT_TOL):
+        warn(f"the netlist's RMS error is {between:.2g} between the sweep's points; give the sweep more")
+        return between
+    if falls_short(at, tol):
+        warn(f"the fit falls short, with an RMS error of {at:.2g}; try a narrower sweep")
+    return at
+
+
+def model_of(
+    component: Component, ports: int, f: Array, z0: float, tol: float | None, progress: Progress
+) -> tuple[Model, list[int]]:
+    """A model that serves over the sweep `f`, and which of its ports are the component's."""
+    if not isinstance(component, Data):
+        alone = ToGround(component) if isinstance(component, Grounded) and ports == 1 else component
+        return _of_computed(alone, f, z0, tol, progress), list(range(ports))
+    source = component.source
+    if isinstance(source, Model):
+        return source, component._chosen
+    if component._noise:
+        return fitted(source, None, progress), component._chosen
+    kept = slice(max(int(np.searchsorted(source.f, _BEYOND * f[-1])) + 1, _FEWEST))
+    data = network(source.f[kept], component._pick(source.s[kept]), component._references[component._chosen])
+    data.name = source.name
+    return fitted(data, None, progress), list(range(ports))
+
+
+def _of_computed(component: Component, f: Array, z0: float, tol: float | None, progress: Progress) -> Model:
+    """From 0 Hz; or over the sweep alone where no model follows it that far, as past a guide's cutoff."""
+    tried = []
+    for low in dict.fromkeys([0.0, f[0] if len(f) > 1 else 0.0]):
+        with quietly():
+            data = component.network(_samples(component, low, f, z0), z0=z0)
+        data.name = "the design"
+        with collected_warnings() as told:
+            model = fitted(data, tol, progress)
+        tried.append((_rms(model.s, component, f, [z0]), model, told))
+        if tried[0][0] <= _FROM_DC:
+            break
+    # A model that is right at DC is worth some error in the band.
+    _, model, told = tried[-1] if tried[-1][0] < tried[0][0] / 3 else tried[0]
+    for text in told:
+        warn(text)
+    return model
+
+
+def _samples(component: Component, low: float, sweep: Array, z0: float) -> Array:
+    """Even steps that are fine enough to follow the component, and the sweep's decades below the first."""
+    top, count = max(sweep[-1], 1.0), _FEWEST
+    while True:
+        f, step = np.linspace(low, top, count, retstep=True)
+        change = component.s(f[:-1] + 0.382 * step, z0=z0) - component.s(f[:-1], z0=z0)
+        if count >= _MOST or abs(change).max() <= _LARGEST_STEP:
+            break
+        count = 2 * count - 1
+    first = sweep[sweep > 0].min(initial=top)
+    if first >= f[1] / 2:
+        return f
+    return np.union1d(f, np.geomspace(first, f[1], 2 + int(10 * np.log10(f[1] / first)))[:-1])
+
+
+def _rms(response: Callable[[Array], Array], block: Component, f: Array, z0: Sequence[float]) -> float:
+    if not len(f):
+        return 0.0
+    with quietly():
+        made, true = response(f), block.s(f, z0=z0)
+    return float(np.sqrt(np.mean(abs(made - true[:, : made.shape[1], : made.shape[1]]) ** 2)))

@@ -1,0 +1,172 @@
+"""The circuit of a design: its parts as themselves, and a fitted circuit for each other component."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.circuit import GROUND, Capacitor, Circuit, Coupling, Element, IdealLine, Port, Resistor, Vccs
+from synth.circuit.circuit import NoisyCircuit
+from synth.circuit.elements import nodes_of
+from synth.circuit.solvable import Groups
+from synth.components.block import Cascade, within
+from synth.components.data import Data
+from synth.components.netlist import ToFit, inner
+from synth.components.wired import Wired
+from synth.design.models import Progress, checked_error, model_of
+from synth.design.pieces import pieces_of
+from synth.errors import collected_warnings, warn
+from synth.limits import DEFAULT_TOL
+from synth.model import Model
+from synth.synthesis import synthesize
+
+_JOINT_OHMS = 1e-5  # between two ports on one node, since each needs its own; the least that HSPICE takes
+_CHECKED = 401  # points of the sweep at most, since a circuit with lines is solved a frequency at a time
+_TIGHTER = 1e-4  # the tolerance of each computed component, if their errors add up to more than the usual
+# Without it, a loop of fitted throughs or a node between fitted opens would have no solution at DC.
+_LOSS = 1e-8
+
+
+class Fitted(NamedTuple):
+    """The model in a netlist of the block, or the blocks, of this `place`."""
+
+    place: str
+    model: Model
+
+    def summary(self) -> dict[str, Any]:
+        """Plain values for JSON."""
+        origin = self.model.origin
+        cautions = [vars(caution) for caution in origin.cautions] if origin else []
+        keys = {key: origin and getattr(origin, key) for key in ("band", "rms", "passive", "dc")}
+        return {"place": self.place, "order": self.model.order, **keys, "cautions": cautions}
+
+
+@dataclass(frozen=True)
+class DesignCircuit:
+    """`rms` is the error of the circuit's S against the design's."""
+
+    circuit: Circuit
+    fitted: tuple[Fitted, ...]
+    rms: float
+
+
+def circuit_of(
+    network: Cascade | Wired, f: Array, z0: tuple[float, ...], source: str, progress: Progress = None
+) -> DesignCircuit:
+    """The circuit of the design called `source`, for its sweep `f` between ports of `z0`."""
+    pieces, pins = pieces_of(network)
+    to_fit = [piece for piece in pieces if isinstance(piece, ToFit)]
+    some = f[np.unique(np.linspace(0, len(f) - 1, _CHECKED).round().astype(int))]
+    made: dict[Any, tuple[Model, list[int], Circuit]] = {}
+
+    def subcircuit(piece: ToFit, tol: float | None) -> tuple[Model, list[int], Circuit]:
+        key = piece.component, len(piece.nodes), None if isinstance(piece.component, Data) else tol
+        if key not in made:
+            with within(place := _place(piece.name)), collected_warnings() as told:
+                model, own = model_of(*key[:2], f, z0[0], tol, progress)
+                made[key] = model, own, synthesize(_slightly_lossy(model))
+            notes[key] = [f"{place}: {text}" for text in told]
+        for text in notes[key]:
+            warn(text)
+        return made[key]
+
+    def assembled(tol: float | None) -> tuple[DesignCircuit, list[str]]:
+        with collected_warnings() as told:
+            parts = {piece.name: subcircuit(piece, tol) for piece in to_fit}
+            elements = [
+                e for p in pieces for e in (_placed(p, *parts[p.name][1:]) if isinstance(p, ToFit) else [p])
+            ]
+            circuits = {_place(name): circuit for name, (_, _, circuit) in parts.items()}
+            circuit = _whole(elements, list(map(Port, pins, z0)), circuits, source)
+            fitted = tuple(Fitted(_place(name), model) for name, (model, _, _) in parts.items())
+            return DesignCircuit(circuit, fitted, checked_error(circuit.s, network, some, z0, None)), told
+
+    notes: dict[Any, list[str]] = {}
+    tried = [assembled(None)]
+    if tried[0][0].rms > DEFAULT_TOL and not all(isinstance(piece.component, Data) for piece in to_fit):
+        tried.append(assembled(_TIGHTER))
+    best, told = tried[-1] if tried[-1][0].rms < tried[0][0].rms / 2 else tried[0]
+    for text in told:
+        warn(text)
+    return best
+
+
+def _place(name: str) -> str:
+    """In words: "3_through" is block 3, through, and "2to5" is blocks 2 to 5."""
+    number, _, load = name.partition("_")
+    return f"block{'s' * ('to' in number)} {number.replace('to', ' to ')}{', ' * bool(load)}{load}"
+
+
+def _slightly_lossy(model: Model) -> Model:
+    def less(part: Any) -> Any:
+        return replace(part, residues=part.residues * (1 - _LOSS), d=part.d * (1 - _LOSS))
+
+    return replace(less(model), delayed=tuple(map(less, model.delayed))) if model.parameter == "s" else model
+
+
+def _placed(piece: ToFit, own: list[int], circuit: Circuit) -> Iterator[Element]:
+    """The elements of `circuit` under the block's name. Ports that are not the block's `own` are matched."""
+    outer = {circuit.ports[port].node: node for port, node in zip(own, piece.nodes, strict=True)}
+    loads = [Resistor(f"Rload_{p.node}", p.node, GROUND, p.z0) for p in circuit.ports if p.node not in outer]
+    outer[GROUND] = piece.reference
+    names = {node: inner(piece.name, node) for e in circuit.elements for node in nodes_of(e)} | outer
+    for e in (*circuit.elements, *loads):
+        yield replace(_renamed(e, names), name=f"{e.letter}{piece.name}_{e.name[1:]}")
+
+
+def _renamed(element: Element, names: dict[str, str]) -> Element:
+    assert not isinstance(element, Coupling)
+    keys = ("a", "b", "control_a", "control_b", "common")
+    return replace(element, **{key: names[getattr(element, key)] for key in keys if hasattr(element, key)})  # type: ignore[arg-type]
+
+
+def _whole(elements: list[Element], ports: list[Port], circuits: dict[str, Circuit], source: str) -> Circuit:
+    elements, ports = _without_wires(elements, ports)
+    notes = [
+        f"Source: the design {source}",
+        "Names: L3 is the inductor of block 3, and b3_... a node inside it",
+    ]
+    for place, circuit in circuits.items():
+        notes += [f"Fitted: {place}", *(f"  {note}" for note in circuit.notes)]
+    made: dict[str, Any] = {"elements": elements, "ports": ports, "topology": "parts", "notes": notes}
+    if silent := [f"{place} is silent, since {c.silence}" for place, c in circuits.items() if c.silence]:
+        return NoisyCircuit(**made, noise=f"not known, and too low in a simulation: {_listed(silent)}")
+    if noisy := [f"in {place}, {c.noise}" for place, c in circuits.items() if isinstance(c, NoisyCircuit)]:
+        return NoisyCircuit(**made, noise=f"thermal, at the simulator's temperature; {_listed(noisy)}")
+    return Circuit(**made)
+
+
+def _listed(texts: Sequence[str]) -> str:
+    return "; ".join([*texts[:3], *[f"and so for {len(texts) - 3} more"] * (len(texts) > 3)])
+
+
+def _without_wires(elements: list[Any], ports: list[Port]) -> tuple[list[Element], list[Port]]:
+    """Nodes that a part of 0 Ω or 0 H joins become one, and what can then carry no current goes."""
+    groups = Groups()
+    for e in elements:
+        if e.value == 0 and not isinstance(e, Capacitor):
+            groups.join(e.a, e.b)
+    nodes = [GROUND, *(port.node for port in ports), *(node for e in elements for node in nodes_of(e))]
+    first: dict[str, str] = {}
+    names = {node: first.setdefault(groups.root(node), node) for node in nodes}
+    kept = list(_live(_renamed(e, names) for e in elements if e.value))
+    taken = {GROUND}
+    for n, port in enumerate(ports):
+        if (node := names[port.node]) in taken:
+            own = port.node if port.node != node else f"p{n + 1}"
+            kept.append(Resistor(f"Rjoint_{n + 1}", own, node, _JOINT_OHMS))
+            node = own
+        taken.add(node)
+        ports[n] = replace(port, node=node)
+    return kept, ports
+
+
+def _live(elements: Iterable[Any]) -> Iterator[Element]:
+    for e in elements:
+        if isinstance(e, IdealLine):
+            if e.a != e.common or e.b != e.common:
+                yield replace(e, a=e.b, b=e.a) if e.a == GROUND else e
+        elif e.a != e.b and not (isinstance(e, Vccs) and e.control_a == e.control_b):
+            yield e
