@@ -1,5 +1,6 @@
 """`synth cascade`: a design file to its figures, and to Touchstone, a netlist or a board."""
 
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,30 +11,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from synth.cli.netlist_options import (
-    Dialect,
-    Name,
-    Pins,
-    Topology,
-    netlist_fields,
-    netlist_options,
-    show_branches,
-)
+from synth.cli.netlist_options import Dialect, Name, Pins, netlist_fields, netlist_options, show_branches
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json, tell
 from synth.cli.report_options import Pictures, Plot, Report, Schematic
-from synth.errors import InputError, collected_warnings, warn
+from synth.errors import InputError, collected_warnings
 from synth.files import check_kind, check_outputs, write_files
-from synth.limits import DEFAULT_TOL, falls_short
+from synth.limits import falls_short
+from synth.units import parse_quantity
 
 if TYPE_CHECKING:
     from skrf import Network
 
-    from synth.cascade import Analysis, Block, Design, Outcome, Yield
+    from synth.cascade import Analysis, Design, Outcome, Yield
+    from synth.components.block import Component
+    from synth.design.netlist import DesignCircuit
     from synth.layout import FullWave
-    from synth.model import Model
     from synth.report.pages.page import Page
 
 _PANEL, _BOARD = "Tuning and yield", "The board"
+_SNP = re.compile(r"\.s\d+p")
 _LOG_INTERVAL = 30  # seconds between lines of progress, where there is no terminal
 
 
@@ -41,7 +37,11 @@ def command(
     path: Annotated[Path, typer.Argument(metavar="DESIGN", help="A TOML design file.")],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="Touchstone (.s2p, .ts), or a fitted netlist (.cir and more)."),
+        typer.Option("--output", "-o", help="Touchstone (.sNp, .ts), or a netlist (.cir and more)."),
+    ] = None,
+    at: Annotated[
+        str | None,
+        typer.Option("--at", help="Also print the figures at this frequency, and draw its circles."),
     ] = None,
     tuned_path: Annotated[
         Path | None,
@@ -83,9 +83,22 @@ def command(
         ),
     ] = None,
     tol: Annotated[
-        float | None, typer.Option("--tol", help="The RMS error of S to fit to.", rich_help_panel="Netlist")
+        float | None,
+        typer.Option(
+            "--tol",
+            help="Fit one model to the whole design, to this RMS error of S.",
+            rich_help_panel="Netlist",
+        ),
     ] = None,
-    topology: Topology = "auto",
+    topology: Annotated[
+        str | None,
+        typer.Option(
+            "--topology",
+            help="Fit one model to the whole design, as auto, state-space, rlcg or positive. "
+            "By default the netlist keeps the design's parts.",
+            rich_help_panel="Netlist",
+        ),
+    ] = None,
     dialect: Dialect = None,
     name: Name = None,
     pins: Pins = "ground",
@@ -94,17 +107,20 @@ def command(
     schematic: Schematic = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Predict a chain of lines, stubs and parts; tune it; write it as Touchstone, a netlist or copper."""
+    """Predict a network of lines, parts and data; tune it; write it as Touchstone, a netlist or copper."""
     from synth.cascade import load_design
-    from synth.design.summary import fields_of
+    from synth.design.summary import fields_of, spot_fields, spot_of
     from synth.design.tolerance import check_trials
 
     fits = _is_netlist(output, dialect)
-    options = netlist_options(topology, dialect, name, pins, output if fits else None)
+    options = netlist_options(
+        "auto" if topology is None else topology, dialect, name, pins, output if fits else None
+    )
     if not fits and (tol is not None or options != type(options)()):
         raise InputError("--tol, --topology, --dialect, --name and --pins are for a netlist; add -o OUT.cir")
     if mesh is not None and not solves:
         raise InputError("--mesh is for openEMS; add --full-wave")
+    frequency = None if at is None else _frequency(at)
     pictures, layouts = Pictures(report=report, plot=plot, schematic=schematic), layouts or []
     with collected_warnings(pass_on=True) as told:
         design = load_design(path)
@@ -112,6 +128,9 @@ def command(
         check_outputs([output, tuned_path, *pictures.paths, *_layout_paths(design, layouts)], inputs)
         check_kind(tuned_path, "a design")
         _check_ports(design, None if fits else output)
+        if frequency is not None:
+            with collected_warnings():  # so that it cannot fail after a long tuning
+                spot_of(design, design.cascade, frequency)
         if trials is not None:
             check_trials(design, trials)
         solved = _solved(design, mesh, tuned_path is not None, seed) if solves else None
@@ -121,19 +140,22 @@ def command(
         block, network = (
             (solved.block, solved.analysis.network) if solved else (design.cascade, analysis.network)
         )
-        model, rms = _fitted(design, block, network, tol) if fits else (None, 0.0)
-        netlist = options.netlist(model, output) if model and output else None
-    poor = falls_short(rms, tol)
+        spot = None if frequency is None else spot_of(design, block, frequency)
+        whole = solves or tol is not None or topology is not None
+        made = _circuit(design, block, network, options.topology if whole else None, tol) if fits else None
+        netlist = options.written(made.circuit, output) if made and output else None
+    poor = made is not None and falls_short(made.rms, tol)
 
     def page() -> "Page":
         from synth.report.pages.cascade import cascade_page
 
-        fitted = (model, netlist.circuit) if model and netlist else None
         title = (tuned_path or path).name
-        return cascade_page(title, design, analysis, outcomes, boards, fitted, poor, solved)
+        return cascade_page(title, design, analysis, outcomes, boards, made, poor, solved, spot)
 
     result = _as_json(design, analysis, outcomes, boards, solved)
-    fields = fields_of(design, analysis) + [("goal", str(outcome)) for outcome in outcomes]
+    result["at"] = spot and spot.summary()
+    fields = fields_of(design, analysis) + (spot_fields(design, spot) if spot else [])
+    fields += [("goal", str(outcome)) for outcome in outcomes]
     fields += _full_wave_fields(solved) if solved else []
     fields += boards.fields() if boards else []
     drawn = _layout_files(design, layouts)
@@ -145,11 +167,10 @@ def command(
             (f"tuned {key}", text + stopped.get(key, "")) for key, text in design.free_as_written.items()
         ]
         fields += [("tuned design", str(tuned_path))]
-    if output and model and netlist:
+    if output and made and netlist:
         files[output] = netlist.text
-        passive = model.origin is not None and model.origin.passive
-        result |= {"order": model.order, "rms": rms, "passive": passive} | netlist.summary()
-        fields += [("model", repr(model).strip("<>")), *netlist_fields(netlist, output)]
+        result |= made.summary() | netlist.summary()
+        fields += [*made.fields(), *netlist_fields(netlist, output)]
     elif output is not None:
         files[output] = _touchstone(network, output, tuned_path or path, "openEMS" if solved else "rf-synth")
         fields += [("touchstone", str(output))]
@@ -173,20 +194,27 @@ def _is_netlist(output: Path | None, dialect: str | None) -> bool:
     if output is None:
         return False
     suffix = output.suffix.lower()
-    if suffix in (".s1p", ".s2p", ".ts"):
+    if suffix == ".ts" or _SNP.fullmatch(suffix):
         return False
     if dialect is not None or any(suffix in known.extensions for known in DIALECTS.values()):
         return True
     if suffix:
-        touchstone = "name it .s2p or .ts for Touchstone, or .s1p if the chain ends in a one-port"
+        touchstone = "name it .s2p or so, by its count of ports, or .ts for Touchstone"
         raise InputError(f"{touchstone}; for a netlist, .cir or give --dialect", output)
     return False
 
 
 def _check_ports(design: "Design", touchstone: Path | None) -> None:
-    ports = 1 if design._ends_in_load else 2
-    if touchstone and touchstone.suffix.lower() == f".s{3 - ports}p":
-        raise InputError(f"this chain is a {ports}-port; name it .s{ports}p", touchstone)
+    ports, suffix = design._port_count, touchstone.suffix.lower() if touchstone else ""
+    if _SNP.fullmatch(suffix) and suffix != f".s{ports}p":
+        kind = "design" if design._table.ports else "chain"
+        raise InputError(f"this {kind} is a {ports}-port; name it .s{ports}p", touchstone)
+
+
+def _frequency(text: str) -> float:
+    if (hertz := parse_quantity(text, "Hz")) < 0:
+        raise InputError(f"--at takes a frequency of 0 Hz or more, not {text}")
+    return hertz
 
 
 def _layout_paths(design: "Design", paths: list[Path]) -> list[Path]:
@@ -244,32 +272,23 @@ def _tried(design: "Design", solved: "FullWave | None", trials: int, seed: int) 
         return yield_of(design, model, trials, seed, lambda: step("yield", 1))
 
 
-def _fitted(design: "Design", block: "Block", network: "Network", tol: float | None) -> tuple["Model", float]:
-    """The model, and its RMS error: at the sweep's points, or between them if it is far worse there."""
-    import numpy as np
-
-    from synth.components.block import quietly
-    from synth.fitting import fit
+def _circuit(
+    design: "Design", block: "Component", network: "Network", topology: str | None, tol: float | None
+) -> "DesignCircuit":
+    """One model of `network` in this `topology`; or without one, the design's own parts."""
+    from synth.design.netlist import whole_circuit
 
     with progress_bar() as step:
-        model = fit(network, tol=tol, progress=step)
-    assert model.origin
-    midway, rms = (design.f[1:] + design.f[:-1]) / 2, model.origin.rms
-    with quietly():
-        true = block.s(midway, z0=design.z0)[:, : model.ports, : model.ports]
-    between = float(np.sqrt(np.mean(abs(model.s(midway) - true) ** 2)))
-    if between > max(3 * rms, tol or DEFAULT_TOL):
-        warn(f"the netlist's RMS error is {between:.2g} between the sweep's points; give the sweep more")
-        return model, between
-    if falls_short(rms, tol):
-        warn(f"the fit falls short, with an RMS error of {rms:.2g}; try a narrower sweep")
-    return model, rms
+        if topology is None:
+            return design._circuit(step)
+        return whole_circuit(block, network, design.z0, topology, tol, step)
 
 
 def _touchstone(network: "Network", output: Path, source: Path, solver: str) -> str:
     from synth.reading import touchstone_text
 
     comments = [f"Computed by {solver} from the design {source.name}"]
+    comments += [f"The ports, in order: {', '.join(network.port_names)}"] if network.port_names else []
     return touchstone_text(network, comments, version=2 if output.suffix.lower() == ".ts" else 1)
 
 
@@ -291,6 +310,7 @@ def _as_json(
     return {
         "version": design._table.version,
         "z0": design.z0,
+        "ports": design._table.port_names[: design._port_count],
         "frequency": design.f,
         **_response_json(analysis, outcomes),
         "power": design._power(design.f)._asdict() if design._ends_in_load else None,
@@ -310,5 +330,6 @@ def _response_json(analysis: "Analysis", outcomes: tuple["Outcome", ...]) -> dic
         "pass_bands": [asdict(band) for band in analysis.pass_bands],
         "under_3db": analysis.under_3db,
         "zeros": analysis.zeros,
+        **{key: getattr(analysis, key) for key in ("gain", "noise_figure", "k", "mu")},
         "goals": [asdict(outcome) | {"met": outcome.met} for outcome in outcomes],
     }

@@ -32,6 +32,7 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Check data or a saved model for gain, and data for other faults. The status is 1 if there is gain."""
+    from synth.cli.amplifier import amplifier_report
     from synth.data.shaping.request import requested
     from synth.model import Model
     from synth.passivity import check_passivity
@@ -46,9 +47,11 @@ def command(
         raise InputError(f"--{name.replace('_', '-')} is for data, and this is a saved model", file)
     verdict = check_passivity(subject)
     fields, keys = _on_model(subject, verdict) if isinstance(subject, Model) else _on_data(subject, verdict)
+    more_fields, more_keys = amplifier_report(subject)
     if json:
-        show_json(asdict(verdict) | keys)
+        show_json(asdict(verdict) | keys | more_keys)
     else:
+        fields += more_fields
         lines = [(label, wrap(text, 88, break_on_hyphens=False)) for label, text in fields]
         show_fields((label * (index == 0), line) for label, text in lines for index, line in enumerate(text))
     if not verdict.passive:

@@ -14,15 +14,13 @@ from synth.errors import InputError, warn
 from synth.lines.materials import NEARLY_DC
 from synth.model import Model
 from synth.network.multiport import renormalised
-from synth.network.noise import Noise, excess_renormalised, noise_in, thermal
+from synth.network.noise import Noise, excess_renormalised, thermal
 from synth.network.twoport import Scattering, join, renormalized, step
-from synth.passivity.check import check_passivity, shows_gain
-from synth.passivity.gain import is_below
+from synth.responses.amplifier import has_gain, noise_parameters
 from synth.units import format_band, format_quantity
 
 _SLACK = 1e-9  # of the top frequency: files round their frequencies
 _SAME = 1e-14  # two frequencies that differ by rounding alone
-_MEASURED_GAIN = 1.05  # the largest singular value of S that is put down to the errors of a measurement
 _LARGEST_STEP = 0.5  # of S between samples, about 30° of phase; beyond it a spline errs by more than 1e-3
 
 
@@ -88,19 +86,11 @@ class Data(Block, Load):
 
     @cached_property
     def _noise(self) -> Noise | None:
-        return self.source.noise if isinstance(self.source, Model) else noise_in(self.source)
+        return noise_parameters(self.source)
 
     @cached_property
     def _has_gain(self) -> bool:
-        """Whether it has more gain than the errors of a measurement give a passive network."""
-        if isinstance(self.source, Network):
-            s = self.source.s
-        elif self.source.origin:
-            low, high = self.source.origin.band
-            s = self.source.s(np.linspace(low, high, 201))
-        else:
-            return not check_passivity(self.source).passive
-        return not is_below(s, _MEASURED_GAIN) or shows_gain(s)
+        return has_gain(self.source)
 
     def _matrices(self, f: Array, ports: int) -> Array:
         if len(self._chosen) != ports:

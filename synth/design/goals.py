@@ -18,7 +18,7 @@ from synth.units import format_band, format_quantity
 
 _POINTS = 401  # across a goal's band, besides those of the sweep
 _SKIRT_POINTS = 60
-_ENDLESS = 300.0  # stands in for the K of a one-way amplifier, or the noise figure where nothing passes
+ENDLESS = 300.0  # stands in for the K of a one-way amplifier, or the noise figure where nothing passes
 
 
 class Response(NamedTuple):
@@ -113,14 +113,14 @@ def _phase_balance(response: Response, limit: Limit) -> Array:
 
 
 def _noise_figure(response: Response, limit: Limit) -> Array:
-    return np.fmin(noise_figure(response.s, response.excess, *limit.ports), _ENDLESS)
+    return np.fmin(noise_figure(response.s, response.excess, *limit.ports), ENDLESS)
 
 
 def _stability(factor: Callable[[Array], Array]) -> Callable[[Response, Limit], Array]:
     def of(response: Response, limit: Limit) -> Array:
         ports = list(limit.ports)
         # 0/0 is a port that reflects all and passes nothing: the very edge of stability.
-        return np.nan_to_num(factor(response.s[:, ports][:, :, ports]), nan=1).clip(-_ENDLESS, _ENDLESS)
+        return np.nan_to_num(factor(response.s[:, ports][:, :, ports]), nan=1).clip(-ENDLESS, ENDLESS)
 
     return of
 

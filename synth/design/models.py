@@ -25,16 +25,10 @@ _BEYOND = 1.25  # data is fitted up to so many times the design's highest freque
 
 
 def fitted(data: Network, tol: float | None, progress: Progress) -> Model:
-    """The model of `data`, with its noise parameters. What its cautions say is not also a warning."""
+    """The model of `data`, with its noise parameters."""
     from synth.fitting import fit
 
-    with collected_warnings() as told:
-        model = fit(data, tol=tol, progress=progress)
-    cautions = model.origin.cautions if model.origin else ()
-    for text in told:
-        if not any(caution.text in text for caution in cautions):
-            warn(text)
-    return replace(model, noise=noise_in(data))
+    return replace(fit(data, tol=tol, progress=progress), noise=noise_in(data))
 
 
 def checked_error(

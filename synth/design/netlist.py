@@ -5,23 +5,27 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from skrf import Network
 
 from synth.arrays import Array
 from synth.circuit import GROUND, Capacitor, Circuit, Coupling, Element, IdealLine, Port, Resistor, Vccs
 from synth.circuit.circuit import NoisyCircuit
 from synth.circuit.elements import nodes_of
 from synth.circuit.solvable import Groups
-from synth.components.block import Cascade, within
+from synth.components.block import Cascade, Component, within
 from synth.components.data import Data
 from synth.components.netlist import ToFit, inner
 from synth.components.wired import Wired
-from synth.design.models import Progress, checked_error, model_of
+from synth.design.models import Progress, checked_error, fitted, model_of
 from synth.design.pieces import pieces_of
 from synth.errors import collected_warnings, warn
 from synth.limits import DEFAULT_TOL
 from synth.model import Model
+from synth.passivity.check import check_passivity
 from synth.synthesis import synthesize
 
+_PARTS = "parts"  # the topology of a circuit that keeps them
+_MOST_SHOWN = 8
 _JOINT_OHMS = 1e-5  # between two ports on one node, since each needs its own; the least that HSPICE takes
 _CHECKED = 401  # points of the sweep at most, since a circuit with lines is solved a frequency at a time
 _TIGHTER = 1e-4  # the tolerance of each computed component, if their errors add up to more than the usual
@@ -51,6 +55,45 @@ class DesignCircuit:
     fitted: tuple[Fitted, ...]
     rms: float
 
+    @property
+    def whole(self) -> Model | None:
+        """The one model of the whole design, unless the circuit keeps its parts."""
+        return None if self.circuit.topology == _PARTS else self.fitted[0].model
+
+    def summary(self) -> dict[str, Any]:
+        """Plain values for JSON."""
+        models = [each.model for each in self.fitted]
+        return {
+            "order": sum(model.order for model in models),
+            "rms": self.rms,
+            "passive": all(m.origin.passive if m.origin else check_passivity(m).passive for m in models),
+            "fitted": [each.summary() for each in self.fitted],
+        }
+
+    def fields(self) -> list[tuple[str, str]]:
+        """Labelled lines of text."""
+        if self.whole:
+            return [("model", repr(self.whole).strip("<>"))]
+        models = [f"{place}: {repr(model).strip('<>')}" for place, model in self.fitted]
+        models[_MOST_SHOWN:] = [f"and {len(models) - _MOST_SHOWN} more"] * (len(models) > _MOST_SHOWN)
+        lines = [*(models or ["nothing: every block is written as itself"])]
+        lines += [f"the netlist's RMS error against the design is {self.rms:.2g}"] * bool(models)
+        return [("fitted" * (n == 0), line) for n, line in enumerate(lines)]
+
+
+def whole_circuit(
+    block: Component,
+    response: Network,
+    z0: Sequence[float],
+    topology: str,
+    tol: float | None,
+    progress: Progress,
+) -> DesignCircuit:
+    """The circuit of one model of `response`, which is that of `block` over the sweep."""
+    model = fitted(response, tol, progress)
+    rms = checked_error(model.s, block, response.f, z0, tol)
+    return DesignCircuit(synthesize(model, topology=topology), (Fitted("the design", model),), rms)
+
 
 def circuit_of(
     network: Cascade | Wired, f: Array, z0: tuple[float, ...], source: str, progress: Progress = None
@@ -79,9 +122,9 @@ def circuit_of(
                 e for p in pieces for e in (_placed(p, *parts[p.name][1:]) if isinstance(p, ToFit) else [p])
             ]
             circuits = {_place(name): circuit for name, (_, _, circuit) in parts.items()}
-            circuit = _whole(elements, list(map(Port, pins, z0)), circuits, source)
-            fitted = tuple(Fitted(_place(name), model) for name, (model, _, _) in parts.items())
-            return DesignCircuit(circuit, fitted, checked_error(circuit.s, network, some, z0, None)), told
+            circuit = _joined(elements, list(map(Port, pins, z0)), circuits, source)
+            models = tuple(Fitted(_place(name), model) for name, (model, _, _) in parts.items())
+            return DesignCircuit(circuit, models, checked_error(circuit.s, network, some, z0, None)), told
 
     notes: dict[Any, list[str]] = {}
     tried = [assembled(None)]
@@ -122,7 +165,7 @@ def _renamed(element: Element, names: dict[str, str]) -> Element:
     return replace(element, **{key: names[getattr(element, key)] for key in keys if hasattr(element, key)})  # type: ignore[arg-type]
 
 
-def _whole(elements: list[Element], ports: list[Port], circuits: dict[str, Circuit], source: str) -> Circuit:
+def _joined(elements: list[Element], ports: list[Port], circuits: dict[str, Circuit], source: str) -> Circuit:
     elements, ports = _without_wires(elements, ports)
     notes = [
         f"Source: the design {source}",
@@ -130,7 +173,7 @@ def _whole(elements: list[Element], ports: list[Port], circuits: dict[str, Circu
     ]
     for place, circuit in circuits.items():
         notes += [f"Fitted: {place}", *(f"  {note}" for note in circuit.notes)]
-    made: dict[str, Any] = {"elements": elements, "ports": ports, "topology": "parts", "notes": notes}
+    made: dict[str, Any] = {"elements": elements, "ports": ports, "topology": _PARTS, "notes": notes}
     if silent := [f"{place} is silent, since {c.silence}" for place, c in circuits.items() if c.silence]:
         return NoisyCircuit(**made, noise=f"not known, and too low in a simulation: {_listed(silent)}")
     if noisy := [f"in {place}, {c.noise}" for place, c in circuits.items() if isinstance(c, NoisyCircuit)]:

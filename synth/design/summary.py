@@ -1,20 +1,124 @@
 """What the command and the report both say of a design."""
 
-from synth.components.block import quietly
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from synth.arrays import Array
+from synth.components.block import Component, quietly
 from synth.design.design import Design
-from synth.design.figures import Analysis
+from synth.design.figures import (
+    Analysis,
+    analyze_path,
+    impedance,
+    insertion_loss,
+    return_loss,
+    two_port_figures,
+)
+from synth.network.stability import stability_text
 from synth.units import format_quantity
 
+Fields = list[tuple[str, str]]
+
 _VERSION_1 = "ideal; version = 2 adds a board's open ends, steps, tees and vias, and its layout"
+_MOST_PATHS, _MOST_PORTS = 4, 8  # that are put into words
 
 
-def fields_of(design: Design, analysis: Analysis) -> list[tuple[str, str]]:
+class Spot(NamedTuple):
+    """A design at one `frequency`. `figures` are those of a two-port, by name."""
+
+    frequency: float
+    s: Array
+    impedance: Array
+    figures: dict[str, float]
+
+    def summary(self) -> dict[str, Any]:
+        """Plain values for JSON. A complex number is its real and its imaginary part."""
+        s, z = (np.stack([value.real, value.imag], axis=-1) for value in (self.s, self.impedance))
+        return {"frequency": self.frequency, "s": s, "impedance": z, **self.figures}
+
+
+def fields_of(design: Design, analysis: Analysis) -> Fields:
     """Labelled lines of text."""
     fields = analysis.fields()
+    if design._table.ports:
+        numbered = [f"{n} {name}" for n, name in enumerate(design._table.ports, 1)]
+        more = f", and {len(numbered) - _MOST_PORTS} more" * (len(numbered) > _MOST_PORTS)
+        figures = fields[1:] if design._port_count == 2 else _of_ports(design, analysis)
+        fields = [fields[0], ("ports", ", ".join(numbered[:_MOST_PORTS]) + more), *figures]
     if design._ends_in_load:
         best = design.f[[analysis.insertion_loss.argmin()]]
         with quietly():
             reflected, lost, accepted = (max(watts.sum(), 0) for watts in design._power(best))
         shares = f"{accepted:.3f} W into the load, {reflected:.3f} W reflected, {lost:.3f} W lost on the way"
         fields += [("power", f"of 1 W, at best: {shares}, at {format_quantity(best[0], 'Hz')}")]
-    return fields + [("junctions", _VERSION_1)] * (design._table.version == 1)
+    if design._is_active:
+        fields += _of_amplifier(design, analysis)
+    return fields + [("junctions", _VERSION_1)] * (design._table.version == 1 and not design._table.ports)
+
+
+def spot_of(design: Design, block: Component, frequency: float) -> Spot:
+    """The figures of `block`, which is the design's or stands in for it."""
+    f, count = np.array([frequency]), design._port_count
+    with design._blaming(()):
+        s = block.s(f, z0=design.z0)
+    with quietly():
+        figures = two_port_figures(block, f, s, design.z0) if count == 2 else {}
+    z = np.concatenate([impedance(s, design.z0, port) for port in range(count)])
+    return Spot(frequency, s[0, :count, :count], z, {key: float(value[0]) for key, value in figures.items()})
+
+
+def spot_fields(design: Design, spot: Spot) -> Fields:
+    names, s, lines = design._table.port_names, spot.s[None], []
+    if figures := spot.figures:
+        noise = "not known" if np.isnan(figures["noise_figure"]) else f"{figures['noise_figure']:.3f} dB"
+        factors = f"K {figures['k']:.3f}, mu {figures['mu']:.3f}"
+        lines += [f"gain {figures['gain']:.3f} dB, noise figure {noise}, {factors}"]
+    for port, z in enumerate(spot.impedance[:_MOST_PORTS]):
+        sign, parts = "+-"[int(z.imag < 0)], [format_quantity(x, "Ω") for x in (z.real, abs(z.imag))]
+        line = f"port {names[port]}: return loss {return_loss(s, [port])[0]:.2f} dB, "
+        line += f"{parts[0]} {sign} j{parts[1]}"
+        if port:
+            turn = np.angle(spot.s[port, 0], deg=True)
+            line += f"; from {names[0]} {0.0 - insertion_loss(s, 0, port)[0]:.3f} dB at {turn:.1f} deg"
+        lines.append(line)
+    label = f"at {format_quantity(spot.frequency, 'Hz', 7)}"
+    return [(label * (n == 0), line) for n, line in enumerate(lines)]
+
+
+def _of_ports(design: Design, analysis: Analysis) -> Fields:
+    """The impedance of a one-port, or the pass bands from the first port to each of the next few."""
+    names, network, f = design._table.port_names, analysis.network, design.f
+    if len(names) == 1:
+        size, match = abs(impedance(network.s, design.z0, 0)), analysis.return_loss
+        least, most = (
+            f"{format_quantity(size[n], 'Ω')} at {format_quantity(f[n], 'Hz')}"
+            for n in (size.argmin(), size.argmax())
+        )
+        best = f"{match.max():.1f} dB at best, at {format_quantity(f[match.argmax()], 'Hz')}"
+        return [("impedance", f"from {least} to {most}"), ("return loss", best)]
+    fields = []
+    for port in range(1, min(len(names), 1 + _MOST_PATHS)):
+        path = analysis if port == 1 else analyze_path(design.cascade, network, 0, port)
+        fields += [("path", f"from {names[0]} to {names[port]}")]
+        fields += [(label and f"  {label}", text) for label, text in path.fields()[1:-2]]
+    left_out = len(names) - 1 - _MOST_PATHS
+    return fields + [("path", f"and {left_out} more from {names[0]}; -o writes them all")] * (left_out > 0)
+
+
+def _of_amplifier(design: Design, analysis: Analysis) -> Fields:
+    doubt = design._noise_doubt(design.f)
+    if analysis.gain is None or analysis.noise_figure is None:
+        return [("noise", f"not known: {doubt}")] * bool(doubt)
+    known = analysis.noise_figure[~np.isnan(analysis.noise_figure)]
+    noise = [_spread(known)] if len(known) else []
+    noise += [f"not known{' everywhere' * bool(noise)}: {doubt}"] * bool(doubt)
+    return [
+        ("gain", _spread(analysis.gain)),
+        ("noise figure", "; ".join(noise) or "none, since nothing is transmitted"),
+        ("stability", stability_text(design.f, analysis.network.s)),
+    ]
+
+
+def _spread(decibels: Array) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.2f}" for value in (decibels.min(), decibels.max()))) + " dB"

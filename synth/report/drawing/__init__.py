@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from synth.cascade import Block, Design
 from synth.circuit import Circuit
+from synth.components.wired import Wired
 from synth.errors import InputError
 from synth.parts.named import NamedCircuit
 
@@ -36,13 +37,17 @@ def sheets_of(subject: Circuit | Design | Block, most: int) -> "list[Sheet]":
     from synth.report.drawing.blocks import block_sheets  # schemdraw loads pyplot, which is slow
     from synth.report.drawing.circuit import circuit_sheets
     from synth.report.drawing.named import named_sheets
+    from synth.report.drawing.nodes import node_sheets
 
     if isinstance(subject, NamedCircuit):
         return named_sheets(subject)
     if isinstance(subject, Circuit):
         return circuit_sheets(subject, most)
-    if isinstance(subject, Design | Block):
-        return block_sheets(subject.cascade if isinstance(subject, Design) else subject, most)
+    blocks = subject.cascade if isinstance(subject, Design) else subject
+    if isinstance(blocks, Wired):
+        return node_sheets(blocks, most)
+    if isinstance(blocks, Block):
+        return block_sheets(blocks, most)
     hint = "; synth.synthesize makes a circuit of it" if type(subject).__name__ == "Model" else ""
     raise InputError(
         f"a schematic is of a Circuit, a Design or a Block, not a {type(subject).__name__}{hint}"

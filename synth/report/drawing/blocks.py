@@ -1,13 +1,13 @@
 """The block diagram of a cascade: a symbol for each block, over its kind and its values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from textwrap import wrap
 from typing import Any
 
 from synth.board.chain import Placed
 from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Series, ShortStub, Shunt, Taper
-from synth.components.block import Reversed
+from synth.components.block import Grounded, Reversed
 from synth.components.coupled import ENDS
 from synth.components.ending import Ending
 from synth.components.line_kinds import label_of
@@ -18,9 +18,9 @@ from synth.report.text import counted, shortened
 from synth.units import format_quantity
 
 _MARGIN, _ABREAST = 2.6, 5
-_CELL = (WIDTH - 2 * _MARGIN) / _ABREAST
+CELL = (WIDTH - 2 * _MARGIN) / _ABREAST
 _LETTERS = 26  # in a line under a block
-_COPPER = "#f3c9a0"
+COPPER = "#f3c9a0"
 _LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch", "via")
 _UNITS = {"impedance": "Ω", "r": "Ω", "l": "H", "c": "F"} | dict.fromkeys(_LENGTHS, "m")
 _SYMBOLS = {"impedance": "Z0", "r": "R", "l": "L", "c": "C", "eps_eff": "εeff"}
@@ -32,25 +32,27 @@ def block_sheets(cascade: Block, most: int) -> list[Sheet]:
     shown = blocks[:most]
     for first in range(0, len(shown), _ABREAST):
         row, sheet, y = shown[first : first + _ABREAST], Sheet(), 1.7
-        hangs = any(isinstance(block, OpenStub | ShortStub | Shunt | ShuntPart) for block, _ in row)
+        hangs = any(isinstance(block, Grounded) for block, _ in row)
         for k, (block, turned) in enumerate(row):
-            left = _MARGIN + k * _CELL
-            _symbol(sheet, block, turned, (left, y))
-            title = f"block {first + k + 1}: {_kind(block)}{', reversed' * turned}"
-            lines = [part for line in _described(block) for part in wrap(line, _LETTERS)]
-            heading = wrap(title, _LETTERS)
-            for n, line in enumerate([*heading, *lines]):
-                at = left + _CELL / 2, y + (3.5 if hangs else 1.5) + n * LINE
-                sheet.text(at, line, bold=n < len(heading) or " end: " in line)
+            left = _MARGIN + k * CELL
+            draw_symbol(sheet, block, turned, (left, y), ends=isinstance(block, Ending))
+            title = f"block {first + k + 1}: {kind_of(block)}{', reversed' * turned}"
+            draw_caption(sheet, title, described(block), (left + CELL / 2, y + (3.5 if hangs else 1.5)))
         done = first + len(row)
         sheet.terminal(f"from {first}" if first else "port 1", (_MARGIN, y), -1)
         end = "port 2" if done == len(blocks) else f"to {done + 1}"
         if not isinstance(row[-1][0], Ending):
-            sheet.terminal(end, (_MARGIN + len(row) * _CELL, y), 1)
+            sheet.terminal(end, (_MARGIN + len(row) * CELL, y), 1)
         sheets.append(sheet)
     if len(blocks) > most:
         sheets.append(note(f"NOT COMPLETE: {len(blocks) - most:,} more blocks are not drawn.", bold=True))
     return sheets
+
+
+def draw_caption(sheet: Sheet, title: str, lines: Iterable[str], at: Point) -> None:
+    heading = wrap(title, _LETTERS)
+    for n, line in enumerate([*heading, *(part for text in lines for part in wrap(text, _LETTERS))]):
+        sheet.text((at[0], at[1] + n * LINE), line, bold=n < len(heading) or " end: " in line)
 
 
 def _flattened(block: Block, turned: bool) -> Iterator[tuple[Block, bool]]:
@@ -66,15 +68,15 @@ def _flattened(block: Block, turned: bool) -> Iterator[tuple[Block, bool]]:
         yield block, turned
 
 
-def _kind(thing: object) -> str:
+def kind_of(thing: object) -> str:
     return getattr(thing, "_title", None) or label_of(thing)
 
 
-def _described(block: Any) -> Iterator[str]:
+def described(block: Any) -> Iterator[str]:
     if isinstance(block, Ending):
-        yield from _described(block.load)
+        yield from described(block.load)
     elif isinstance(block, SeriesPart | ShuntPart):
-        yield from _described(block.data)
+        yield from described(block.data)
     elif isinstance(block, Data):
         yield shortened(block.label, 2 * _LETTERS)
         yield from [f"ports {', '.join(map(str, block.ports))}"] if block.ports else []
@@ -92,7 +94,7 @@ def _described(block: Any) -> Iterator[str]:
         yield from _values(block)
     for end in ENDS if isinstance(block, Coupled) else ():
         if (load := getattr(block, end)) is not None and not isinstance(load, str):
-            yield from (f"{end} end: {_kind(load)}", *_described(load))
+            yield from (f"{end} end: {kind_of(load)}", *described(load))
         elif load == "short":
             yield f"{end} end: short"
 
@@ -105,7 +107,7 @@ def _values(thing: Any, only: str | None = None) -> Iterator[str]:
         if value is None or only not in (None, name):
             continue
         if name in ("line", "pair"):
-            yield from [_kind(value)] if hasattr(value, "substrate") else []
+            yield from [kind_of(value)] if hasattr(value, "substrate") else []
             yield from _values(value)
         elif name in ("even", "odd"):
             yield f"{name} {', '.join(_values(value)).removeprefix('Z0 ')}"
@@ -122,25 +124,26 @@ def _figure(value: float, unit: str) -> str:
     return f"{1e3 * value:.4g} mm" if unit == "m" and 1e-4 <= value < 1 else format_quantity(value, unit)
 
 
-def _symbol(sheet: Sheet, block: Block, turned: bool, at: Point) -> None:
-    (left, y), right = at, at[0] + _CELL
-    middle, reach = left + _CELL / 2, 1.5
+def draw_symbol(sheet: Sheet, block: Block, turned: bool, at: Point, ends: bool = False) -> None:
+    """A two-port from `at` to one `CELL` further. If it `ends` the path, no wire leads on from it."""
+    (left, y), right = at, at[0] + CELL
+    middle, reach = left + CELL / 2, 1.5
     if isinstance(block, Series):
         _series(sheet, block, at)
     elif isinstance(block, Coupled):
         _coupled(sheet, block, -1 if turned else 1, (middle, y))
     else:
-        sheet.wire(at, (middle if isinstance(block, Ending) else right, y))
+        sheet.wire(at, (middle if ends else right, y))
     if isinstance(block, Section):
-        _box(sheet, (middle, y), reach, 0.22)
+        draw_box(sheet, (middle, y), reach, 0.22)
     elif isinstance(block, Taper):
         first, second = (0.15, 0.45) if _widens(block) != turned else (0.45, 0.15)
         corners = [(-reach, -first), (reach, -second), (reach, second), (-reach, first)]
-        sheet.shape([(middle + dx, y + dy) for dx, dy in corners], _COPPER)
+        sheet.shape([(middle + dx, y + dy) for dx, dy in corners], COPPER)
     elif isinstance(block, OpenStub | ShortStub):
         sheet.wire((middle, y), (middle, y + 0.5))
         sheet.dot((middle, y))
-        _box(sheet, (middle, y + 1.35), 0.22, 0.9)
+        draw_box(sheet, (middle, y + 1.35), 0.22, 0.9)
         if isinstance(block, ShortStub):
             sheet.ground((middle, y + 2.25))
     elif isinstance(block, Shunt):
@@ -148,11 +151,11 @@ def _symbol(sheet: Sheet, block: Block, turned: bool, at: Point) -> None:
     elif isinstance(block, ShuntPart):
         sheet.wire((middle, y), (middle, y + 2.1))
         sheet.dot((middle, y))
-        _box(sheet, (middle, y + 1.2), 0.45, 0.55, SHADE)
+        draw_box(sheet, (middle, y + 1.2), 0.45, 0.55, SHADE)
         sheet.text((middle, y + 1.2), "S", colour=INK, bold=True)
         sheet.ground((middle, y + 2.1))
     elif not isinstance(block, Series | Coupled):
-        _box(sheet, (middle, y), 1.1, 0.65, SHADE)
+        draw_box(sheet, (middle, y), 1.1, 0.65, SHADE)
         sheet.text((middle, y), "S", colour=INK, bold=True)
 
 
@@ -161,7 +164,7 @@ def _widens(taper: Any) -> bool:
     return end.width > start.width if hasattr(start, "width") else end.z0(1e9) < start.z0(1e9)
 
 
-def _box(sheet: Sheet, centre: Point, dx: float, dy: float, fill: str = _COPPER) -> None:
+def draw_box(sheet: Sheet, centre: Point, dx: float, dy: float, fill: str = COPPER) -> None:
     x, y = centre
     sheet.shape([(x - dx, y - dy), (x + dx, y - dy), (x + dx, y + dy), (x - dx, y + dy)], fill)
 
@@ -173,9 +176,9 @@ def _letters(block: Series | Shunt) -> list[str]:
 def _series(sheet: Sheet, block: Series, at: Point) -> None:
     (left, y), letters = at, _letters(block)
     length = 2.0 if block.parallel else 1.5 * len(letters)
-    start = left + (_CELL - length) / 2
+    start = left + (CELL - length) / 2
     sheet.wire(at, (start, y))
-    sheet.wire((start + length, y), (left + _CELL, y))
+    sheet.wire((start + length, y), (left + CELL, y))
     for k, letter in enumerate(letters):
         if block.parallel:
             level = y + 0.75 * (k - (len(letters) - 1) / 2)
@@ -209,15 +212,15 @@ def _coupled(sheet: Sheet, block: Coupled, way: int, centre: Point) -> None:
     """The input is on the upper strip, on the left unless `way` is −1."""
     (x, y), reach, drop = centre, 1.3, 0.55
     ends = {"through": (1, 0.0), "coupled": (-1, drop), "isolated": (1, drop)}
-    sheet.wire((x - way * _CELL / 2, y), (x, y))
+    sheet.wire((x - way * CELL / 2, y), (x, y))
     for name, (side, down) in ends.items():
         tip, load = (x + way * side * (reach + 0.35), y + down), getattr(block, name)
         if name == block.output:
             below = [tip, (tip[0], y + 1.05), (x + way * 2.6, y + 1.05)] if side < 0 else []
             turn = below[-1] if below else (x + way * 2.6, y + down)
-            sheet.wire((x, y + down), *below, turn, (turn[0], y), (x + way * _CELL / 2, y))
+            sheet.wire((x, y + down), *below, turn, (turn[0], y), (x + way * CELL / 2, y))
         elif load not in (None, "open"):
             sheet.wire((x, y + down), tip)
-            _box(sheet, (tip[0] + 0.2 * way * side, tip[1]), 0.2, 0.15, INK if load == "short" else SHADE)
+            draw_box(sheet, (tip[0] + 0.2 * way * side, tip[1]), 0.2, 0.15, INK if load == "short" else SHADE)
     for down in (0, drop):
-        _box(sheet, (x, y + down), reach, 0.16)
+        draw_box(sheet, (x, y + down), reach, 0.16)

@@ -1,21 +1,24 @@
 """The report of a cascade."""
 
+from collections.abc import Callable
 from functools import partial
 
 from synth.cascade import Analysis, Design, Outcome, Yield
-from synth.circuit import Circuit
-from synth.design.summary import fields_of
+from synth.design.netlist import DesignCircuit
+from synth.design.summary import Spot, fields_of, spot_fields
 from synth.layout import FullWave
 from synth.layout.board import has_layout
-from synth.model import Model
 from synth.report.comparison import Comparison
 from synth.report.pages.fit import circuit_items
 from synth.report.pages.page import Fields, Figure, Item, Page, Schematic, Table, Verdict
-from synth.report.plots import behaviour, cascade, response
-from synth.report.plots.cascade import Prediction
+from synth.report.plots import amplifier, behaviour, cascade, ports, response
+from synth.report.plots.prediction import Prediction
 from synth.report.text import counted
+from synth.units import format_band
 
 _GOOD_YIELD = 0.95
+
+View = Callable[..., None]  # of an axis and a prediction
 
 
 def cascade_page(
@@ -24,19 +27,20 @@ def cascade_page(
     analysis: Analysis,
     outcomes: tuple[Outcome, ...],
     boards: Yield | None,
-    netlist: tuple[Model, Circuit] | None,
+    netlist: DesignCircuit | None,
     netlist_falls_short: bool,
     solved: FullWave | None = None,
+    spot: Spot | None = None,
 ) -> Page:
     """`analysis` and `outcomes` are the prediction. If the board was `solved`, the verdict is openEMS's."""
     final = (solved.analysis, solved.outcomes) if solved else (analysis, outcomes)
-    prediction = Prediction(design, *final, solved.block if solved else None)
-    last = cascade.power if design._ends_in_load else cascade.delay
-    whole, close, third, layout = (
-        partial(view, prediction=prediction)
-        for view in (cascade.response, cascade.pass_band, last, cascade.layout)
+    prediction = Prediction(
+        design, *final, solved.block if solved else None, spot.frequency if spot else None
     )
-    drawn = [layout] * has_layout(design)
+    (whole, *details), active, drawn = (
+        [partial(view, prediction=prediction) for view in views]
+        for views in (_views(prediction), _amplifier_views(prediction), [cascade.layout] * has_layout(design))
+    )
     spread = [partial(view, boards=boards) for view in (cascade.margins, cascade.influence)] if boards else []
     masks = "A limit is shaded on its forbidden side, in its curve's colour. A bar is the window of an edge."
     free = [["free value", "set to"], *map(list, design.free_as_written.items())]
@@ -46,17 +50,46 @@ def cascade_page(
         kind="cascade",
         title=title,
         verdict=_verdict(*final, boards, netlist_falls_short, " in openEMS" * bool(solved)),
-        facts=_facts(design, final[0], boards, netlist, solved),
+        facts=[
+            *_facts(design, final[0], boards, netlist, solved),
+            *(spot_fields(design, spot) if spot else []),
+        ],
         sections=[
             ("Goals", [_goal_table(outcomes, boards, solved)] if outcomes else []),
-            ("Response", [Figure(whole, masks * bool(outcomes), wide=True), Figure(close), Figure(third)]),
+            ("Response", [Figure(whole, masks * bool(outcomes), wide=True), *map(Figure, details)]),
+            ("Noise and stability", [*map(Figure, active)]),
             ("Layout", [Figure(view, wide=True) for view in drawn]),
             ("Yield", [*map(Figure, spread)]),
             ("Blocks", blocks),
-            ("Netlist", _netlist_items(final[0], *netlist) if netlist else []),
+            ("Netlist", _netlist_items(final[0], netlist) if netlist else []),
         ],
-        overview=[whole, close, (spread or drawn or [third])[0]],
+        overview=[whole, *(active or [details[0], *(spread or drawn or details[1:])[:1]])],
     )
+
+
+def _views(prediction: Prediction) -> list[View]:
+    """The plots of the response, with the most telling first."""
+    design = prediction.design
+    if design._table.ports and design._port_count == 1:
+        views: list[View] = [ports.impedance, cascade.response]
+        return views[::-1] if prediction.goals_on("return_loss") else views
+    balances = {"amplitude": ports.amplitude_balance, "phase": ports.phase_balance}
+    return [
+        *[ports.impedance] * bool(prediction.goals_on("impedance")),
+        cascade.response,
+        cascade.pass_band,
+        *(view for figure, view in balances.items() if prediction.goals_on(figure)),
+        cascade.power if design._ends_in_load else cascade.delay,
+    ]
+
+
+def _amplifier_views(prediction: Prediction) -> list[View]:
+    is_amplifier = prediction.design._port_count == 2 and prediction.design._is_active
+    return [
+        *[amplifier.noise] * bool(is_amplifier or prediction.goals_on("noise_figure")),
+        *[amplifier.stability] * bool(is_amplifier or prediction.goals_on("k", "mu")),
+        *[amplifier.source_circles, amplifier.load_circles] * is_amplifier,
+    ]
 
 
 def _verdict(
@@ -72,6 +105,8 @@ def _verdict(
         )
     if poor:
         return Verdict("bad", "The netlist falls short", "Its model is not close enough to the cascade.")
+    if not outcomes and analysis.network.nports != 2 and analysis.network.port_names:
+        return Verdict("neutral", "No goals are set", f"It has {counted(analysis.network.nports, 'port')}.")
     if not outcomes:
         bands = ", ".join(map(str, analysis.pass_bands[:3])) + ", and more" * (len(analysis.pass_bands) > 3)
         reason = f"Within 3 dB of its best transmission: {bands}." if bands else "Nothing is transmitted."
@@ -89,16 +124,13 @@ def _facts(
     design: Design,
     analysis: Analysis,
     boards: Yield | None,
-    netlist: tuple[Model, Circuit] | None,
+    netlist: DesignCircuit | None,
     solved: FullWave | None,
 ) -> Fields:
     facts = [("openEMS", str(solved))] if solved else []
     facts += fields_of(design, analysis) + ([("yield", str(boards))] if boards else [])
     if netlist:
-        facts += [
-            (label, repr(thing).strip("<>"))
-            for label, thing in zip(("model", "circuit"), netlist, strict=True)
-        ]
+        facts += [*netlist.fields(), ("circuit", repr(netlist.circuit).strip("<>"))]
     return facts
 
 
@@ -114,11 +146,19 @@ def _goal_table(outcomes: tuple[Outcome, ...], boards: Yield | None, solved: Ful
     return Table(cells, "A margin is the room that is left, as a share of the limit.")
 
 
-def _netlist_items(analysis: Analysis, model: Model, circuit: Circuit) -> list[Item]:
-    fit = Comparison(model, analysis.network)
-    figures = [Figure(partial(view, fit=fit)) for view in (response.error, behaviour.gain)]
-    return [
-        "The netlist is a model fitted to the response above, which is its data.",
-        *figures,
-        *circuit_items(circuit),
-    ]
+def _netlist_items(analysis: Analysis, netlist: DesignCircuit) -> list[Item]:
+    if netlist.whole:
+        fit = Comparison(netlist.whole, analysis.network)
+        figures = [Figure(partial(view, fit=fit)) for view in (response.error, behaviour.gain)]
+        return [
+            "The netlist is a model fitted to the response above, which is its data.",
+            *figures,
+            *circuit_items(netlist.circuit),
+        ]
+    cells = [["fitted", "order", "band", "RMS error", "passivity"]]
+    for place, model in netlist.fitted:
+        origin = model.origin
+        known = [format_band(origin.band), f"{origin.rms:.2g}", origin.verdict] if origin else [""] * 3
+        cells.append([place, str(model.order), *known])
+    kept = "The netlist keeps the design's parts and ideal lines, each named after the number of its block."
+    return [kept, *[Table(cells)] * bool(netlist.fitted)]

@@ -1,83 +1,61 @@
 """A design's response against its goals, and its yield."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from synth.arrays import Array
-from synth.cascade import Analysis, Block, Design, Outcome, Yield
+from synth.cascade import Design, Yield
 from synth.components.block import quietly
-from synth.design.figures import insertion_loss
 from synth.design.goals import Edge, Goal, Limit
+from synth.errors import InputError
 from synth.layout import FullWave
 from synth.layout.board import layout_of
-from synth.report.plots import axes
+from synth.report.plots import amplifier, axes, ports
 from synth.report.plots.axes import BAD, COLOURS, GOOD, INK, LIMIT, MODEL, curve, finish, frequency_axis, key
 from synth.report.plots.layout import draw_layout
+from synth.report.plots.prediction import Entry, Judged, Prediction, draw_limit, goal_keys
 from synth.report.text import counted, shortened
 
 _THROUGH, _BACK = COLOURS[:2]
 _PASSING = 4.0  # dB below the best transmission that the close view shows
 _MOST_BARS = 10
-_FAST: dict[str, Any] = {"linewidth": 0.9, "linestyle": "--", "alpha": 0.8}
+_MOST_CURVES = 2 * len(COLOURS)  # the second round of colours is dashed
+_ON_PASS_BAND = ("edge", "insertion_loss", "ripple", "gain")
+_ON_RESPONSE = (*_ON_PASS_BAND, "return_loss", "rejection", "isolation")
 
 
-@dataclass(frozen=True)
-class Prediction:
-    """A design with its response and how it does on its goals."""
-
-    design: Design
-    analysis: Analysis
-    outcomes: tuple[Outcome, ...]
-    solved: Block | None = None  # the board in openEMS; the analysis and the outcomes are then its own
-
-    @cached_property
-    def goals(self) -> list[tuple[Goal, Outcome]]:
-        return list(zip(self.design.goals, self.outcomes, strict=True))
-
-    @cached_property
-    def response(self) -> tuple[Array, Array]:
-        """Hertz and S, also where the goals are judged, so that a miss between two points is seen."""
-        sweep = self.design.f
-        f = np.unique(np.concatenate([sweep, *(goal.frequencies(sweep) for goal, _ in self.goals)]))
-        with quietly():
-            return f, (self.solved or self.design.cascade).s(f, z0=self.design.z0)
-
-    def draw_fast_model(self, ax: Axes, entries: dict[tuple[int, int], str]) -> list[Line2D]:
-        """Beside a full-wave result, these entries of the prediction in these colours. It returns the key."""
-        if self.solved is None:
-            return []
-        f, _ = self.response
-        with quietly():
-            s = self.design.cascade.s(f, z0=self.design.z0)
-        for (i, j), colour in entries.items():
-            curve(ax, f, axes.decibels(s[:, i, j]), color=colour, **_FAST)
-        return [key("openEMS", linewidth=1.4), key("predicted", **_FAST)]
-
-    def best_loss(self, goal: Goal) -> float:
-        """The least insertion loss in the pass band of `goal`, which a ripple or an edge is counted from."""
-        f, s = self.response
-        own = goal.frequencies(self.design.f)[len(goal.outside) if isinstance(goal, Edge) else 0 :]
-        return float(insertion_loss(s[np.isin(f, own)]).min())
-
-
-def plot_cascade(design: Design | FullWave, *, view: str = "response", ax: Axes | None = None) -> Axes:
+def plot_cascade(
+    design: Design | FullWave, *, view: str = "response", at: float | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw a design's "response" against its goals, the "pass-band" close up, or its group "delay".
 
-    A board also has a "layout", and a chain that ends in a one-port its "power". A `FullWave` is drawn beside
-    its design's prediction.
+    Other views are a port's "impedance", the "amplitude-balance" and "phase-balance" of goals, the "noise"
+    figure, K and mu as "stability", and the "source-circles" and "load-circles" of a two-port `at` a
+    frequency. A board also has a "layout", and a chain that ends in a one-port its "power". A `FullWave` is
+    drawn beside its design's prediction.
     """
     if isinstance(design, FullWave):
-        prediction = Prediction(design.design, design.analysis, design.outcomes, design.block)
+        prediction = Prediction(design.design, design.analysis, design.outcomes, design.block, at)
     else:
         axes.require(design, Design, "plot_cascade")
-        prediction = Prediction(design, design.analyze(), design.check())
-    views = {"response": response, "pass-band": pass_band, "delay": delay, "layout": layout, "power": power}
+        prediction = Prediction(design, design.analyze(), design.check(), at=at)
+    views = {
+        "response": response,
+        "pass-band": pass_band,
+        "delay": delay,
+        "layout": layout,
+        "power": power,
+        "impedance": ports.impedance,
+        "amplitude-balance": ports.amplitude_balance,
+        "phase-balance": ports.phase_balance,
+        "noise": amplifier.noise,
+        "stability": amplifier.stability,
+        "source-circles": amplifier.source_circles,
+        "load-circles": amplifier.load_circles,
+    }
     return axes.draw_view(views, view, prediction, ax)
 
 
@@ -88,36 +66,39 @@ def plot_yield(boards: Yield, *, view: str = "margins", ax: Axes | None = None) 
 
 
 def response(ax: Axes, prediction: Prediction) -> None:
-    f, s = prediction.response
-    frequency_axis(ax, f, log=axes.is_wide(prediction.design.f))
-    through, first, second = (axes.decibels(s[:, i, j]) for i, j in ((1, 0), (0, 0), (1, 1)))
-    curve(ax, f, through, color=_THROUGH, label=_through_label(prediction), linewidth=1.4)
-    curve(ax, f, first, color=_BACK, label="S11", **MODEL)
-    keys = prediction.draw_fast_model(ax, {(1, 0): _THROUGH, (0, 0): _BACK}) + _goal_keys(prediction.goals)
-    if abs(abs(s[:, 0, 0]) - abs(s[:, 1, 1])).max() > 1e-3 and not prediction.design._ends_in_load:
-        curve(ax, f, second, color=_BACK, label="S22", linestyle=":", **MODEL)
-    lowest = min((_level(prediction, goal) for goal, _ in prediction.goals), default=np.inf)
-    axes.decibel_range(ax, [through, first], lowest=lowest - 10)
-    _masks(ax, prediction, prediction.goals)
-    finish(ax, "Response and goals" if prediction.goals else "Response", "dB", keys)
+    (f, s), goals = prediction.response, prediction.goals_on(*_ON_RESPONSE)
+    prediction.frequency_axis(ax)
+    colours = _colours(prediction)
+    drawn = _draw_entries(ax, prediction, colours)
+    keys = prediction.draw_fast_model(ax, colours) + goal_keys(goals)
+    if prediction.design._port_count == 2 and abs(abs(s[:, 0, 0]) - abs(s[:, 1, 1])).max() > 1e-3:
+        curve(ax, f, axes.decibels(s[:, 1, 1]), color=_BACK, label="S22", linestyle=":", **MODEL)
+    lowest = min((_level(prediction, goal) for goal, _ in goals), default=np.inf)
+    axes.decibel_range(ax, drawn, lowest=lowest - 10)
+    wanted = [goal.level + 3 for goal, _ in prediction.goals_on("gain")]
+    ax.set_ylim(top=max([ax.get_ylim()[1], *wanted]))
+    _masks(ax, prediction, goals, colours)
+    finish(ax, "Response and goals" if goals else "Response", "dB", keys)
 
 
 def pass_band(ax: Axes, prediction: Prediction) -> None:
-    f, s = prediction.response
-    through = axes.decibels(s[:, 1, 0])
-    goals = [
-        (g, o) for g, o in prediction.goals if isinstance(g, Edge) or g.figure in ("insertion_loss", "ripple")
-    ]
+    (f, s), goals = prediction.response, prediction.goals_on(*_ON_PASS_BAND)
+    if s.shape[1] == 1:
+        raise InputError("a one-port has no pass band; its views are response and impedance")
+    wanted = {entry for goal, _ in goals for entry in _entries(goal)}
+    colours = {
+        (i, j): colour
+        for (i, j), colour in _colours(prediction).items()
+        if (i, j) in wanted or (not wanted and j == 0 < i)
+    } or {(1, 0): _THROUGH}
+    best = np.max([axes.decibels(s[:, i, j]) for i, j in colours], axis=0)
     levels = [_level(prediction, goal) for goal, _ in goals]
-    bottom, top = (
-        min([through.max() - _PASSING, *(level - 1 for level in levels)]),
-        max([through.max(), *levels]),
-    )
-    frequency_axis(ax, _around(prediction, f, through > bottom), log=axes.is_wide(prediction.design.f))
-    curve(ax, f, through, color=_THROUGH, label=_through_label(prediction), linewidth=1.4)
-    keys = prediction.draw_fast_model(ax, {(1, 0): _THROUGH}) + _goal_keys(goals)
+    bottom, top = min([best.max() - _PASSING, *(level - 1 for level in levels)]), max([best.max(), *levels])
+    prediction.frequency_axis(ax, _around(prediction, f, best > bottom))
+    _draw_entries(ax, prediction, colours)
+    keys = prediction.draw_fast_model(ax, colours) + goal_keys(goals)
     ax.set_ylim(bottom, top + 0.3)
-    _masks(ax, prediction, goals)
+    _masks(ax, prediction, goals, colours)
     finish(ax, "Pass band", "dB", keys)
 
 
@@ -179,8 +160,39 @@ def influence(ax: Axes, boards: Yield) -> None:
     finish(ax, "Influence of each tolerance" + ("" if ranked else ": too few boards to tell"))
 
 
-def _through_label(prediction: Prediction) -> str:
-    return "into the load" if prediction.design._ends_in_load else "S21"
+def _entries(goal: Goal) -> list[Entry]:
+    """The entries of S that a goal limits."""
+    if goal.figure == "return_loss":
+        return [(port, port) for port in goal.ports]
+    return [(goal.ports[1], goal.ports[0])]
+
+
+def _colours(prediction: Prediction) -> dict[Entry, str]:
+    """The entries to draw: the paths that goals name, then their reflections, then those from port 1."""
+    count = prediction.response[1].shape[1]
+    if count == 1:
+        return {(0, 0): _BACK}
+    named = [entry for goal, _ in prediction.goals_on(*_ON_RESPONSE) for entry in _entries(goal)]
+    paths = [(i, j) for i, j in named if i != j]
+    entries = [(1, 0), (0, 0), *paths]
+    if count > 2:
+        entries = [*paths, *named, (0, 0), *((port, 0) for port in range(1, count))]
+    return dict(zip(list(dict.fromkeys(entries))[:_MOST_CURVES], cycle(COLOURS)))
+
+
+def _draw_entries(ax: Axes, prediction: Prediction, colours: dict[Entry, str]) -> list[Array]:
+    """It returns the curves, in dB."""
+    (f, s), design, drawn = prediction.response, prediction.design, []
+    for n, ((i, j), colour) in enumerate(colours.items()):
+        label = f"S{i + 1}{',' * (len(design.z0) > 9)}{j + 1}"
+        if design._port_count > 2:
+            label += " " + " to ".join(dict.fromkeys(design._table.port_names[port] for port in (j, i)))
+        elif design._ends_in_load and i != j:
+            label = "into the load"
+        width, dashes = 1.4 if i != j else 1.0, "-" if n < len(COLOURS) else "--"
+        drawn.append(axes.decibels(s[:, i, j]))
+        curve(ax, f, drawn[-1], color=colour, label=label, linewidth=width, linestyle=dashes)
+    return drawn
 
 
 def _around(prediction: Prediction, f: Array, chosen: Array) -> Array:
@@ -195,25 +207,21 @@ def _level(prediction: Prediction, goal: Goal) -> float:
     """Where a goal lies on a scale of |S| in dB."""
     if isinstance(goal, Edge):
         return -prediction.best_loss(goal) - goal.level
+    if goal.figure == "gain":
+        return goal.level
     return -goal.level - (prediction.best_loss(goal) if goal.figure == "ripple" else 0)
 
 
-def _masks(ax: Axes, prediction: Prediction, goals: list[tuple[Goal, Outcome]]) -> None:
+def _masks(ax: Axes, prediction: Prediction, goals: Judged, colours: dict[Entry, str]) -> None:
     """Each limit, shaded on its forbidden side in the colour of the curve that it limits."""
-    depth = 0.045 * float(np.ptp(ax.get_ylim()))
     for goal, outcome in goals:
-        level, colour = _level(prediction, goal), INK if outcome.met else BAD
+        level = _level(prediction, goal)
         if isinstance(goal, Limit):
-            side = depth if goal.figure in ("return_loss", "rejection") else -depth
-            shade = _BACK if goal.figure == "return_loss" else _THROUGH
-            ax.fill_between(goal.band, level, level + side, color=shade, alpha=0.25, linewidth=0)
-            ax.plot(goal.band, [level] * 2, color=colour, linewidth=1.5, solid_capstyle="butt")
+            shade = colours.get(_entries(goal)[0], _BACK)
+            draw_limit(ax, goal.band, level, goal.figure not in _ON_PASS_BAND, shade, outcome.met)
         else:
-            window = goal.frequency * (1 + goal.within * np.array([-1, 1]))
+            window, colour = (
+                goal.frequency * (1 + goal.within * np.array([-1, 1])),
+                INK if outcome.met else BAD,
+            )
             ax.plot(window, [level] * 2, "|-", color=colour, linewidth=1.5, markersize=7, markeredgewidth=1.5)
-
-
-def _goal_keys(goals: list[tuple[Goal, Outcome]]) -> list[Line2D]:
-    states = {outcome.met for _, outcome in goals}
-    kinds = ((True, "goal met", INK), (False, "goal MISSED", BAD))
-    return [key(label, color=colour, linewidth=1.5) for met, label, colour in kinds if met in states]
