@@ -9,7 +9,7 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.components.block import Block, Load
-from synth.data.shaping.grids import interpolator, mean_delay
+from synth.components.interpolation import spline_of
 from synth.errors import InputError, warn
 from synth.lines.materials import NEARLY_DC
 from synth.model import Model
@@ -21,7 +21,6 @@ from synth.units import format_band, format_quantity
 
 _SLACK = 1e-9  # of the top frequency: files round their frequencies
 _SAME = 1e-14  # two frequencies that differ by rounding alone
-_LARGEST_STEP = 0.5  # of S between samples, about 30° of phase; beyond it a spline errs by more than 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ class Data(Block, Load):
     """A scikit-rf network or a `synth.Model`: a block if it has two ports, and a load if it has one.
 
     `ports` picks them, counting from 1, out of more; the others end in their reference impedances. A
-    network is interpolated by a cubic spline with its delay taken out, and never extrapolated.
+    network is interpolated by a cubic spline with any delay taken out, and never extrapolated.
     """
 
     source: Network | Model
@@ -120,17 +119,7 @@ class Data(Block, Load):
     @cached_property
     def _interpolate(self) -> Callable[[Array], Array]:
         assert isinstance(self.source, Network)
-        known, s = self.source.f, self._pick(self.source.s)
-        spline, coarse = interpolator(known, s), _too_coarse(known, s)
-
-        def interpolate(f: Array) -> Array:
-            gap = np.searchsorted(known[1:-1], f)
-            between = np.minimum(f - known[gap], known[gap + 1] - f) > 0.01 * np.diff(known)[gap]
-            if (between & coarse[gap]).any():
-                warn(f"{self.label} changes too fast to interpolate well; sweep at its own frequencies")
-            return spline(f)
-
-        return interpolate
+        return spline_of(self.source.f, self._pick(self.source.s), self.label)
 
     def _pick(self, s: Array) -> Array:
         return s[:, self._chosen][:, :, self._chosen] if self.ports else s
@@ -161,12 +150,3 @@ class Data(Block, Load):
 def _outside(f: Array, band: tuple[float, float]) -> Array:
     slack = _SLACK * band[1]
     return f[(f < band[0] - slack) | (f > band[1] + slack)]
-
-
-def _too_coarse(f: Array, s: Array) -> Array:
-    """Which steps of the sweep a spline cannot bridge, with the delay taken out.
-
-    A delay that turns the phase by more than half a turn a step looks negative, and does not count.
-    """
-    turn = np.exp(2j * np.pi * np.multiply.outer(np.diff(f), np.maximum(mean_delay(f, s), 0)))
-    return abs(s[1:] * turn - s[:-1]).max(axis=(1, 2)) > _LARGEST_STEP

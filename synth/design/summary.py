@@ -21,6 +21,7 @@ from synth.units import format_quantity
 Fields = list[tuple[str, str]]
 
 _VERSION_1 = "ideal; version = 2 adds a board's open ends, steps, tees and vias, and its layout"
+_OPEN = 1e13  # ohms; more is rounding
 _MOST_PATHS, _MOST_PORTS = 4, 8  # that are put into words
 
 
@@ -75,9 +76,7 @@ def spot_fields(design: Design, spot: Spot) -> Fields:
         factors = f"K {figures['k']:.3f}, mu {figures['mu']:.3f}"
         lines += [f"gain {figures['gain']:.3f} dB, noise figure {noise}, {factors}"]
     for port, z in enumerate(spot.impedance[:_MOST_PORTS]):
-        sign, parts = "+-"[int(z.imag < 0)], [format_quantity(x, "Ω") for x in (z.real, abs(z.imag))]
-        line = f"port {names[port]}: return loss {return_loss(s, [port])[0]:.2f} dB, "
-        line += f"{parts[0]} {sign} j{parts[1]}"
+        line = f"port {names[port]}: return loss {return_loss(s, [port])[0]:.2f} dB, {_ohms(z)}"
         if port:
             turn = np.angle(spot.s[port, 0], deg=True)
             line += f"; from {names[0]} {0.0 - insertion_loss(s, 0, port)[0]:.3f} dB at {turn:.1f} deg"
@@ -118,6 +117,13 @@ def _of_amplifier(design: Design, analysis: Analysis) -> Fields:
         ("noise figure", "; ".join(noise) or "none, since nothing is transmitted"),
         ("stability", stability_text(design.f, analysis.network.s)),
     ]
+
+
+def _ohms(z: complex) -> str:
+    if abs(z) > _OPEN:
+        return "open"
+    r, x = (part if abs(part) > 1e-9 * max(abs(z), 1e-3) else 0.0 for part in (z.real, z.imag))  # rounding
+    return f"{format_quantity(r, 'Ω')} {'-' if x < 0 else '+'} j{format_quantity(abs(x), 'Ω')}"
 
 
 def _spread(decibels: Array) -> str:

@@ -37,16 +37,22 @@ class LumpedTable(BlockTable):
         """Whichever of r, l and c are given."""
         return {key: getattr(self, key) for key in UNITS if getattr(self, key) is not None}
 
+    @property
+    def stocked(self) -> dict[str, Value]:
+        """The parts that take the series of `values`. Beside a free value, fixed ones are its parasitics."""
+        free = {
+            key: value for key, value in self.parts.items() if isinstance(value, Variable) and value.bounds
+        }
+        return (free or self.parts) if self.values else {}
+
     def read(self, path: Path) -> Data:
         return part_data(read(path), grounded=self.TYPE == "shunt")
 
     def _arguments(self, setting: Setting) -> dict[str, Any]:
-        values: dict[str, Any] = {
-            key: nearest_stock(self.values, value)
-            if self.values and not isinstance(value, Variable)
-            else value
-            for key, value in self.parts.items()
-        }
+        values: dict[str, Any] = self.parts
+        for key, value in self.stocked.items():
+            if self.values and not isinstance(value, Variable):
+                values[key] = nearest_stock(self.values, value)
         for key in [key for key in "lc" if key in values]:
             own = getattr(self, f"q_{key}")
             if (q := self.q if own is None else own) is not None:

@@ -30,14 +30,14 @@ def resampled(source: Network, f: Array, z0: Array) -> Array:
 
 def interpolated(f: Array, s: Array, wanted: Array) -> Array:
     """`s`, which is known at `f`, at the `wanted` frequencies."""
-    return interpolator(f, s)(wanted)
+    return interpolator(f, s, mean_delay(f, s))(wanted)
 
 
-def interpolator(f: Array, s: Array) -> Callable[[Array], Array]:
-    """A cubic spline through each entry less its mean delay, which leaves it far smoother."""
+def interpolator(f: Array, s: Array, delay: Array) -> Callable[[Array], Array]:
+    """A cubic spline through each entry less its `delay`, which leaves it far smoother."""
     from scipy.interpolate import make_interp_spline
 
-    rate = 2j * np.pi * mean_delay(f, s)
+    rate = 2j * np.pi * delay
     spline = make_interp_spline(f, s * np.exp(np.multiply.outer(f, rate)), k=min(3, len(f) - 1))
     return lambda wanted: spline(wanted) * np.exp(np.multiply.outer(-wanted, rate))
 

@@ -26,7 +26,7 @@ def in_stock(table: DesignTable, variables: dict[str, Variable], source: Source)
     for address, block in table.tables():
         if not (isinstance(block, LumpedTable) and block.values):
             continue
-        for key, value in block.parts.items():
+        for key, value in block.stocked.items():
             if not isinstance(value, Variable):
                 moved(place((*address, key)), block.values, value, UNITS[key], None)
             elif (other := variables[value.name].series) not in (None, block.values):

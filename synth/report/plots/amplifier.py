@@ -40,7 +40,7 @@ def stability(ax: Axes, prediction: Prediction) -> None:
     ax.set_ylim(max(min(0, 1.1 * values.min()), -2), top)
     ax.axhline(1, **LIMIT)
     _draw_limits(ax, prediction, "mu", "k")
-    finish(ax, "Stability: with any source and load where mu is above 1", "", goal_keys(goals))
+    finish(ax, "Stability: unconditional where mu is above 1", "", goal_keys(goals))
 
 
 def source_circles(ax: Axes, prediction: Prediction) -> None:

@@ -72,7 +72,8 @@ def response(ax: Axes, prediction: Prediction) -> None:
     drawn = _draw_entries(ax, prediction, colours)
     keys = prediction.draw_fast_model(ax, colours) + goal_keys(goals)
     if prediction.design._port_count == 2 and abs(abs(s[:, 0, 0]) - abs(s[:, 1, 1])).max() > 1e-3:
-        curve(ax, f, axes.decibels(s[:, 1, 1]), color=_BACK, label="S22", linestyle=":", **MODEL)
+        drawn.append(axes.decibels(s[:, 1, 1]))
+        curve(ax, f, drawn[-1], color=_BACK, label="S22", linestyle=":", **MODEL)
     lowest = min((_level(prediction, goal) for goal, _ in goals), default=np.inf)
     axes.decibel_range(ax, drawn, lowest=lowest - 10)
     wanted = [goal.level + 3 for goal, _ in prediction.goals_on("gain")]
