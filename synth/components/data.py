@@ -61,7 +61,8 @@ class Data(Block, Load):
 
     def _waves(self, f: Array, z0: float) -> Array:
         own = self._references[self._chosen]
-        return renormalised(self._matrices(f, len(own)), own, np.full(len(own), z0)).transpose(1, 2, 0) + 0j
+        s = renormalised(self._matrices(f, len(own)), own, np.full(len(own), z0))
+        return np.asarray(s, complex).transpose(1, 2, 0)
 
     def _excess(self, f: Array, z0: float) -> Array | None:
         if self._noise is None or self._port_count != 2:
@@ -113,7 +114,8 @@ class Data(Block, Load):
             raise InputError(f"{covers}, and not {at}; narrow the sweep, or the goal that reaches there")
         nearest = np.searchsorted(known, f * (1 - _SAME)).clip(max=len(known) - 1)
         if len(known) == 1 or (abs(known[nearest] - f) <= _SAME * f).all():
-            return self._pick(self.source.s[nearest])
+            in_a_row = (np.diff(nearest) == 1).all()  # which need no copy
+            return self._pick(self.source.s[slice(nearest[0], nearest[-1] + 1) if in_a_row else nearest])
         return self._interpolate(np.clip(f, known[0], known[-1]))
 
     @cached_property

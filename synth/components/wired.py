@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -31,11 +31,11 @@ class Wired(Component, Load):
         return len(self.ports)
 
     def _waves(self, f: Array, z0: float) -> Array:
-        entries = sum(len(own) ** 2 for own in self.nodes) + schedule(self.nodes, self.ports).widest ** 2
-        parts = np.array_split(f, -(-len(f) // max(_ENTRIES // entries, 1)))
-        return np.concatenate(
-            [connected(self._each(part, z0), self.nodes, self.ports) for part in parts], axis=2
-        )
+        step = max(_ENTRIES // schedule(self.nodes, self.ports).held, 1)
+        s = np.empty((len(f), self._port_count, self._port_count), complex).transpose(1, 2, 0)
+        for part in (slice(start, start + step) for start in range(0, len(f), step)):
+            s[:, :, part] = connected(partial(self._matrix_of, f[part], z0), self.nodes, self.ports)
+        return s
 
     def _excess(self, f: Array, z0: float) -> Array | None:
         excesses = [block._excess(f, z0) for block in self.blocks]
@@ -47,12 +47,9 @@ class Wired(Component, Load):
     def _reflection(self, f: Array, z0: float) -> Array:
         return self._waves(f, z0)[0, 0]
 
-    def _each(self, f: Array, z0: float) -> list[Array]:
-        matrices = []
-        for number, block in enumerate(self.blocks, 1):
-            with within(f"block {number}"):
-                matrices.append(block._waves(f, z0))
-        return matrices
+    def _matrix_of(self, f: Array, z0: float, index: int) -> Array:
+        with within(f"block {index + 1}"):
+            return self.blocks[index]._waves(f, z0)
 
     def with_fixed_solved(self, free: Collection[int]) -> "Wired":
         """The same network with the `free` blocks first. The others are solved once for each sweep.

@@ -251,7 +251,8 @@ class Design:
         seen.name = self.path.name
         if self._table.ports:
             seen.port_names = list(self._table.ports)
-        set_noise(seen, self._noise(seen.f) if self._port_count == 2 and self._is_active else None)
+        is_noisy = self._port_count == 2 and any(data._noise for data in self._setting.data.values())
+        set_noise(seen, self._noise(seen.f) if is_noisy else None)
         return seen
 
     @property

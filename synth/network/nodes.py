@@ -4,13 +4,14 @@ Arrays are (ports, ports, frequencies), with one real reference for all ports: m
 their arithmetic is then on whole sweeps.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.network.noise import through
 from synth.network.topology import Nodes, Step, schedule
+from synth.network.twoport import Scattering, join
 
 # Every connection loses this share of a wave, which is a little more than rounding can gain. So a wave that
 # is trapped, as between two capacitors at DC, dies out, and no passive network has a singular matrix.
@@ -27,14 +28,20 @@ _JUNCTIONS = {
 }
 
 
-def connected(matrices: Sequence[Array], nodes: Nodes, ports: tuple[str, ...]) -> Array:
-    """The network at `ports`. Each port of a component lies between its node and ground."""
+def connected(matrix_of: Callable[[int], Array], nodes: Nodes, ports: tuple[str, ...]) -> Array:
+    """The network at `ports`. Each port of a component lies between its node and ground.
+
+    `matrix_of` gives the S of the component with this index, when it is needed.
+    """
     plan = schedule(nodes, ports)
-    pieces = dict(enumerate([*matrices, *(_JUNCTIONS[kind] for kind in plan.junctions)]))
-    for new, step in enumerate(plan.steps, len(pieces)):
-        pieces[new] = _connect(pieces.pop(step.left), [pieces.pop(n) for n in step.right], step)
-    s = _ordered(_side_by_side([pieces[n] for n in plan.remain]), plan.order)
-    return np.broadcast_to(s, (*s.shape[:2], max(each.shape[2] for each in matrices)))
+    pieces = dict(enumerate((_JUNCTIONS[kind] for kind in plan.junctions), len(nodes)))
+
+    def taken(piece: int) -> Array:
+        return matrix_of(piece) if piece < len(nodes) else pieces.pop(piece)
+
+    for step in plan.steps:
+        pieces[step.result] = _connect(taken(step.left), [*map(taken, step.right)], step)
+    return _ordered(_side_by_side([*map(taken, plan.remain)]), plan.order)
 
 
 def connected_excess(
@@ -54,7 +61,9 @@ def connected_excess(
             wired[index] += names
             sources.append((slice(len(inputs), len(inputs) + count), excess))
             inputs += names
-    transfer = connected(matrices, tuple(wired), tuple(inputs)).transpose(2, 0, 1)[:, : len(ports)]
+    transfer = connected(matrices.__getitem__, tuple(wired), tuple(inputs)).transpose(2, 0, 1)[
+        :, : len(ports)
+    ]
     return np.sum([through(transfer[:, :, columns], excess) for columns, excess in sources], axis=0)
 
 
@@ -71,6 +80,8 @@ def _connect(left: Array, right: list[Array], step: Step) -> Array:
         returned = np.concatenate(np.broadcast_arrays(*right))[step.right_order] * a[n:]
         return a[:n, :n] + _product(a[:n, n:], _echoed(returned[:, n:], returned[:, :n]))
     b = _ordered(_side_by_side(right), step.right_order)
+    if k == n == 1 and a.shape == b.shape:  # two two-ports in a row
+        return np.array(join(Scattering(*a.reshape(4, -1)), Scattering(*b.reshape(4, -1)))).reshape(a.shape)
     returned, m = _product(b[:k, :k], a[n:]), len(b) - k
     entering = np.concatenate(
         [returned[:, :n], np.broadcast_to(b[:k, k:], (k, m, returned.shape[2]))], axis=1
@@ -83,13 +94,15 @@ def _connect(left: Array, right: list[Array], step: Step) -> Array:
 
 
 def _echoed(round_trip: Array, waves: Array) -> Array:
-    """(I − round_trip)⁻¹ · waves. It is not finite where an active network oscillates."""
-    gap = -round_trip
-    gap[np.diag_indices(len(gap))] += 1 + _LOSS
-    if len(gap) == 1:
-        return waves * (1 / gap)
+    """(I − round_trip)⁻¹ · waves. It is not finite where an active network oscillates.
+
+    It overwrites `round_trip`, since a copy of a large one takes a fifth of the time.
+    """
+    round_trip[np.diag_indices(len(round_trip))] -= 1 + _LOSS
+    if len(round_trip) == 1:
+        return waves * (-1 / round_trip)
     try:
-        return np.linalg.solve(gap.transpose(2, 0, 1), waves.transpose(2, 0, 1)).transpose(1, 2, 0)
+        return np.linalg.solve(round_trip.transpose(2, 0, 1), -waves.transpose(2, 0, 1)).transpose(1, 2, 0)
     except np.linalg.LinAlgError:
         return np.full(waves.shape, np.nan, complex)
 
@@ -104,7 +117,9 @@ def _product(a: Array, b: Array) -> Array:
 
 
 def _ordered(s: Array, order: list[int]) -> Array:
-    return s if order == sorted(order) else s[np.ix_(order, order)]
+    if order == (rising := sorted(order)):
+        return s
+    return s[::-1, ::-1] if order == rising[::-1] else s[np.ix_(order, order)]
 
 
 def _side_by_side(pieces: list[Array]) -> Array:

@@ -13,11 +13,12 @@ Junction = Literal["open", "short", "through", "tee"]
 
 
 class Step(NamedTuple):
-    """Connect the piece `left` to the pieces `right`, which stand side by side, into a new piece.
+    """Connect the piece `left` to the pieces `right`, which stand side by side, into the piece `result`.
 
     `left_order` puts the ports that are connected last, and `right_order` puts the same `links` first.
     """
 
+    result: int
     left: int
     right: tuple[int, ...]
     left_order: list[int]
@@ -26,17 +27,17 @@ class Step(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """The pieces are the components, then the `junctions`, then the result of each of the `steps`.
+    """The pieces are the components, then the `junctions`, then the results of the `steps`.
 
-    The network is the pieces that `remain`, side by side, with their ports in this `order`. No piece has more
-    ports than `widest`.
+    The network is the pieces that `remain`, side by side, with their ports in this `order`. At most `held`
+    entries of S are in use at once, if a component is not solved before its step.
     """
 
     junctions: list[Junction]
     steps: list[Step]
     remain: list[int]
     order: list[int]
-    widest: int
+    held: int
 
 
 def groups(nodes: Nodes, among: Iterable[int]) -> list[list[int]]:
@@ -86,8 +87,8 @@ def schedule(nodes: Nodes, ports: tuple[str, ...]) -> Schedule:
         links = [wire for piece in right for wire in graph[left][piece]]
         kept, onward = ([wire for wire in side if wire not in links] for side in (near, far))
         orders = [*map(near.index, kept + links)], [*map(far.index, links + onward)]
-        steps.append(Step(left, tuple(right), *orders, len(links)))
         new, gone = len(wires), {left, *right}
+        steps.append(Step(new, left, tuple(right), *orders, len(links)))
         wires.append(kept + onward)
         graph.add_node(new)
         graph.add_edges_from(
@@ -97,9 +98,31 @@ def schedule(nodes: Nodes, ports: tuple[str, ...]) -> Schedule:
         for piece in graph[new]:
             heapq.heappush(queue, cost(new, piece))
     ends = [wire for piece in graph for wire in wires[piece]]
-    return Schedule(
-        junctions, steps, list(graph), [*map(ends.index, range(len(ports)))], max(map(len, wires))
-    )
+    steps = _depth_first(steps, list(graph))
+    held = max(_most_held(steps, [len(own) ** 2 for own in wires]), len(ports) ** 2)
+    return Schedule(junctions, steps, list(graph), [*map(ends.index, range(len(ports)))], held)
+
+
+def _depth_first(steps: list[Step], remain: list[int]) -> list[Step]:
+    """Finish the larger branch before the other is begun, so that few results wait (Sethi and Ullman)."""
+    made_by, sizes = {step.result: step for step in steps}, defaultdict[int, int](int)
+    for step in steps:
+        sizes[step.result] = 1 + sum(sizes[piece] for piece in (step.left, *step.right))
+    backwards, waiting = [], list(remain)
+    while waiting:
+        if last := made_by.get(waiting.pop()):
+            backwards.append(last)
+            waiting += sorted((last.left, *last.right), key=lambda piece: -sizes[piece])
+    return backwards[::-1]
+
+
+def _most_held(steps: list[Step], entries: list[int]) -> int:
+    results, waiting, most = {step.result for step in steps}, 0, 0
+    for step in steps:
+        used = (step.left, *step.right)
+        waiting += entries[step.result] - sum(entries[piece] for piece in used if piece in results)
+        most = max(most, waiting + sum(entries[piece] for piece in used))
+    return most
 
 
 def _wired(nodes: Nodes, ports: tuple[str, ...]) -> tuple[list[list[int]], list[Junction]]:
