@@ -1,8 +1,8 @@
 """Verilog-A, with nothing but currents, `ddt`, `absdelay` and white noise, so that OpenVAF compiles it too.
 
-OpenVAF silently drops a `ddt` in two cases, which the text avoids. One is a grounded capacitor behind a
+OpenVAF silently drops a `ddt` in three cases, which the text avoids. One is a grounded capacitor behind a
 branch that has a voltage contribution: so an inductor's current is the voltage of a node, 1 V for 1 A.
-The other is a `ddt` that is the same as another one.
+Another is a `ddt` that is the same as another one. The third may follow `white_noise`, so all come first.
 """
 
 import math
@@ -26,13 +26,13 @@ def _lines(subcircuit: Subcircuit) -> Iterator[str]:
     yield from ('`include "disciplines.vams"', "", f"module {subcircuit.name}({pins});", f"  inout {pins};")
     yield "  electrical " + wrapped(nodes, ",\n    ", ", ") + ";"
     yield "  analog begin"
+    yield from _charges([e for e in elements if isinstance(e, Capacitor)])
+    yield from _fluxes(inductors, [e for e in elements if isinstance(e, Coupling)])
     for e in elements:
         if isinstance(e, IdealLine):
             yield from _waves(e)
         elif not isinstance(e, Capacitor | Coupling):
             yield f"    I({_ends(e.a, e.b)}) <+ {_current(e)};  // {e.name}"
-    yield from _charges([e for e in elements if isinstance(e, Capacitor)])
-    yield from _fluxes(inductors, [e for e in elements if isinstance(e, Coupling)])
     yield from ("  end", "endmodule")
 
 
