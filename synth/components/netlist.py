@@ -54,7 +54,7 @@ def pair_elements(name: str, pair: Any, length: float, nodes: tuple[str, ...]) -
     """A pair that `is_exact`, between its input, through, coupled and isolated `nodes`.
 
     Each mode has a line of its own. At both ends a gyrator of that line's impedance joins it to the strips,
-    and two such gyrators leave a line as it is.
+    and two such gyrators of opposite signs leave a line as it is.
     """
     if not length:
         yield from (Resistor(f"R{name}_{n}", nodes[n], nodes[n + 1], 0) for n in (0, 2))
@@ -63,6 +63,6 @@ def pair_elements(name: str, pair: Any, length: float, nodes: tuple[str, ...]) -
         ends, g = [inner(name, f"{mode}{end}") for end in (1, 2)], 0.5**0.5 / line.impedance
         yield from line_elements(f"{name}_{mode}", line, length, *ends)
         for n, strip in enumerate(nodes):
-            gain, end = g * (sign if n > 1 else 1), ends[n % 2]
+            gain, end = g * (1, -1, sign, -sign)[n], ends[n % 2]
             yield Vccs(f"G{name}_{mode}_out{n + 1}", strip, GROUND, end, GROUND, gain)
             yield Vccs(f"G{name}_{mode}_in{n + 1}", GROUND, end, strip, GROUND, gain)

@@ -76,9 +76,15 @@ def _of_computed(component: Component, f: Array, z0: float, tol: float | None, p
             break
     # A model that is right at DC is worth some error in the band.
     _, model, told = tried[-1] if tried[-1][0] < tried[0][0] / 3 else tried[0]
+    # Its own error is no caution: the user set no tolerance for it, and the whole netlist's is checked.
+    assert model.origin
+    moot = [caution for caution in model.origin.cautions if caution.topic == "error"]
     for text in told:
-        warn(text)
-    return model
+        if not any(caution.text in text for caution in moot):
+            warn(text)
+    kept = tuple(caution for caution in model.origin.cautions if caution not in moot)
+    notes = tuple(note for note in model.origin.notes if not any(caution.text in note for caution in moot))
+    return replace(model, origin=replace(model.origin, cautions=kept, notes=notes))
 
 
 def _samples(component: Component, low: float, sweep: Array, z0: float) -> Array:

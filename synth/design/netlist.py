@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +12,10 @@ from synth.arrays import Array
 from synth.circuit import GROUND, Capacitor, Circuit, Coupling, Element, IdealLine, Port, Resistor, Vccs
 from synth.circuit.circuit import NoisyCircuit
 from synth.circuit.elements import nodes_of
-from synth.circuit.solvable import Groups
+from synth.circuit.solvable import Groups, solvable_at_dc
 from synth.components.block import Cascade, Component, within
 from synth.components.data import Data
-from synth.components.netlist import ToFit, inner
+from synth.components.netlist import Piece, ToFit, inner
 from synth.components.wired import Wired
 from synth.design.models import Progress, checked_error, fitted, model_of
 from synth.design.pieces import pieces_of
@@ -95,6 +96,15 @@ def whole_circuit(
     return DesignCircuit(synthesize(model, topology=topology), (Fitted("the design", model),), rms)
 
 
+class _Subcircuit(NamedTuple):
+    """The circuit of a fitted component. `own` are the ports that the component uses."""
+
+    model: Model
+    own: list[int]
+    circuit: Circuit
+    warnings: list[str]
+
+
 def circuit_of(
     network: Cascade | Wired, f: Array, z0: tuple[float, ...], source: str, progress: Progress = None
 ) -> DesignCircuit:
@@ -102,38 +112,41 @@ def circuit_of(
     pieces, pins = pieces_of(network)
     to_fit = [piece for piece in pieces if isinstance(piece, ToFit)]
     some = f[np.unique(np.linspace(0, len(f) - 1, _CHECKED).round().astype(int))]
-    made: dict[Any, tuple[Model, list[int], Circuit]] = {}
 
-    def subcircuit(piece: ToFit, tol: float | None) -> tuple[Model, list[int], Circuit]:
-        key = piece.component, len(piece.nodes), None if isinstance(piece.component, Data) else tol
-        if key not in made:
-            with within(place := _place(piece.name)), collected_warnings() as told:
-                model, own = model_of(*key[:2], f, z0[0], tol, progress)
-                made[key] = model, own, synthesize(_slightly_lossy(model))
-            notes[key] = [f"{place}: {text}" for text in told]
-        for text in notes[key]:
-            warn(text)
-        return made[key]
-
-    def assembled(tol: float | None) -> tuple[DesignCircuit, list[str]]:
+    @cache  # equal components share one fit
+    def subcircuit(component: Component, ports: int, tol: float | None) -> _Subcircuit:
         with collected_warnings() as told:
-            parts = {piece.name: subcircuit(piece, tol) for piece in to_fit}
-            elements = [
-                e for p in pieces for e in (_placed(p, *parts[p.name][1:]) if isinstance(p, ToFit) else [p])
-            ]
-            circuits = {_place(name): circuit for name, (_, _, circuit) in parts.items()}
-            circuit = _joined(elements, list(map(Port, pins, z0)), circuits, source)
-            models = tuple(Fitted(_place(name), model) for name, (model, _, _) in parts.items())
-            return DesignCircuit(circuit, models, checked_error(circuit.s, network, some, z0, None)), told
+            model, own = model_of(component, ports, f, z0[0], tol, progress)
+            return _Subcircuit(model, own, synthesize(_slightly_lossy(model)), told)
 
-    notes: dict[Any, list[str]] = {}
-    tried = [assembled(None)]
-    if tried[0][0].rms > DEFAULT_TOL and not all(isinstance(piece.component, Data) for piece in to_fit):
-        tried.append(assembled(_TIGHTER))
-    best, told = tried[-1] if tried[-1][0].rms < tried[0][0].rms / 2 else tried[0]
+    def attempt(tol: float | None) -> tuple[DesignCircuit, list[str]]:
+        made = {}
+        for name, component, nodes, _ in to_fit:
+            with within(_place(name)):
+                made[name] = subcircuit(component, len(nodes), None if isinstance(component, Data) else tol)
+        circuit = _joined(pieces, made, list(map(Port, pins, z0)), source)
+        as_written = replace(circuit, elements=list(solvable_at_dc(circuit.elements, circuit.ports)))
+        with collected_warnings() as told:
+            rms = checked_error(as_written.s, network, some, z0, None)
+        models = tuple(Fitted(_place(name), each.model) for name, each in made.items())
+        return DesignCircuit(circuit, models, rms), [*_warnings(made), *told]
+
+    best, told = attempt(None)
+    if best.rms > DEFAULT_TOL and not all(isinstance(piece.component, Data) for piece in to_fit):
+        tighter = attempt(_TIGHTER)
+        best, told = tighter if tighter[0].rms < best.rms / 2 else (best, told)
     for text in told:
         warn(text)
     return best
+
+
+def _warnings(made: dict[str, _Subcircuit]) -> list[str]:
+    """Each once, with the first block that it is about."""
+    first: dict[str, str] = {}
+    for name, each in made.items():
+        for text in each.warnings:
+            first.setdefault(text, name)
+    return [f"{_place(name)}: {text}" for text, name in first.items()]
 
 
 def _place(name: str) -> str:
@@ -149,8 +162,9 @@ def _slightly_lossy(model: Model) -> Model:
     return replace(less(model), delayed=tuple(map(less, model.delayed))) if model.parameter == "s" else model
 
 
-def _placed(piece: ToFit, own: list[int], circuit: Circuit) -> Iterator[Element]:
-    """The elements of `circuit` under the block's name. Ports that are not the block's `own` are matched."""
+def _placed(piece: ToFit, made: _Subcircuit) -> Iterator[Element]:
+    """The subcircuit's elements under the block's name. Ports that the block does not use are matched."""
+    circuit, own = made.circuit, made.own
     outer = {circuit.ports[port].node: node for port, node in zip(own, piece.nodes, strict=True)}
     loads = [Resistor(f"Rload_{p.node}", p.node, GROUND, p.z0) for p in circuit.ports if p.node not in outer]
     outer[GROUND] = piece.reference
@@ -165,20 +179,22 @@ def _renamed(element: Element, names: dict[str, str]) -> Element:
     return replace(element, **{key: names[getattr(element, key)] for key in keys if hasattr(element, key)})  # type: ignore[arg-type]
 
 
-def _joined(elements: list[Element], ports: list[Port], circuits: dict[str, Circuit], source: str) -> Circuit:
-    elements, ports = _without_wires(elements, ports)
+def _joined(pieces: list[Piece], made: dict[str, _Subcircuit], ports: list[Port], source: str) -> Circuit:
+    placed = (_placed(piece, made[piece.name]) if isinstance(piece, ToFit) else [piece] for piece in pieces)
+    elements, ports = _without_wires([element for group in placed for element in group], ports)
+    circuits = {_place(name): each.circuit for name, each in made.items()}
     notes = [
         f"Source: the design {source}",
         "Names: L3 is the inductor of block 3, and b3_... a node inside it",
     ]
     for place, circuit in circuits.items():
         notes += [f"Fitted: {place}", *(f"  {note}" for note in circuit.notes)]
-    made: dict[str, Any] = {"elements": elements, "ports": ports, "topology": _PARTS, "notes": notes}
+    keys: dict[str, Any] = {"elements": elements, "ports": ports, "topology": _PARTS, "notes": notes}
     if silent := [f"{place} is silent, since {c.silence}" for place, c in circuits.items() if c.silence]:
-        return NoisyCircuit(**made, noise=f"not known, and too low in a simulation: {_listed(silent)}")
+        return NoisyCircuit(**keys, noise=f"not known, and too low in a simulation: {_listed(silent)}")
     if noisy := [f"in {place}, {c.noise}" for place, c in circuits.items() if isinstance(c, NoisyCircuit)]:
-        return NoisyCircuit(**made, noise=f"thermal, at the simulator's temperature; {_listed(noisy)}")
-    return Circuit(**made)
+        return NoisyCircuit(**keys, noise=f"thermal, at the simulator's temperature; {_listed(noisy)}")
+    return Circuit(**keys)
 
 
 def _listed(texts: Sequence[str]) -> str:
@@ -198,7 +214,7 @@ def _without_wires(elements: list[Any], ports: list[Port]) -> tuple[list[Element
     taken = {GROUND}
     for n, port in enumerate(ports):
         if (node := names[port.node]) in taken:
-            own = port.node if port.node != node else f"p{n + 1}"
+            own = f"p{n + 1}" if port.node in taken else port.node  # a chain of shunts has one node
             kept.append(Resistor(f"Rjoint_{n + 1}", own, node, _JOINT_OHMS))
             node = own
         taken.add(node)

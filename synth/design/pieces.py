@@ -15,7 +15,7 @@ from synth.components.wired import Wired
 from synth.dialects import DIALECTS
 
 _RESERVED = frozenset().union(*(dialect.reserved for dialect in DIALECTS.values()))
-_MADE_HERE = re.compile(r"b\d\w*_|loop_|pivot_", re.I)  # how the names of inner nodes start
+_MADE_HERE = re.compile(r"(?i:b\d\w*_|loop_|pivot_)|[RLCGT]\d")  # how inner nodes and elements start
 
 
 def pieces_of(network: Cascade | Wired) -> tuple[list[Piece], list[str]]:
