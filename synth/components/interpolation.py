@@ -47,4 +47,5 @@ def _too_coarse(f: Array, s: Array, delay: Array) -> Array:
     A delay that turns the phase by more than half a turn a step looks negative, and does not count.
     """
     turn = np.exp(2j * np.pi * np.multiply.outer(np.diff(f), np.maximum(delay, 0)))
-    return abs(s[1:] * turn - s[:-1]).max(axis=(1, 2)) > _LARGEST_STEP
+    steps = abs(s[1:] * turn - s[:-1]) / np.maximum(abs(s[1:]), 1)  # an amplifier's count against its gain
+    return steps.max(axis=(1, 2)) > _LARGEST_STEP

@@ -73,7 +73,7 @@ def spot_fields(design: Design, spot: Spot) -> Fields:
     names, s, lines = design._table.port_names, spot.s[None], []
     if figures := spot.figures:
         noise = "not known" if np.isnan(figures["noise_figure"]) else f"{figures['noise_figure']:.3f} dB"
-        factors = f"K {figures['k']:.3f}, mu {figures['mu']:.3f}"
+        factors = f"K {figures['k']:.3f}, mu {figures['mu']:.3f}".replace("nan", "undefined")
         lines += [f"gain {figures['gain']:.3f} dB, noise figure {noise}, {factors}"]
     for port, z in enumerate(spot.impedance[:_MOST_PORTS]):
         line = f"port {names[port]}: return loss {return_loss(s, [port])[0]:.2f} dB, {_ohms(z)}"
@@ -91,7 +91,7 @@ def _of_ports(design: Design, analysis: Analysis) -> Fields:
     if len(names) == 1:
         size, match = abs(impedance(network.s, design.z0, 0)), analysis.return_loss
         least, most = (
-            f"{format_quantity(size[n], 'Ω')} at {format_quantity(f[n], 'Hz')}"
+            f"{'open' if size[n] > _OPEN else format_quantity(size[n], 'Ω')} at {format_quantity(f[n], 'Hz')}"
             for n in (size.argmin(), size.argmax())
         )
         best = f"{match.max():.1f} dB at best, at {format_quantity(f[match.argmax()], 'Hz')}"

@@ -22,7 +22,7 @@ _RIDGE = 1e-4  # keeps terms that cancel in the band from growing outside it; fo
 
 
 class NoiseFilter(NamedTuple):
-    """Its two outputs are in units of √(kT). `error` is that of the noise figure in dB, at worst.
+    """Its two outputs are in units of √(kT). `errors` are those of the noise figure in dB, by frequency.
 
     If it is `at_input` they add to the waves into and out of port 1, and otherwise to those out of both.
     """
@@ -30,7 +30,7 @@ class NoiseFilter(NamedTuple):
     modes: list[Mode]
     constant: Array
     at_input: bool
-    error: float
+    errors: Array
 
 
 def noise_filter(noise: Noise, s: Array, z0: float) -> NoiseFilter:
@@ -57,13 +57,13 @@ def noise_filter(noise: Noise, s: Array, z0: float) -> NoiseFilter:
                 basis = _basis(noise.f, poles)
                 terms = _fitted(basis[some], (weight @ to_input[form])[some], wanted)
                 made = through(to_input[form] @ np.tensordot(basis, terms, 1), np.eye(2))
-                error = float(abs(_figures(made, sources) - _figures(at_input, sources)).max())
+                errors = abs(_figures(made, sources) - _figures(at_input, sources)).max(axis=1)
                 residues = (terms[1::2] + 1j * terms[2::2]) * -poles.real[:, None, None]
                 modes = [Mode(p, r, np.eye(2)) for p, r in zip(poles.tolist(), residues, strict=True)]
-                tried.append(NoiseFilter(modes, terms[0], form, error))
-                if error <= AIM:
+                tried.append(NoiseFilter(modes, terms[0], form, errors))
+                if errors.max() <= AIM:
                     return tried[-1]
-    return min(tried, key=lambda found: found.error)
+    return min(tried, key=lambda found: found.errors.max())
 
 
 def _poles(f: Array, pairs: int, spaced: Callable[..., Array]) -> Array:

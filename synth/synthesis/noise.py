@@ -24,7 +24,7 @@ MAX_STATES = 1000  # the eigenproblem has twice as many rows, and takes some sec
 # exact only near the shift that found them. These are the floors to try, each with the ratio of two shifts.
 _ATTEMPTS = ((1e-9, 1e9), (1e-9, 1e3), (1e-8, 30), (1e-7, 1e3), (1e-6, 30))
 _REACH = 200  # about how far the zeros of Φ lie beyond its poles
-ACTIVE = "the model is not passive, and S-parameters do not tell the noise of an active part"
+ACTIVE = "the model is not passive and has no noise parameters, so its true noise is not known"
 
 
 class NoNoiseError(Exception):

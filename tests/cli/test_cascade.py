@@ -52,11 +52,40 @@ def test_a_netlist_runs_in_ngspice(cli, folder):
     assert abs(s[:, 1, 0] - through(F[1::10])).max() < 1e-5
 
 
+def test_a_netlist_keeps_its_parts_unless_one_model_is_asked_for(cli, folder):
+    kept = cli("cascade", "plain.toml", "-o", "out.cir", "--json").json
+    assert (kept["topology"], kept["elements"], kept["fitted"]) == ("parts", {"L": 1}, [])
+    assert (kept["order"], kept["passive"], kept["rms"] < 1e-12) == (0, True, True)
+    assert "\nL1 p1 p2 1e-08\n" in (folder / "out.cir").read_text()
+    for option in (("--topology", "auto"), ("--tol", "1e-3")):
+        whole = cli("cascade", "plain.toml", "-o", "out.cir", "--json", *option).json
+        assert (whole["topology"], whole.keys()) == ("state-space", kept.keys())
+
+
+def test_a_network_is_written_with_all_its_ports(cli):
+    run = cli("cascade", ROOT / "examples/diplexer.toml", "-o", "out.s3p", "--at", "900MHz", "--json")
+    data = skrf.Network("out.s3p")
+    assert (run.status, run.json["ports"], run.json["k"]) == (0, ["antenna", "low", "high"], None)
+    assert np.array(run.json["at"]["s"]) @ [1, 1j] == pytest.approx(data.s[45])
+    assert "from antenna to high" in cli("cascade", ROOT / "examples/diplexer.toml").out
+
+
+def test_the_figures_at_one_frequency(cli):
+    arguments = "cascade", ROOT / "examples/pad_and_transistor.toml", "--at", "2GHz"
+    result = cli(*arguments, "--json").json
+    figures = [result["at"][key] for key in ("gain", "noise_figure", "k", "mu")]
+    assert figures == pytest.approx([result[key][15] for key in ("gain", "noise_figure", "k", "mu")])
+    assert (
+        "gain {:.3f} dB, noise figure {:.3f} dB, K {:.3f}, mu {:.3f}".format(*figures) in cli(*arguments).out
+    )
+    assert "return loss 5.48 dB, 50 Ω + j62.83 Ω" in cli("cascade", "plain.toml", "--at", "1GHz").out
+
+
 def test_a_netlist_from_too_coarse_a_sweep_falls_short(cli, folder):
     # Every point is a whole turn of phase from the last, so the samples are those of a bare wire.
     line = '[[block]]\ntype = "line"\nz0 = 50\neps_eff = 1\nlength = "2.99792458m"\n'
     (folder / "long.toml").write_text(LOW_PASS.partition("[[block]]")[0] + line)
-    run = cli("cascade", "long.toml", "-o", "out.cir")
+    run = cli("cascade", "long.toml", "-o", "out.cir", "--topology", "auto")
     assert run.status == 1
     assert "between the sweep's points" in run.err
 
@@ -90,6 +119,8 @@ def test_version_1_is_told_what_version_2_adds(cli):
     [
         ("lost.toml -o out.s2p", "lost.toml: cannot be read"),
         ("plain.toml -o out.s4p", "name it .s2p"),
+        ("plain.toml -o out.s2p --at=-1GHz", "0 Hz or more"),
+        ("plain.toml -o out.s2p --at 1mm", "not a quantity in Hz"),
         ("plain.toml -o lost/out.s2p", "does not exist"),
         ("plain.toml -o out.s2p --dialect ads", "are for a netlist"),
         ("plain.toml -o out.cir --topology star", "star"),
