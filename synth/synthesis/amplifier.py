@@ -63,7 +63,8 @@ def noise_filter(noise: Noise, s: Array, z0: float) -> NoiseFilter:
                 tried.append(NoiseFilter(modes, terms[0], form, errors))
                 if errors.max() <= AIM:
                     return tried[-1]
-    return min(tried, key=lambda found: found.errors.max())
+    # Not by the worst error: that is where the gain has fallen away, and would spoil the band that matters.
+    return min(tried, key=lambda found: found.errors.mean())
 
 
 def _poles(f: Array, pairs: int, spaced: Callable[..., Array]) -> Array:

@@ -27,7 +27,7 @@ from synth.model import Model
 from synth.network.noise import Noise
 from synth.synthesis.amplifier import noise_filter
 from synth.synthesis.noise import ACTIVE, MAX_STATES, NoNoiseError, with_noise
-from synth.units import format_band, format_quantity
+from synth.units import format_band
 
 # Cutting states may change S by this much, and making up for the gain that it could add as much again.
 CUT_ALLOWANCE = 1e-8
@@ -80,14 +80,13 @@ def _with_noise_parameters(model: Model, noise: Noise) -> Circuit:
         elements += _outputs(source, column, terminals)
     for number, mode in enumerate(found.modes, 1):
         elements += _states(f"y{number}", mode, terminals)
-    band, error = format_band((noise.f[0], noise.f[-1])), found.errors.max()
-    words = f"thermal sources give the data's noise figure within {error:.2g} dB, from {band}"
-    if len(poor := noise.f[found.errors > _POOR_NOISE]):
-        worst = format_quantity(noise.f[found.errors.argmax()], "Hz")
-        warn(
-            f"the netlist's noise figure is more than {_POOR_NOISE} dB off at {len(poor)} of {len(noise.f)} "
-            f"frequencies, and {error:.2g} dB at {worst}; fit a narrower band"
-        )
+    poor, error = noise.f[found.errors > _POOR_NOISE], found.errors.max()
+    words = f"thermal sources give the data's noise figure within {min(error, _POOR_NOISE):.2g} dB"
+    words += f", from {format_band((noise.f[0], noise.f[-1]))}"
+    if len(poor):
+        where = f"{len(poor)} of {len(noise.f)} frequencies, from {format_band((poor[0], poor[-1]))}"
+        words += f", but up to {error:.2g} dB off at {where}"
+        warn(f"the netlist's noise figure is up to {error:.2g} dB off at {where}; fit a narrower band")
     return NoisyCircuit(
         elements=[*quiet.elements, *elements],
         ports=quiet.ports,
