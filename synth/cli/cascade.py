@@ -199,7 +199,7 @@ def _is_netlist(output: Path | None, dialect: str | None) -> bool:
     if dialect is not None or any(suffix in known.extensions for known in DIALECTS.values()):
         return True
     if suffix:
-        touchstone = "name it .s2p or so, by its count of ports, or .ts for Touchstone"
+        touchstone = "for Touchstone, name it .ts, or .sNp for N ports (.s1p if the chain ends in a one-port)"
         raise InputError(f"{touchstone}; for a netlist, .cir or give --dialect", output)
     return False
 

@@ -14,7 +14,6 @@ def noise_of_rows(
     numbers: Numbers, unit: float, z0: float, normalised: bool, notes: list[str]
 ) -> Noise | None:
     """The parameters, with Γopt against `z0`. If a row cannot be right there are none, and a note."""
-
     left_out = "the noise parameters were left out: on line"
     if (wrong := numbers.counts != _COLUMNS).any():
         notes.append(f"{left_out} {numbers.lines[wrong.argmax()]}, the row does not have {_COLUMNS} numbers")
@@ -32,6 +31,9 @@ def noise_of_rows(
         if wrong.any():
             notes.append(f"{left_out} {numbers.lines[wrong.argmax()]}, {cause}")
             return None
+    if not (least.any() or rn.any()):
+        notes.append("the noise parameters were left out: they are all 0, as where no noise was computed")
+        return None
     best, ohms = size * np.exp(1j * np.radians(angle)), rn * (z0 if normalised else 1)
     # Two sources cannot be more than fully correlated, so Fmin − 1 ≤ 4·Rn·Gopt.
     most = 4 * ohms / z0 * ((1 - best) / (1 + best)).real

@@ -6,6 +6,7 @@ from importlib import import_module
 from synth.circuit import Circuit
 from synth.errors import InputError, warn
 from synth.model import Model, refuse_delays
+from synth.synthesis.amplifier import is_thermal
 from synth.synthesis.noise import ACTIVE
 from synth.synthesis.state_space import state_space_circuit
 from synth.units import format_band, format_quantity
@@ -26,6 +27,8 @@ def synthesize(model: Model, *, topology: str = "auto", noise: bool = True) -> C
     topology = check_topology(topology)
     if not isinstance(model, Model):
         raise InputError(f"synthesize takes a Model, such as synth.fit gives, not a {type(model).__name__}")
+    if model.noise and not _silence(model) and is_thermal(model.noise, model.s(model.noise.f), model.z0[0]):
+        model = replace(model, noise=None)  # thermal noise can be made exactly
     state_space = topology in ("auto", "state-space")
     silence = "it was not asked for" if not noise else "" if model.noise and state_space else _silence(model)
     if state_space:

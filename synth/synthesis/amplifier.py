@@ -12,7 +12,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.conversion.modes import Mode
-from synth.network.noise import Noise, through
+from synth.network.noise import Noise, thermal, through
 
 AIM = 0.05  # dB of noise figure; a target, and about the scatter of a vendor's file
 _PAIRS = (0, 1, 2, 3, 5, 8, 12)  # of poles, to try in turn
@@ -31,6 +31,15 @@ class NoiseFilter(NamedTuple):
     constant: Array
     at_input: bool
     errors: Array
+
+
+def is_thermal(noise: Noise, s: Array, z0: float) -> bool:
+    """Whether these are the parameters of a passive two-port at T₀, which is `s` at their frequencies."""
+    with np.errstate(all="ignore"):
+        own = Noise.from_outgoing(noise.f, s, thermal(s), z0)
+        made, wanted = (_figures(each.input_waves(z0), np.zeros((len(s), 1))) for each in (own, noise))
+    # The median, since a fit is far off in dB in a deep stop band.
+    return bool(np.median(np.nan_to_num(abs(made - wanted), nan=np.inf)) <= AIM)
 
 
 def noise_filter(noise: Noise, s: Array, z0: float) -> NoiseFilter:

@@ -9,6 +9,7 @@ import skrf
 import synth
 from synth.cascade import Design, load_design, tune
 from synth.errors import InputError
+from synth.network.noise import set_noise
 from synth.reading import touchstone_text
 
 from support import corpus, ngspice
@@ -119,6 +120,26 @@ def test_noise_is_not_known_beyond_its_parameters(tmp_path):
     (path := tmp_path / "short.s2p").write_text("".join(FET.read_text().splitlines(keepends=True)[:-50]))
     figure = design_of(block("touchstone", file=path), sweep=SWEEP).analyze().noise_figure
     assert np.isnan(figure).tolist() == (F > 1.05e9).tolist()
+
+
+def test_a_passive_file_with_noise_parameters_keeps_its_exact_thermal_noise(cli, tmp_path):
+    design = design_of(block("series", r=5, l=40e-9, c=0.5e-12), block("shunt", r=200), sweep=SWEEP)
+    set_noise(data := design.network(), design._noise(F))
+    (path := tmp_path / "filter.s2p").write_text(touchstone_text(data))
+    run = cli("fit", path, "-o", tmp_path / "dut.cir", "--json")
+    assert run.json["noise"] == "thermal, at the simulator's temperature"
+    expected = 10 * np.log10(noise_factor(path))[::5]
+    assert figure_in_ngspice((tmp_path / "dut.cir").read_text()) == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("1 0 0 0 0", "all 0"), ("1 1 1.2 0 0.2", "line 4, the best source"), ("1 1 0.5 0 -1", "negative")],
+)
+def test_a_noise_block_that_cannot_be_right_is_left_out(tmp_path, row, cause):
+    (path := tmp_path / "a.s2p").write_text(f"# GHz S MA R 50\n1 0 0 5 0 0 0 0 0\n2 0 0 5 0 0 0 0 0\n{row}\n")
+    with pytest.warns(synth.SynthWarning, match=f"left out: .*{cause}"):
+        assert synth.read(path).noise is None
 
 
 def test_an_amplifier_is_tuned_to_its_gain_noise_and_stability():

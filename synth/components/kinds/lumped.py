@@ -40,7 +40,7 @@ class LumpedTable(BlockTable):
     @property
     def stocked(self) -> dict[str, Value]:
         """The parts that take the series of `values`. Beside a free value, fixed ones are its parasitics."""
-        free = {
+        free: dict[str, Value] = {
             key: value for key, value in self.parts.items() if isinstance(value, Variable) and value.bounds
         }
         return (free or self.parts) if self.values else {}
