@@ -7,12 +7,12 @@ equivalent circuit and a netlist in a simulator alike. Its checks are values; `w
 import numpy as np
 
 from synth.audit.between import between_samples
-from synth.audit.checks import Audit, Check, Response
+from synth.audit.checks import Audit, Check, Response, Sampled
 from synth.audit.dc import at_dc
 from synth.audit.samples import at_samples, outside_the_band
 from synth.data.survey import Survey
 
-__all__ = ["Audit", "Check", "Response", "audit"]
+__all__ = ["Audit", "Check", "Response", "Sampled", "audit"]
 
 
 def audit(response: Response, survey: Survey, *, dc: bool = True) -> Audit:

@@ -38,6 +38,18 @@ class Response(Protocol):
     def s(self, f: Array) -> Array: ...
 
 
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """A sweep as a response. It gives the nearest frequency that it has."""
+
+    f: Array
+    values: Array
+
+    def s(self, f: Array) -> Array:
+        rising = np.argsort(self.f)
+        return self.values[rising[np.searchsorted((self.f[rising][1:] + self.f[rising][:-1]) / 2, f)]]
+
+
 @dataclass(frozen=True)
 class Check:
     """The worst `size` of one kind of error, and where it is.

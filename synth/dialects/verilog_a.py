@@ -1,8 +1,8 @@
 """Verilog-A, with nothing but currents, `ddt`, `absdelay` and white noise, so that OpenVAF compiles it too.
 
-OpenVAF silently drops a `ddt` in two cases, which the text avoids. One is a grounded capacitor behind a
+OpenVAF silently drops a `ddt` in three cases, which the text avoids. One is a grounded capacitor behind a
 branch that has a voltage contribution: so an inductor's current is the voltage of a node, 1 V for 1 A.
-The other is a `ddt` that is the same as another one.
+Another is a `ddt` that is the same as another one. The third may follow `white_noise`, so all come first.
 """
 
 import math
@@ -26,23 +26,25 @@ def _lines(subcircuit: Subcircuit) -> Iterator[str]:
     yield from ('`include "disciplines.vams"', "", f"module {subcircuit.name}({pins});", f"  inout {pins};")
     yield "  electrical " + wrapped(nodes, ",\n    ", ", ") + ";"
     yield "  analog begin"
+    yield from _charges([e for e in elements if isinstance(e, Capacitor)])
+    yield from _fluxes(inductors, [e for e in elements if isinstance(e, Coupling)])
     for e in elements:
         if isinstance(e, IdealLine):
             yield from _waves(e)
         elif not isinstance(e, Capacitor | Coupling):
             yield f"    I({_ends(e.a, e.b)}) <+ {_current(e)};  // {e.name}"
-    yield from _charges([e for e in elements if isinstance(e, Capacitor)])
-    yield from _fluxes(inductors, [e for e in elements if isinstance(e, Coupling)])
     yield from ("  end", "endmodule")
 
 
 def _waves(line: IdealLine) -> Iterator[str]:
     """A node for each end holds the wave that arrives there: what left the other end, one delay ago."""
-    ends = [_ends(node, line.common) for node in (line.a, line.b)]
+    ends = [_ends(node, line.common) * (node != line.common) for node in (line.a, line.b)]  # none if shorted
     waves = [f"_{line.name}_{end}" for end in "ab"]
     for here, wave, there, other in zip(ends, waves, ends[::-1], waves[::-1], strict=True):
-        yield f"    I({here}) <+ (V({here}) - 2 * V({wave})) / {number(line.z0)};  // {line.name}"
-        yield f"    I({wave}) <+ V({wave}) - absdelay(V({there}) - V({other}), {number(line.value)});"
+        if here:
+            yield f"    I({here}) <+ (V({here}) - 2 * V({wave})) / {number(line.z0)};  // {line.name}"
+        sent = f"V({there}) - V({other})" if there else f"-V({other})"
+        yield f"    I({wave}) <+ V({wave}) - absdelay({sent}, {number(line.value)});"
 
 
 def _charges(capacitors: list[Capacitor]) -> Iterator[str]:

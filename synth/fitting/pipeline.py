@@ -1,6 +1,7 @@
 """`fit`: from data to a stable, passive model."""
 
 import os
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +23,7 @@ from synth.fitting.search import model_after, model_of_order
 from synth.fitting.verdict import judged
 from synth.limits import MAX_ORDER, USUAL_MOST_POLES
 from synth.model import Model
+from synth.network.noise import noise_in
 from synth.rational import order_of
 from synth.threads import one_thread
 
@@ -118,7 +120,7 @@ def fit(
         raise InputError(error.cause, path) from None
     for note in model.origin.notes if model.origin else ():
         warn(note)
-    return model
+    return replace(model, noise=noise_in(network)) if hasattr(network, "noise") else model
 
 
 def _found(problem: Problem, survey: Survey, asked: Request, progress: Progress) -> Audited:

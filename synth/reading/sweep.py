@@ -9,6 +9,7 @@ from skrf import Network
 from synth.arrays import Array, blank_entries, undriven_ports
 from synth.errors import InputError
 from synth.limits import check_samples
+from synth.network.noise import Noise, set_noise
 from synth.reading.unmeasured import other_ends, unmeasured_note
 from synth.reading.waves import (
     Mode,
@@ -42,6 +43,7 @@ class Sweep:
     modes: Sequence[Mode] = ()
     port_names: Sequence[str] = ()
     comments: str = ""
+    noise: Noise | None = None
 
 
 def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]) -> Network:
@@ -63,6 +65,7 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     network = Network(f=f, f_unit="Hz", comments=sweep.comments)
     network.s = s
     network.z0 = np.broadcast_to(z0, s.shape[:2])
+    set_noise(network, sweep.noise)
     if sweep.port_names:
         network.port_names = list(sweep.port_names)
     return network

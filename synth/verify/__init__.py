@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from synth.arrays import Array
-from synth.audit import audit, words
+from synth.audit import Sampled, audit, words
 from synth.circuit.subcircuit import check_pins
 from synth.data.survey import Survey, surveyed
 from synth.errors import InputError, warn
@@ -84,7 +84,7 @@ def verify(
     except SimulationError as error:
         raise InputError(str(error), netlist) from error
     survey = surveyed(data.f, data.s, data.z0[0].real)
-    accuracy, cautions = _audited(_Simulated(f, s), survey, data.f[chosen])
+    accuracy, cautions = _audited(Sampled(f, s), survey, data.f[chosen])
     sound = _sound(survey, data.f[chosen])
     chosen, s = chosen[sound], s[: len(chosen)][sound]
     errors = abs(s - data.s[chosen])
@@ -114,19 +114,7 @@ def verify(
     )
 
 
-@dataclass(frozen=True)
-class _Simulated:
-    """A sweep as a response. It gives the nearest frequency that it has."""
-
-    f: Array
-    values: Array
-
-    def s(self, f: Array) -> Array:
-        rising = np.argsort(self.f)
-        return self.values[rising[np.searchsorted((self.f[rising][1:] + self.f[rising][:-1]) / 2, f)]]
-
-
-def _audited(response: _Simulated, survey: Survey, f: Array) -> tuple[tuple[str, ...], tuple[Caution, ...]]:
+def _audited(response: Sampled, survey: Survey, f: Array) -> tuple[tuple[str, ...], tuple[Caution, ...]]:
     """The audit's figures and cautions, at those of the survey's samples that are among `f`."""
     if np.count_nonzero(at := np.isin(survey.f, f)) < 2:
         return (), ()

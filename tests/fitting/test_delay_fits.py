@@ -159,8 +159,7 @@ def test_options_that_rule_delays_out():
 
 def test_a_line_with_too_few_samples_for_its_poles_gets_a_delay():
     f, dense = np.linspace(5e7, 5e9, 65), np.linspace(5e7, 5e9, 1000)
-    with warnings.catch_warnings(action="ignore", category=SynthWarning):  # it is barely confirmed
-        model = fit(lossy_line(f, 5.2e-9))
+    model = fit(lossy_line(f, 5.2e-9))
     assert model.delayed
     assert abs(model.s(dense) - lossy_line(dense, 5.2e-9).s).max() < 0.03
 

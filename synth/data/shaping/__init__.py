@@ -7,7 +7,6 @@ from skrf import Network
 
 from synth.arrays import Array
 from synth.data.paths import pair_in
-from synth.data.shaping.algebra import as_modes, network, terminated
 from synth.data.shaping.fixtures import without_fixtures
 from synth.data.shaping.grids import SAME_FREQUENCY, resampled
 from synth.data.shaping.request import (
@@ -21,6 +20,9 @@ from synth.data.shaping.request import (
     requested,
 )
 from synth.errors import InputError, warn
+from synth.network.multiport import as_modes, network
+from synth.network.multiport import terminate as terminated
+from synth.network.noise import Noise, noise_in, set_noise
 from synth.units import format_band, format_quantity
 
 _RECORD = "rf-synth shaping"  # a key of Network.params, which copies and slices of a network keep
@@ -84,7 +86,8 @@ def shaped(data: Network, shaping: Shaping) -> Network:
     _check_pairs(f, s, z0, shaping)
     present = list(range(1, data.nports + 1))
     for port, load in shaping.loads:
-        s = terminated(s, present.index(port), _reflection(load, f, z0[port - 1]))
+        reflection = _reflection(load, f, z0[port - 1])
+        s = terminated(s.transpose(1, 2, 0), present.index(port), reflection).transpose(2, 0, 1)
         present.remove(port)
         steps.append(f"port {port} ends in {_described(load)}")
     paired = [port for pair in shaping.pairs for port in pair]
@@ -103,6 +106,14 @@ def shaped(data: Network, shaping: Shaping) -> Network:
         result.port_names = _port_names(shaping, single, data.port_names)
         pins = (f"{number} = {name}" for number, name in enumerate(result.port_names, 1))
         steps.append(f"the ports, by the data's numbers, are {'; '.join(pins)}")
+    if noise := noise_in(data):
+        inside = (noise.f >= f[0] * (1 - SAME_FREQUENCY)) & (noise.f <= f[-1] * (1 + SAME_FREQUENCY))
+        if removed or paired or single != [1, 2]:
+            warn("the noise parameters were left out: they hold for the two-port as it was")
+        elif inside.any():
+            set_noise(result, Noise(noise.f[inside], noise.chain[inside]))
+        else:
+            warn("the noise parameters were left out: none of them lies in the band")
     result.name, result.comments = data.name, data.comments
     result.params = {**(data.params or {}), _RECORD: (*steps_of(data), *steps)}
     return result

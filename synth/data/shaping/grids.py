@@ -1,12 +1,14 @@
 """A network's values between its samples."""
 
+from collections.abc import Callable
+
 import numpy as np
 from skrf import Network
 
 from synth.arrays import Array
-from synth.data.shaping.algebra import renormalised
 from synth.errors import InputError, warn
 from synth.limits import DEFAULT_TOL
+from synth.network.multiport import renormalised
 from synth.units import format_band
 
 SAME_FREQUENCY = 1e-9  # relative: 2.4 GHz is not the same number in every file
@@ -27,12 +29,17 @@ def resampled(source: Network, f: Array, z0: Array) -> Array:
 
 
 def interpolated(f: Array, s: Array, wanted: Array) -> Array:
-    """A cubic spline through each entry less its mean delay, which leaves it far smoother."""
-    from scipy.interpolate import CubicSpline
+    """`s`, which is known at `f`, at the `wanted` frequencies."""
+    return interpolator(f, s, mean_delay(f, s))(wanted)
 
-    shape, delay = (-1, *[1] * (s.ndim - 1)), mean_delay(f, s)
-    spline = CubicSpline(f, s * np.exp(2j * np.pi * delay * f.reshape(shape)))
-    return spline(wanted) * np.exp(-2j * np.pi * delay * wanted.reshape(shape))
+
+def interpolator(f: Array, s: Array, delay: Array) -> Callable[[Array], Array]:
+    """A cubic spline through each entry less its `delay`, which leaves it far smoother."""
+    from scipy.interpolate import make_interp_spline
+
+    rate = 2j * np.pi * delay
+    spline = make_interp_spline(f, s * np.exp(np.multiply.outer(f, rate)), k=min(3, len(f) - 1))
+    return lambda wanted: spline(wanted) * np.exp(np.multiply.outer(-wanted, rate))
 
 
 def mean_delay(f: Array, s: Array) -> Array:
