@@ -74,7 +74,8 @@ def _unconfirmed(model: Model, survey: Survey, errors: Errors) -> Iterator[tuple
         if 4 * len(term) * steps.max() > f[-1] - f[0]:
             columns = [np.exp(-both * delays)[:, term], (poles.real / (both - poles))[:, pole]]
             own = abs(errors.found - survey.s)[:, i, j] if len(errors.found) == len(f) else errors.worst
-            yield _deviation(columns[0] * columns[1] * peaks[term, pole, i, j], own, between)
+            size, where = _deviation(columns[0] * columns[1] * peaks[term, pole, i, j], own, between)
+            yield min(limits.WITH_DELAYS * size, 2.0), where
 
 
 def _as_s(response: Response) -> Model | None:

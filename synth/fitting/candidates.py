@@ -125,7 +125,9 @@ def _a_tighter_tolerance(best: Audited, survey: Survey, asked: Request) -> Probl
 def _broader_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     """A resonance that the samples cannot confirm may be no more than a way to meet one of them."""
     unconfirmed = any(check.name == "unconfirmed" for check in best.audit.failures)
-    return replace(best.problem, narrowest=_NARROWEST) if unconfirmed and not best.problem.delayed else None
+    return (
+        replace(best.problem, narrowest=max(3 * best.problem.narrowest, _NARROWEST)) if unconfirmed else None
+    )
 
 
 def _the_trend_held_at_dc(best: Audited, survey: Survey, asked: Request) -> Problem | None:

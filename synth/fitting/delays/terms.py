@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Array
-from synth.fitting.delays.arrivals import APART, Arrival, arrivals_in, placed, shared, unfolded
+from synth.fitting.delays.arrivals import APART, arrivals_in, placed, shared, unfolded
 from synth.fitting.delays.profile import PERIOD, Profile, profile_of, smoothed
 from synth.fitting.problem import Problem
 from synth.fitting.samples import NEAR_DC, Samples
@@ -97,13 +97,13 @@ def with_terms(samples: Samples, problem: Problem) -> Samples:
     found = [arrivals_in(profiles[k], allowed[k], i == j) for k, (i, j) in enumerate(entries)]
     span = profiles[0].span
     # Unless echoes can last so long, what lies in the second half of the span is a precursor.
-    longest = max((max(own, key=lambda a: a.energy).peak for own in found if own), default=0)
+    strongest = {ij: max(own, key=lambda a: a.energy) for ij, own in zip(entries, found, strict=True) if own}
+    longest = max((arrival.peak for arrival in strongest.values()), default=0)
     horizon, onsets = span / 2 if _ECHOES * longest < span / 2 else np.inf, []
     for (port, _), own, profile, error in zip(entries, found, profiles, allowed, strict=True):
-        through = [
-            a for (i, j), some in zip(entries, found, strict=True) if i != j and port in (i, j) for a in some
-        ]
-        own = [a for a in unfolded(own, _flight(through) % span, profile, error.max()) if a.peak < horizon]
+        through = [a for (i, j), a in strongest.items() if i != j and port in (i, j) and abs(a.peak) > APART]
+        flight = max(through, key=lambda a: a.energy).peak % span if through else 0.0
+        own = [a for a in unfolded(own, flight, profile, error.max()) if a.peak < horizon]
         onsets.append([a.onset for a in sorted(own, key=lambda a: -a.energy)[:_MOST_TERMS]])
     emphasis = _emphasis(omega, samples.lead)
     terms = (
@@ -117,12 +117,6 @@ def _profile(samples: Samples, values: Array, allowed: float) -> Profile:
     """A wide gap to DC is left out, as the errors of its trend would pass for waves."""
     first = samples.lead * (samples.omega[samples.lead] > NEAR_DC)
     return profile_of(samples.omega[first:], values[first:], allowed)
-
-
-def _flight(through: list[Arrival]) -> float:
-    """The time that the strongest wave takes from this port to another."""
-    late = [arrival for arrival in through if abs(arrival.peak) > APART]
-    return max(late, key=lambda arrival: arrival.energy).peak if late else 0.0
 
 
 def _emphasis(omega: Array, lead: int) -> Array:
