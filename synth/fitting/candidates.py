@@ -1,6 +1,5 @@
 """The fit proposes, and the audit chooses: what an expert would try next, when a model fails its audit."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -10,7 +9,7 @@ from synth.arrays import Array
 from synth.audit import Audit, audit
 from synth.audit.limits import WEAKEST
 from synth.audit.words import faults_of_data
-from synth.data.survey import Survey
+from synth.data.survey import MANY_PORTS, Survey
 from synth.fitting.allowance import leniency
 from synth.fitting.conclusion import Proved, proved
 from synth.fitting.dc import gap_of
@@ -69,7 +68,8 @@ def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progr
     flight = 0 if asked.delays is False else poles_for_delays(survey.s, problem.tol)
     dear = _too_long(flight, problem) or (flight > LARGE and _is_coarse(flight, problem))
     best = audited(_with_delays(problem) if asked.delays or (asked.delays is None and dear) else problem)
-    for remedy in _REMEDIES:
+    # With many ports each candidate takes seconds, and some of the many entries is always a little off.
+    for remedy in _FOR_S if survey.ports > MANY_PORTS else (*_FOR_S, _the_trend_held_at_dc, _more_poles):
         if best.audit.failures and (changed := remedy(best, survey, asked)):
             progress(f"trying{remedy.__name__.replace('_', ' ')}")
             poles = best.found.model.poles / (2 * np.pi * survey.f[-1])
@@ -156,11 +156,4 @@ def _more_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None
     return replace(problem, least=least, most=min(problem.most, least + own)) if best.fails(*kinds) else None
 
 
-_REMEDIES: tuple[Callable[[Audited, Survey, Request], Problem | None], ...] = (
-    _poles_alone,
-    _delays,
-    _a_tighter_tolerance,
-    _broader_poles,
-    _the_trend_held_at_dc,
-    _more_poles,
-)
+_FOR_S = (_poles_alone, _delays, _a_tighter_tolerance, _broader_poles)

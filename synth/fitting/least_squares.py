@@ -15,7 +15,9 @@ from synth.whitening import whitener_by_qr, whiteners
 
 _Y_LEVEL = 1e-3  # the guards of Y and Z are rough guesses, and a poor early fit must not lean on them
 _PRECISE = 3e-6  # below this relative error, normal equations lose too many digits
+_BY_MOMENTS = 64  # rows, from which on the Gram matrix comes quicker from its moments
 _FOLLOWED = 0.02  # a relative error, above which a fit still lacks poles
+_MOST_VALUES = 500_000
 _LEAST_SPARE = 0.01  # of the equations
 _MOST_LEVERAGE = 0.7  # at more, the linear estimate is far too gloomy about a true, narrow resonance
 
@@ -74,19 +76,20 @@ class Fit:
         if len(self.weight) > 1:
             misses = as_real(self.miss[:, at] * self.weight[:, at])
             worst = int(np.einsum("ij,ij->i", misses, misses).argmax())
-        turned = self.whitener[worst] @ as_real(self.rows)
+        at = slice(at.start, at.stop, 1 + self.rows.size // _MOST_VALUES)  # of a long sweep, some will do
+        turned = self.whitener[worst] @ as_real(self.rows[:, at])
         parts = np.einsum("ij,ij->j", turned, turned)
-        leverage = ((parts[::2] + parts[1::2]) * self.weight[worst] ** 2)[at] / 2
+        leverage = ((parts[::2] + parts[1::2]) * self.weight[worst, at] ** 2) / 2
         kept = np.maximum(
             np.maximum(1 - leverage, 0) ** (1 + 1 / len(self.samples.scale)), 1 - _MOST_LEVERAGE
         )
-        added = self.power[at][1:-1] @ (kept[1:-1] ** -2 - 1) / self.samples.terms
+        added = at.step * self.power[at][1:-1] @ (kept[1:-1] ** -2 - 1) / self.samples.terms
         factor = float(np.sqrt(1 + added / self.level**2))
         if self.samples.between or self.level > _FOLLOWED * self.samples.size:
             return factor
         # What is left may be noise, and any noise is met once the unknowns have used up the equations.
         unknowns = len(self.rows) + self.order / len(self.samples.scale)
-        return max(factor, 1 / max(1 - unknowns / (2 * len(leverage)), _LEAST_SPARE))
+        return max(factor, 1 / max(1 - unknowns / (2 * at.step * len(leverage)), _LEAST_SPARE))
 
 
 def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> Fit:
@@ -140,7 +143,7 @@ def _without_delays(
     flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2, axis=1)
     if precise:
         whitener = np.array([whitener_by_qr(flat * row) for row in doubled])
-    elif len(weight) == 1:
+    elif len(weight) == 1 and len(rows) < _BY_MOMENTS:
         weighted = flat * doubled
         whitener = whiteners((weighted @ weighted.T)[None])
     else:

@@ -93,10 +93,10 @@ def _solved(
 
 def _root(terms: "Terms", poles: Array, on: _Rows, density: Array, guards: Array, free: Array) -> Array:
     edges, turns = np.cumsum([0, *free.sum(axis=1)]), terms.turns
-    moments = on.moments(np.vstack([turn.conj() * density * turns[: k + 1] for k, turn in enumerate(turns)]))
     normal = np.zeros((edges[-1], edges[-1]))
-    for k, own in enumerate(np.split(moments, np.cumsum(range(1, len(turns))), axis=1)):
-        own[:, k] += guards[:, k]
-        blocks = from_moments(poles, *own)[:, free[k]]
+    for k, turn in enumerate(turns):
+        moments = on.moments(turn.conj() * density * turns[: k + 1])
+        moments[:, k] += guards[:, k]
+        blocks = from_moments(poles, *moments)[:, free[k]]
         normal[edges[k] : edges[k + 1], : edges[k + 1]] = blocks.transpose(0, 2, 1)[free[: k + 1]].T
     return lower_root(normal)
