@@ -56,7 +56,7 @@ def command(
     from synth.calculator.kind import Input
     from synth.design.figures import insertion_loss
     from synth.filters import design_filter
-    from synth.filters.design import default_form
+    from synth.filters.printed.design import default_form
 
     check_outputs([output])
     check_kind(output, "a design")

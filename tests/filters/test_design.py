@@ -9,9 +9,9 @@ from scipy import signal
 from synth import InputError, SynthWarning
 from synth.cascade import IdealLine, Section, load_design
 from synth.filters import design_filter
-from synth.filters.goals import stop_goals
+from synth.filters.printed.goals import stop_goals
+from synth.filters.printed.specification import Specification
 from synth.filters.prototype import Prototype
-from synth.filters.specification import Specification
 from synth.lines import Substrate
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import signal
 
-from synth.filters.coupled import mode_impedances
+from synth.filters.printed.coupled import mode_impedances
 from synth.filters.prototype import Prototype
 
 

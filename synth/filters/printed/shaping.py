@@ -13,9 +13,9 @@ import numpy as np
 from synth.arrays import Array
 from synth.cascade import Block
 from synth.design.tuning import linearised
-from synth.filters.draft import Size
+from synth.filters.printed.draft import Size
+from synth.filters.printed.specification import Specification
 from synth.filters.prototype import Prototype
-from synth.filters.specification import Specification
 
 _POINTS = 24  # from one ripple to the next
 _STEP, _JUNCTION_STEP = 1e-4, 0.03  # of a size, for slopes; a junction's grid has noise

@@ -3,8 +3,8 @@
 import math
 
 from synth.errors import InputError
-from synth.filters.draft import Draft, Size, Table, around
-from synth.filters.specification import Specification
+from synth.filters.printed.draft import Draft, Size, Table, around
+from synth.filters.printed.specification import Specification
 from synth.lines import Microstrip
 from synth.lines.inverse import LARGEST, length_for
 from synth.lines.substrate import C0

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import tomlkit
 
-from synth.filters.specification import Specification
+from synth.filters.printed.specification import Specification
 from synth.lines.substrate import COPPER
 
 Table = Mapping[str, Any]

@@ -4,8 +4,8 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.filters.draft import Draft, Size, around
-from synth.filters.specification import Specification
+from synth.filters.printed.draft import Draft, Size, around
+from synth.filters.printed.specification import Specification
 from synth.lines import CoupledMicrostrip
 from synth.lines.inverse import length_for
 from synth.lines.substrate import C0

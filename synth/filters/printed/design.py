@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from synth.cascade import Design
 from synth.errors import collected_warnings
-from synth.filters.coupled import coupled
-from synth.filters.defected_ground import defected_ground
-from synth.filters.draft import Draft, Table, design_text, mm
-from synth.filters.goals import pass_goals, stop_goals, sweep
-from synth.filters.lowpass import steps, stubs
+from synth.filters.printed.coupled import coupled
+from synth.filters.printed.defected_ground import defected_ground
+from synth.filters.printed.draft import Draft, Table, design_text, mm
+from synth.filters.printed.goals import pass_goals, stop_goals, sweep
+from synth.filters.printed.lowpass import steps, stubs
+from synth.filters.printed.shaping import shaped
+from synth.filters.printed.specification import Specification
 from synth.filters.prototype import Prototype
-from synth.filters.shaping import shaped
-from synth.filters.specification import Specification
 from synth.lines import Substrate
 from synth.lines.checks import require_choice
 

@@ -7,8 +7,8 @@ import numpy as np
 from synth.cascade import Block
 from synth.design.figures import insertion_loss
 from synth.errors import warn
-from synth.filters.draft import Table, ghz
-from synth.filters.specification import SKIRT, Specification
+from synth.filters.printed.draft import Table, ghz
+from synth.filters.printed.specification import SKIRT, Specification
 from synth.units import format_band
 
 _SHARE = 0.8  # of what the new filter reaches, for a limit that the specification does not set

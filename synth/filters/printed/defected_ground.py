@@ -6,9 +6,9 @@ three reflection zeros, and each quarter wave of line between them adds one.
 
 from synth.cascade import Block, BuriedLine, Cascade, Coupled, IdealLine, IdealPair, Section
 from synth.errors import InputError
-from synth.filters.draft import Draft, Size, Table, around, mm
-from synth.filters.shaping import shaped
-from synth.filters.specification import Specification
+from synth.filters.printed.draft import Draft, Size, Table, around, mm
+from synth.filters.printed.shaping import shaped
+from synth.filters.printed.specification import Specification
 from synth.lines import BroadsidePair
 from synth.lines.inverse import length_for
 from synth.lines.substrate import C0
