@@ -75,7 +75,26 @@ class Limit:
             format_quantity(self.level, "Ω") if self.unit == "Ω" else f"{self.level:g} {self.unit}".strip()
         )
         limit = f"{level} or {'more' if self.measure.at_least else 'less'}"
-        return f"{self.measure.label}{self.where} {limit}, {format_band(self.band)}"
+        low, high = self.band
+        band = format_band(self.band) if low < high else f"at {format_quantity(low, 'Hz', 7)}"
+        return f"{self.measure.label}{self.where} {limit}, {band}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rejection(Limit):
+    """A rejection that is counted from the best transmission in the band `passing`, so that loss is none."""
+
+    passing: tuple[float, float]
+
+    def frequencies(self, sweep: Array) -> Array:
+        return np.concatenate([np.linspace(*self.passing, _POINTS), super().frequencies(sweep)])
+
+    def values(self, response: Response) -> Array:
+        loss = super().values(response)
+        return loss[_POINTS:] - loss[:_POINTS].min()
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, from the pass band's level"
 
 
 class Measure(NamedTuple):

@@ -6,7 +6,7 @@ from pydantic import PlainValidator, model_validator
 
 from synth.components.tables import BadKey, Table, TypedTable
 from synth.components.values import Band, Decibels, Hertz, NodeNames, Share, not_one_of, quantity
-from synth.design.goals import Edge, Goal, Limit
+from synth.design.goals import Edge, Goal, Limit, Rejection
 
 _SKIRT = 0.2  # of a band's width: how far beyond an edge the response must stay stopped
 
@@ -102,6 +102,13 @@ class StopTable(_PathTable):
     TYPE = "stop"
 
     rejection: Decibels
+    relative_to: Band | None = None
+
+    def goals(self, subject: Subject) -> list[Goal]:
+        if self.relative_to is None:
+            return super().goals(subject)
+        path = subject.path(self.path)
+        return [Rejection("rejection", self.band, self.rejection, *path, passing=self.relative_to)]
 
     @model_validator(mode="after")
     def _is_a_loss(self) -> Self:

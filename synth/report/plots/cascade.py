@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from synth.arrays import Array
 from synth.cascade import Design, Yield
 from synth.components.block import quietly
-from synth.design.goals import Edge, Goal, Limit
+from synth.design.goals import Edge, Goal, Limit, Rejection
 from synth.errors import InputError
 from synth.layout import FullWave
 from synth.layout.board import layout_of
@@ -210,7 +210,8 @@ def _level(prediction: Prediction, goal: Goal) -> float:
         return -prediction.best_loss(goal) - goal.level
     if goal.figure == "gain":
         return goal.level
-    return -goal.level - (prediction.best_loss(goal) if goal.figure == "ripple" else 0)
+    is_relative = goal.figure == "ripple" or isinstance(goal, Rejection)
+    return -goal.level - (prediction.best_loss(goal) if is_relative else 0)
 
 
 def _masks(ax: Axes, prediction: Prediction, goals: Judged, colours: dict[Entry, str]) -> None:
