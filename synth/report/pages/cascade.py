@@ -49,13 +49,13 @@ def cascade_page(
     return Page(
         kind="cascade",
         title=title,
-        verdict=_verdict(*final, boards, netlist_falls_short, " in openEMS" * bool(solved)),
+        verdict=verdict_of(*final, boards, netlist_falls_short, " in openEMS" * bool(solved)),
         facts=[
             *_facts(design, final[0], boards, netlist, solved),
             *(spot_fields(design, spot) if spot else []),
         ],
         sections=[
-            ("Goals", [_goal_table(outcomes, boards, solved)] if outcomes else []),
+            ("Goals", [goal_table(outcomes, boards, solved)] if outcomes else []),
             ("Response", [Figure(whole, masks * bool(outcomes), wide=True), *map(Figure, details)]),
             ("Noise and stability", [*map(Figure, active)]),
             ("Layout", [Figure(view, wide=True) for view in drawn]),
@@ -92,7 +92,7 @@ def _amplifier_views(prediction: Prediction) -> list[View]:
     ]
 
 
-def _verdict(
+def verdict_of(
     analysis: Analysis, outcomes: tuple[Outcome, ...], boards: Yield | None, poor: bool, where: str
 ) -> Verdict:
     built = f" The yield is {boards}." if boards else ""
@@ -134,7 +134,7 @@ def _facts(
     return facts
 
 
-def _goal_table(outcomes: tuple[Outcome, ...], boards: Yield | None, solved: FullWave | None) -> Table:
+def goal_table(outcomes: tuple[Outcome, ...], boards: Yield | None, solved: FullWave | None) -> Table:
     cells = [["goal", *(["predicted", "in openEMS"] if solved else ["reached"]), "margin", "result"]]
     for both in zip(outcomes, *([solved.outcomes] if solved else []), strict=True):
         last = both[-1]
