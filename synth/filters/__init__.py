@@ -1,5 +1,5 @@
-"""From a specification to a design file: Butterworth and Chebyshev filters on a printed board."""
+"""From a specification to a design file: filters of inductors and capacitors, or on a printed board."""
 
-from synth.filters.printed.design import design_filter
+from synth.filters.design import design_filter, design_lumped_filter
 
-__all__ = ["design_filter"]
+__all__ = ["design_filter", "design_lumped_filter"]

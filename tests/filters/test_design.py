@@ -7,11 +7,8 @@ from pytest import approx
 from scipy import signal
 
 from synth import InputError, SynthWarning
-from synth.cascade import IdealLine, Section, load_design
+from synth.cascade import load_design
 from synth.filters import design_filter
-from synth.filters.printed.goals import stop_goals
-from synth.filters.printed.specification import Specification
-from synth.filters.prototype import Prototype
 from synth.lines import Substrate
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -67,13 +64,36 @@ def test_a_lossy_filter_is_saved_with_its_board_and_meets_its_goals(tmp_path):
     assert again.free == design.free and is_met(again)
 
 
-def test_a_poor_skirt_is_told():
-    wanted = Specification(
-        is_lowpass=True, band=(0, 2e9), prototype=Prototype(3), substrate=BOARD, z0=50, smallest=1e-4
+def test_the_order_follows_from_a_rejection():
+    design = design_filter(
+        "bandpass", (2.3e9, 2.5e9), None, BOARD, ripple=0.2, reject=[(25, 2.1e9), (25, 2.7e9)]
     )
-    with pytest.warns(SynthWarning, match="from 4 GHz to 5 GHz the filter rejects only 3.0 dB, .* 18.1 dB"):
-        (goal,) = stop_goals(wanted, Section(IdealLine(50, loss=3), 1))
-    assert goal["rejection"] in ("2.3dB", "2.4dB")
+    assert len(design.cascade.blocks) - 1 == signal.cheb1ord(100, 300, 0.1, 25, analog=True)[0]
+    assert power(design, [2.1e9, 2.7e9]).max() < 10**-2.5 and is_met(design)
+
+
+def test_loss_is_not_taken_for_rejection():
+    arguments = ("bandpass", (2.376e9, 2.424e9), 4)
+    with pytest.warns(SynthWarning, match=r"the board loses \d.* use a better board"):
+        lossy = design_filter(*arguments, replace(FR4, thickness=0), ripple=0.5)
+    ideal = design_filter(*arguments, Substrate(1.6e-3, 4.4, conductivity=inf), ripple=0.5)
+    assert lossy.goals == ideal.goals and is_met(ideal)
+    best = power(lossy, np.linspace(*arguments[1], 401)).max()
+    for goal, outcome in zip(lossy.goals[-2:], lossy.check()[-2:], strict=True):
+        leak = power(lossy, np.linspace(*goal.band, 401)).max()
+        assert outcome.reached == approx(10 * np.log10(best / leak), abs=0.01) and not outcome.met
+
+
+@pytest.mark.parametrize(
+    ("reject", "cause"),
+    [
+        ((40, 2.7e9), "order 2 is too low for the rejection: its prototype needs order 5"),
+        ((30, 4.8e9), "pass again"),
+    ],
+)
+def test_a_missed_rejection_is_told(reject, cause):
+    with pytest.warns(SynthWarning, match=cause):
+        assert not is_met(design_filter("bandpass", (2.3e9, 2.5e9), 2, BOARD, ripple=0.2, reject=[reject]))
 
 
 @pytest.mark.parametrize(

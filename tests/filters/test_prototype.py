@@ -7,6 +7,10 @@ from synth.filters.printed.coupled import mode_impedances
 from synth.filters.prototype import Prototype
 
 
+def all_pole(order, ripple):
+    return Prototype("chebyshev" if ripple else "butterworth", order, ripple)
+
+
 # The values that textbooks tabulate, to four decimals.
 @pytest.mark.parametrize(
     ("ripple", "g"),
@@ -23,13 +27,13 @@ from synth.filters.prototype import Prototype
     ],
 )
 def test_the_published_tables(ripple, g):
-    assert Prototype(len(g) - 1, ripple).g == approx([1, *g], rel=3e-4)
+    assert all_pole(len(g) - 1, ripple).g == approx([1, *g], rel=3e-4)
 
 
 @pytest.mark.parametrize("order", range(1, 16))
 def test_the_ladder_has_the_response_that_scipy_gives(order):
     ripple = order % 3 and 10 ** np.random.default_rng(order).uniform(-3, 0.4)
-    prototype, omega = Prototype(order, ripple), np.linspace(0, 1.3, 53)
+    prototype, omega = all_pole(order, ripple), np.linspace(0, 1.3, 53)
     poles = signal.cheb1ap(order, ripple) if ripple else signal.buttap(order)
     expected = abs(signal.freqs_zpk(*poles, omega)[1])
     immittance = prototype.g[-1]
@@ -41,5 +45,5 @@ def test_the_ladder_has_the_response_that_scipy_gives(order):
 
 
 def test_the_textbook_coupled_line_filter():
-    impedances = mode_impedances(Prototype(3, 0.5).g, 0.1, 50, 50)
+    impedances = mode_impedances(all_pole(3, 0.5).g, 0.1, 50, 50)
     assert impedances == approx(np.array([[70.61, 39.24], [56.64, 44.77]])[[0, 1, 1, 0]], abs=0.01)

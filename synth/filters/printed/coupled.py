@@ -51,7 +51,7 @@ def coupled(wanted: Specification) -> Draft:
         sizes[f"L{n}"] = around(f"length of section {n}", length, 1.2, wanted.smallest)
     numbers = [min(k + 1, count - k) for k in range(count)]
     blocks = [{"type": "coupled", "width": f"$W{n}", "gap": f"$S{n}", "length": f"$L{n}"} for n in numbers]
-    return Draft("A band-pass of edge-coupled microstrip.", sizes, blocks)
+    return Draft("edge-coupled microstrip", sizes, blocks)
 
 
 def _impedances(wanted: Specification) -> Array:

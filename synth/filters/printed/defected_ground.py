@@ -6,9 +6,10 @@ three reflection zeros, and each quarter wave of line between them adds one.
 
 from synth.cascade import Block, BuriedLine, Cascade, Coupled, IdealLine, IdealPair, Section
 from synth.errors import InputError
-from synth.filters.printed.draft import Draft, Size, Table, around, mm
+from synth.filters.printed.draft import Draft, Size, around
 from synth.filters.printed.shaping import shaped
 from synth.filters.printed.specification import Specification
+from synth.ladders.sheet import Table, mm
 from synth.lines import BroadsidePair
 from synth.lines.inverse import length_for
 from synth.lines.substrate import C0
@@ -66,7 +67,7 @@ def defected_ground(wanted: Specification) -> Draft:
         "coupled": stubs | {"length": "$Ls2", "kind": "buried"},
     }
     buried = {"type": "line", "kind": "buried", "width": "$Wm", "length": "$Lm"}
-    description = "A defected-ground band-pass, on two layers of the substrate."
+    description = "strips over a defected ground, on two layers of the substrate"
     return Draft(description, sizes, [section, buried, {**section, "reverse": True}])
 
 

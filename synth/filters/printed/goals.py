@@ -1,59 +1,58 @@
-"""The goals and the sweep that a filter's design file is given."""
-
-import math
+"""The goals of a printed filter."""
 
 import numpy as np
 
-from synth.cascade import Block
-from synth.design.figures import insertion_loss
-from synth.errors import warn
-from synth.filters.printed.draft import Table, ghz
-from synth.filters.printed.specification import SKIRT, Specification
-from synth.units import format_band
+from synth.filters.goals import (
+    LINES_SHARE,
+    SHARE,
+    SKIRT,
+    Edges,
+    Goal,
+    Passing,
+    Stopping,
+    edge_window,
+    return_loss_of,
+    rounded_down,
+)
+from synth.filters.order import Need
+from synth.filters.printed.specification import Specification
+from synth.filters.request import Request
 
-_SHARE = 0.8  # of what the new filter reaches, for a limit that the specification does not set
 _MATCHED = 20  # dB of return loss, which marks the middle of a Butterworth band
+# Lines are shaped for their reflection, and their loss rounds the band's edges on top of that ripple.
+_ROUNDING = 1.0  # dB
 
 
-def pass_goals(wanted: Specification) -> list[Table]:
-    """Chebyshev's is the return loss of its ripple. Butterworth's are its edges, and a matched middle."""
-    prototype, (low, high) = wanted.prototype, wanted.band
-    if prototype.ripple:
-        return [_goal("pass", (ghz(low), ghz(high)), return_loss=prototype.return_loss)]
-    edges = {"upper": ghz(high)} if wanted.is_lowpass else {"lower": ghz(low), "upper": ghz(high)}
-    within = min(0.02, wanted.half_width / high / 5)
-    middle = wanted.frequency(np.array([-1, 1]) * 10 ** (-_MATCHED / 20 / prototype.order)).clip(0)
+def pass_goals(request: Request, wanted: Specification) -> list[Goal]:
+    """Chebyshev's ripple, as return loss and as flatness; or Butterworth's edges, and a matched middle."""
+    band = request.band
+    if request.ripple:
+        return [
+            Passing(band, return_loss=return_loss_of(request.ripple)),
+            Passing(band, request.ripple + _ROUNDING),
+        ]
+    middle = wanted.frequency(np.array([-1, 1]) * 10 ** (-_MATCHED / 20 / wanted.prototype.order)).clip(0)
+    low, high = (float(f"{f:.5g}") for f in middle)
     return [
-        {"type": "edges", **edges, "within": f"{100 * within:.2g}%"},
-        _goal("pass", (ghz(middle[0], 5), ghz(middle[1], 5)), return_loss=_SHARE * _MATCHED),
+        Edges(band, None if wanted.is_lowpass else band[0], band[1], edge_window(request.edges)),
+        Passing((low, high), return_loss=SHARE * _MATCHED),
     ]
 
 
-def stop_goals(wanted: Specification, block: Block) -> list[Table]:
-    """These keep later tuning from buying return loss with a wider band. A poor skirt draws a warning."""
-    goals = []
-    for low, high in wanted.stop_bands:
-        f = np.linspace(low, high, 101)
-        reached, ideal = (
-            insertion_loss(block.s(f, z0=wanted.z0)).min(),
-            wanted.prototype.loss(wanted.omega(f)).min(),
-        )
-        if reached < ideal / 2:
-            warn(
-                f"from {format_band((low, high))} the filter rejects only {reached:.1f} dB, "
-                f"where its prototype has {ideal:.1f} dB"
-            )
-        goals.append(_goal("stop", (ghz(low), ghz(high)), rejection=max(_SHARE * min(reached, SKIRT), 0.1)))
+def stop_goals(request: Request, wanted: Specification) -> list[Goal]:
+    """The stated rejections, and no further since lines pass again; or else a share of the prototype's."""
+    if request.rejections:
+        return [Stopping(each.band, each.decibels, request.band) for each in request.rejections]
+    aim, goals = wanted.with_room(), list[Goal]()
+    for band in wanted.stop_bands:
+        ideal = float(aim.prototype.loss(aim.omega(np.array(band))).min())
+        goals.append(Stopping(band, rounded_down(LINES_SHARE * min(ideal, SKIRT)), request.band))
     return goals
 
 
-def sweep(wanted: Specification) -> tuple[float, float]:
-    """The least that holds the goals, since a full-wave run takes longer as its top rises."""
-    bands = wanted.stop_bands
-    return 0.0 if wanted.is_lowpass else bands[0][0], bands[-1][1]
-
-
-def _goal(kind: str, band: tuple[str, str], **limits: float) -> Table:
-    return {"type": kind, "band": list(band)} | {
-        key: f"{math.floor(10 * dB) / 10:g}dB" for key, dB in limits.items()
-    }
+def needs(request: Request, wanted: Specification) -> list[Need]:
+    """The stated rejections, for the prototype that the filter is designed to."""
+    spans = (
+        (each.decibels, abs(wanted.with_room().omega(np.array(each.band)))) for each in request.rejections
+    )
+    return [(loss, max(float(omega.min()), 1), float(omega.max())) for loss, omega in spans]

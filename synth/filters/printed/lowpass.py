@@ -3,8 +3,9 @@
 import math
 
 from synth.errors import InputError
-from synth.filters.printed.draft import Draft, Size, Table, around
+from synth.filters.printed.draft import Draft, Size, around
 from synth.filters.printed.specification import Specification
+from synth.ladders.sheet import Table
 from synth.lines import Microstrip
 from synth.lines.inverse import LARGEST, length_for
 from synth.lines.substrate import C0
@@ -55,9 +56,7 @@ def _ladder(wanted: Specification, has_stubs: bool) -> Draft:
         )
         kind, width = "open_stub" if is_stub else "line", "$Wc" if is_capacitor else "$Wl"
         blocks.append({"type": kind, "width": width, "length": f"${name}"})
-    return Draft(
-        f"A microstrip low-pass of {'open stubs' if has_stubs else 'steps in width'}.", sizes, blocks
-    )
+    return Draft(f"microstrip with {'open stubs' if has_stubs else 'steps in width'}", sizes, blocks)
 
 
 def _line(wanted: Specification, z0: float, widest: float) -> Microstrip:

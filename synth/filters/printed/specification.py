@@ -1,24 +1,21 @@
-"""What the user asks for, and the slightly harder task that the filter is designed to."""
+"""A printed filter of one order on one board, and the slightly harder task that it is designed to."""
 
 import math
 from dataclasses import dataclass, replace
-from numbers import Integral
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
+from synth.filters.goals import SKIRT
 from synth.filters.prototype import Prototype
 from synth.lines import Substrate
-from synth.lines.checks import require_at_least, require_positive
+from synth.lines.checks import require_positive
 from synth.units import format_quantity
 
-MOST_ORDER = 15
 # A Chebyshev filter that only just met its goals would miss them on any real board. So it is designed for
 # half the ripple, which is 3 dB more return loss, and with each edge further out by this share of itself.
 GUARD = 0.005
-SKIRT = 30  # a stop band starts where the prototype, so designed, loses this many dB
-_UNIT_LOST = 1e-5  # a lower edge below this share of the upper was written as in 2400:2500MHz
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,24 +30,10 @@ class Specification:
     smallest: float
 
     def __post_init__(self) -> None:
-        (low, high), order, ripple = self.band, self.prototype.order, self.prototype.ripple
-        require_positive(z0=self.z0, smallest=self.smallest, frequency=high)
-        require_at_least(0, frequency=low, ripple=ripple)
-        if not (isinstance(order, Integral) and 1 <= order <= MOST_ORDER):
-            raise InputError(f"the order must be a whole number from 1 to {MOST_ORDER}, not {order}")
-        if ripple and not 1e-4 <= ripple <= 3:
-            raise InputError(
-                f"the ripple must be from 0.0001 to 3 dB, or 0 for Butterworth, not {ripple:g} dB"
-            )
-        if low >= high or not (low or self.is_lowpass):
-            raise InputError(
-                "a pass band runs from a lower frequency to a higher; only a low-pass starts at 0 Hz"
-            )
-        if high < 1e6:
-            raise InputError(f"the band ends at {format_quantity(high, 'Hz')}; write the unit, as in 2.4GHz")
-        if 0 < low < _UNIT_LOST * high and not self.is_lowpass:
-            starts = f"the band starts at {format_quantity(low, 'Hz')}"
-            raise InputError(f"{starts}; write the unit of each edge, as in 2.4GHz:2.5GHz")
+        require_positive(z0=self.z0, smallest=self.smallest)
+        if self.band[1] < 1e6:
+            ends = f"the band ends at {format_quantity(self.band[1], 'Hz')}"
+            raise InputError(f"{ends}; write the unit, as in 2.4GHz, or use the form lumped")
 
     @property
     def centre(self) -> float:

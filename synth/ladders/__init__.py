@@ -1,0 +1,1 @@
+"""What filters and matching networks share: ladders of parts, searches for their values, and their files."""
