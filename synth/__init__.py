@@ -56,6 +56,7 @@ _PACKAGES = (
     "filters",
     "layout",
     "lines",
+    "matching",
     "reading",
     "report",
     "resonators",

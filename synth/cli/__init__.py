@@ -17,7 +17,7 @@ from synth.errors import SynthError, SynthWarning
 COMMANDS = (
     *("fit", "extract", "check", "export", "verify", "convert"),
     *("power", "study", "antenna"),
-    *("line", "multiline", "filter", "coupler", "cascade", "resonator"),
+    *("line", "multiline", "filter", "match", "coupler", "cascade", "resonator"),
     "serve",
 )
 
