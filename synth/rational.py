@@ -18,6 +18,9 @@ import numpy as np
 
 from synth.arrays import Array, Parameter, port_scale, transposed
 from synth.model import Delayed, Model, refuse_delays
+from synth.threads import on_all_cores
+
+_IN_CACHE = 30_000  # values of the basis, that are made at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,15 +119,24 @@ def basis(poles: Array, omega: Array, slope: bool) -> Array:
     """The basis at s = j·omega, one row for each function."""
     count, pairs = len(poles), pair_count(poles)
     rows = np.empty((count + pairs + 1 + slope, len(omega)), complex)
-    damping, centre = -poles.real[:, None], poles.imag[:, None]
-    # Both rows of a pair share 1/((s − p)(s − p*)). Real arithmetic is much quicker than a complex division.
-    real, imaginary = (centre - omega) * (centre + omega) + damping**2, -2 * damping * omega
-    size = 2 / (real * real + imaginary * imaginary)
-    shared = rows[:count]
-    np.multiply(real, size, out=shared.real)
-    np.multiply(imaginary, size, out=shared.imag)
-    np.multiply(shared[:pairs], -centre[:pairs], out=rows[count : count + pairs])
-    shared *= damping + 1j * omega
+    size = 1 + _IN_CACHE // (len(omega) + 1)
+
+    def fill(first: int) -> None:
+        some = poles[first : first + size]
+        damping, centre, paired = -some.real[:, None], some.imag[:, None], pair_count(some)
+        # Both rows of a pair share 1/((s − p)(s − p*)). Real arithmetic is quicker than a complex division.
+        real, imaginary = (centre - omega) * (centre + omega) + damping**2, -2 * damping * omega
+        scale = 2 / (real * real + imaginary * imaginary)
+        shared = rows[first : first + len(some)]
+        np.multiply(real, scale, out=shared.real)
+        np.multiply(imaginary, scale, out=shared.imag)
+        np.multiply(shared[:paired], -centre[:paired], out=rows[count + first : count + first + paired])
+        shared *= damping + 1j * omega
+
+    if count > size:
+        on_all_cores(fill, range(0, count, size), 5 * rows.size)
+    else:
+        fill(0)
     rows[count + pairs] = 1
     if slope:
         rows[-1] = 1j * omega

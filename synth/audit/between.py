@@ -39,8 +39,8 @@ def between_samples(response: Response, survey: Survey, errors: Errors) -> Itera
 def _unconfirmed(model: Model, survey: Survey, errors: Errors) -> Iterator[tuple[float, float]]:
     """How far, and where, a model of the same form could differ while it meets the samples as well.
 
-    This is the posterior deviation of a linear model (Rasmussen and Williams, Gaussian Processes for Machine
-    Learning, section 2.1), whose unknowns are changes of the residues and of the poles.
+    This is the posterior deviation of a linear model ([rasmussen2006], section 2.1), whose unknowns are
+    changes of the residues and of the poles.
     """
     f, upper = survey.f, model.poles.imag >= 0
     poles, steps = model.poles[upper] / (2 * np.pi), np.diff(f)

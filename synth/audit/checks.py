@@ -2,29 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from synth.arrays import Array
 from synth.data.survey import Survey
 
-Name = Literal[
-    "tolerance",
-    "rms",
-    "worst error",
-    "weak path",
-    "impedance",
-    "Q",
-    "unconfirmed",
-    "skirts",
-    "strays",
-    "DC point",
-    "DC spread",
-    "DC resistance",
-    "reflection",
-]
-TOPICS: dict[Name, str] = {
+# The topics of the cautions, by the names of the checks. "weak path", "impedance" and "Q" are both.
+TOPICS = {
     **dict.fromkeys(("tolerance", "rms", "worst error"), "error"),
     **dict.fromkeys(("unconfirmed", "skirts", "strays"), "between samples"),
     **dict.fromkeys(("DC point", "DC spread", "DC resistance"), "DC"),
@@ -58,7 +44,7 @@ class Check:
     a column of S, or the index of an impedance. `level` is what the data has there.
     """
 
-    name: Name
+    name: str
     size: float
     excess: float
     frequency: float = 0.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.audit import limits
-from synth.audit.checks import Check, Name, Response, response_at, running_mean
+from synth.audit.checks import Check, Response, response_at, running_mean
 from synth.audit.evidence import Evidence, evidence_of
 from synth.audit.measures import impedances
 from synth.data.survey import Survey
@@ -97,7 +97,7 @@ def _impedances(data: Evidence, found: Array) -> Iterator[Check]:
     if len(far := np.flatnonzero((abs(values - wanted) > size / limits.HIGHEST_Q / 3).any(axis=1))):
         values[far] = impedances(found[far]).values
     reactive = (wanted.real > size / limits.HIGHEST_Q) & (wanted.real < abs(wanted.imag))
-    kinds: tuple[tuple[Name, Array, Array, Array, float], ...] = (
+    kinds: tuple[tuple[str, Array, Array, Array, float], ...] = (
         ("impedance", values, wanted, counts > 0.5, limits.IMPEDANCE),
         ("Q", values.real, wanted.real, (counts > 0.5) & reactive, limits.LOSS),
     )

@@ -89,7 +89,7 @@ def described(check: Check, audit: Audit) -> str:
             name = _impedance_name(check.place[0], ports, "resistance")
             times = f"{size:.2g} times the data's {at}" if size < 1e3 else f"an open, though it conducts {at}"
             return f"at DC, {name} is {times}"
-        case "reflection":
+        case _:
             return (
                 f"|{entry}| reaches {size:.3g} {at}, outside the band, and {check.level:.2g} in the data; "
                 "the circuit may oscillate between resistors"

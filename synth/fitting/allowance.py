@@ -9,16 +9,8 @@ from synth.arrays import Array, transposed
 from synth.audit.limits import HIGHEST_Q, WEAKEST
 from synth.audit.measures import impedances, lumpedness, path_sizes, without_dips
 from synth.data.survey import MANY_PORTS, Survey, some_samples
+from synth.fitting import constants as c
 from synth.passivity.gain import gain, is_below
-
-PEAK = 4.0  # the worst error over the RMS, which noise reaches once in ten million samples
-PATH_ERROR = 0.08  # 0.7 dB
-IMPEDANCE_ERROR = 0.008
-LOSS_ERROR = 0.016  # of Q and of ESR
-
-NOISE_MARGIN = 2  # times the survey's estimate, which is often low by nearly that
-_MISCALIBRATED = 1.0001
-_CALIBRATION = 0.05  # of the band, on each side: an error of calibration does not come and go faster
 
 
 def allowance(survey: Survey, passive: bool) -> Array:
@@ -40,24 +32,24 @@ def leniency(ports: int) -> float:
 
 def _by_entry(survey: Survey, passive: bool) -> Array:
     s, lumped = survey.s, lumpedness(survey.s)
-    worst = PATH_ERROR * np.maximum(path_sizes(s), WEAKEST)
+    worst = c.PATH_ERROR * np.maximum(path_sizes(s), WEAKEST)
     worst[:, range(survey.ports), range(survey.ports)] = np.inf
     count = np.count_nonzero(lumped > 1e-4)
     parts = 1 / (sensitivity(s[:count], survey.noise[:count]) * lumped[:count, None, None] + 1e-9)
     parts *= leniency(survey.ports)
     worst[:count] = np.minimum(worst[:count], without_dips(parts, 1))
-    floor = NOISE_MARGIN * survey.noise
-    if passive and not is_below(s, _MISCALIBRATED):  # its gain shows by what share the calibration is off
-        excess = without_dips((gain(s) - 1).clip(0), round(_CALIBRATION * len(s)))
+    floor = c.NOISE_MARGIN * survey.noise
+    if passive and not is_below(s, c.MISCALIBRATED):  # its gain shows by what share the calibration is off
+        excess = without_dips((gain(s) - 1).clip(0), round(c.CALIBRATION_WIDTH * len(s)))
         floor = np.maximum(floor, excess[:, None, None] * abs(s) / 2)
-    return np.maximum(worst / PEAK, floor)
+    return np.maximum(worst / c.PEAK, floor)
 
 
 def sensitivity(s: Array, noise: Array) -> Array:
     """The inverse of the error of each entry that would use up the aims for impedance and loss."""
-    values, left, right, counts = impedances(s, PEAK * NOISE_MARGIN * noise.min(axis=(1, 2)))
+    values, left, right, counts = impedances(s, c.PEAK * c.NOISE_MARGIN * noise.min(axis=(1, 2)))
     size, out, back = abs(values), abs(left) ** 2, abs(right) ** 2
-    aim = np.minimum(IMPEDANCE_ERROR * size, LOSS_ERROR * np.maximum(values.real, size / HIGHEST_Q))
+    aim = np.minimum(c.IMPEDANCE_ERROR * size, c.LOSS_ERROR * np.maximum(values.real, size / HIGHEST_Q))
     # The errors of the entries that an impedance rests on add up: four of them, for a part in series.
     sharing = np.minimum(abs(right).sum(2) ** 2 / back.sum(2), 2) ** 2
     squares = transposed(out * (sharing * counts / (aim + 1e-30))[..., None] ** 2) @ back

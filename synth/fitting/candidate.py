@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from synth.arrays import Array, convert, transposed
-from synth.fitting.dc import INSIDE
+from synth.fitting import constants as c
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.problem import Problem, Quality
 from synth.fitting.weighting import Weighting
@@ -17,10 +17,6 @@ from synth.passivity.planes import Moves, TermMoves, times
 from synth.passivity.repair import Repair, repaired
 from synth.passivity.sweep import Sweep, grid, sweep
 from synth.rational import Rational, matrices_of
-
-_ROUNDING = 1e-11  # a d or e term this small would only put an absurd part into a circuit
-_EXACT = 1e-10  # of the data's size; a fit this close has the network's own poles, and so its DC
-_SAME = 1e-6  # in S
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,7 +79,7 @@ def _without_delays(problem: Problem, fit: Fit) -> tuple[Rational, Moves, float]
             rows, added = rows + x * direction, added + np.sum(x**2)
         axes = axes - direction[:, :, None] * (normal / length)[:, None]
     terms = matrices_of(rows / scale[:, None], problem.ports, problem.reciprocal)
-    terms[fit.order :][abs(terms[fit.order :]) < _ROUNDING] = 0
+    terms[fit.order :][abs(terms[fit.order :]) < c.ABSURD] = 0
     return Rational(fit.poles, terms, problem.parameter), Moves(axes, scale, problem.ports), added
 
 
@@ -147,15 +143,15 @@ def _dc_to_hold(problem: Problem, fit: Fit, own: Array) -> Array | None:
         return None
     s = gap.wiring.imposed(own[0])[None]
     misses, data = (abs(rows[:, fit.data_columns]).max() for rows in (fit.miss, fit.data))
-    if misses < _EXACT * data and abs(s - own).max() > _SAME:
+    if misses < c.EXACT * data and abs(s - own).max() > 1e-6:
         return None
     if problem.passive:
-        return limited(s, INSIDE).real
-    if problem.bounds is None or problem.bounds.excess(s)[0] < INSIDE - 1:
+        return limited(s, c.INSIDE).real
+    if problem.bounds is None or problem.bounds.excess(s)[0] < c.INSIDE - 1:
         return s
     d = balance(s)[0]
-    s = limited(s * d[:, None] / d, INSIDE * problem.bounds.balanced) / d[:, None] * d
-    most = np.where(np.eye(problem.ports), INSIDE * problem.bounds.reflections, np.inf)
+    s = limited(s * d[:, None] / d, c.INSIDE * problem.bounds.balanced) / d[:, None] * d
+    most = np.where(np.eye(problem.ports), c.INSIDE * problem.bounds.reflections, np.inf)
     return s.real.clip(-most, most)
 
 

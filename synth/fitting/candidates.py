@@ -10,22 +10,17 @@ from synth.audit import Audit, audit
 from synth.audit.limits import WEAKEST
 from synth.audit.words import faults_of_data
 from synth.data.survey import MANY_PORTS, Survey
+from synth.fitting import constants as c
 from synth.fitting.allowance import leniency
 from synth.fitting.conclusion import Proved, proved
 from synth.fitting.dc import gap_of
-from synth.fitting.delays.flight import WORTH_A_LINE, poles_for_delays
+from synth.fitting.delays.flight import poles_for_delays
 from synth.fitting.immittance import immittances
-from synth.fitting.order import CHEAP, LARGE
 from synth.fitting.problem import Problem
 from synth.fitting.request import Request
 from synth.fitting.score import Progress, size_of
 from synth.fitting.search import smallest_model
 from synth.limits import DEFAULT_TOL, USUAL_MOST_POLES
-
-_NARROWEST = 0.4  # a pole's damping, in steps of the sweep, at which it cannot hide between samples
-_COARSE = 1 / 8  # poles for each sample, for the flight alone, from which on echoes run out of samples
-_MORE_POLES = 12, 24  # the second search adds twice the order, within these
-_RMS = 3  # 40% more RMS error is as bad as one more failure
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +34,7 @@ class Audited:
     def rank(self) -> float:
         """Lower is better. To mend one check is worth e times the poles, or more if it failed by much."""
         unproved = self.problem.passive and not self.found.proved
-        missed = 1 + _RMS * np.log(self.shortfall) if self.shortfall > 1 else 0
+        missed = 1 + c.RMS_RANK * np.log(self.shortfall) if self.shortfall > 1 else 0
         return self.audit.severity + size_of(self.found.model.order) + unproved + missed
 
     def fails(self, *kinds: str) -> bool:
@@ -66,7 +61,11 @@ def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progr
         return direct if passes else min((direct, *each), key=lambda either: either.rank)
 
     flight = 0 if asked.delays is False else poles_for_delays(survey.s, problem.tol)
-    dear = _too_long(flight, problem) or (flight > LARGE and _is_coarse(flight, problem))
+    dear = _too_long(flight, problem) or (flight > c.LARGE and _is_coarse(flight, problem))
+    if (
+        flight > c.LARGE / 2 and np.median(problem.noise) > problem.tol / 3
+    ):  # of so many poles, some chase noise
+        problem = replace(problem, narrowest=c.NARROWEST)
     best = audited(_with_delays(problem) if asked.delays or (asked.delays is None and dear) else problem)
     # With many ports each candidate takes seconds, and some of the many entries is always a little off.
     for remedy in _FOR_S if survey.ports > MANY_PORTS else (*_FOR_S, _the_trend_held_at_dc, _more_poles):
@@ -74,7 +73,9 @@ def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progr
             progress(f"trying{remedy.__name__.replace('_', ' ')}")
             poles = best.found.model.poles / (2 * np.pi * survey.f[-1])
             with suppress(np.linalg.LinAlgError):
-                other = audited(changed, poles if changed.delayed == best.problem.delayed else None)
+                other = audited(
+                    changed, poles if len(poles) and changed.delayed == best.problem.delayed else None
+                )
                 best = min(best, other, key=lambda each: each.rank)
     return best
 
@@ -85,11 +86,11 @@ def _too_long(flight: int, problem: Problem) -> bool:
 
 
 def _is_coarse(flight: int, problem: Problem) -> bool:
-    return bool(flight * np.diff(problem.omega).max() > _COARSE * np.ptp(problem.omega))
+    return bool(flight * np.diff(problem.omega).max() > c.COARSE * np.ptp(problem.omega))
 
 
 def _with_delays(problem: Problem) -> Problem:
-    return replace(problem, delayed=True, bounds=None, narrowest=_NARROWEST)
+    return replace(problem, delayed=True, bounds=None, narrowest=c.NARROWEST)
 
 
 def _poles_alone(best: Audited, survey: Survey, asked: Request) -> Problem | None:
@@ -109,7 +110,9 @@ def _delays(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     flight = poles_for_delays(survey.s, WEAKEST)
     ran_out = asked.max_order is None and best.found.model.order >= problem.most - 1
     return (
-        _with_delays(problem) if flight > WORTH_A_LINE and (ran_out or _is_coarse(flight, problem)) else None
+        _with_delays(problem)
+        if flight > c.WORTH_A_LINE and (ran_out or _is_coarse(flight, problem))
+        else None
     )
 
 
@@ -126,7 +129,7 @@ def _broader_poles(best: Audited, survey: Survey, asked: Request) -> Problem | N
     """A resonance that the samples cannot confirm may be no more than a way to meet one of them."""
     unconfirmed = any(check.name == "unconfirmed" for check in best.audit.failures)
     return (
-        replace(best.problem, narrowest=max(3 * best.problem.narrowest, _NARROWEST)) if unconfirmed else None
+        replace(best.problem, narrowest=max(3 * best.problem.narrowest, c.NARROWEST)) if unconfirmed else None
     )
 
 
@@ -145,14 +148,14 @@ def _more_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None
     if (
         problem.allowance is None
         or best.found.compromised
-        or order > (CHEAP if problem.delayed else LARGE / 2)
+        or order > (c.CHEAP if problem.delayed else c.LARGE / 2)
     ):
         return None
     weak = [check.place for check in best.audit.failures if check.name == "weak path" and not problem.delayed]
     own = sum(
         poles_for_delays(survey.s[:, i, j], WEAKEST) for i, j in weak
     )  # it may have a long flight of its own
-    least = max(order, own) + int(np.clip(2 * order, *_MORE_POLES))
+    least = max(order, own) + int(np.clip(2 * order, *c.MORE_POLES))
     return replace(problem, least=least, most=min(problem.most, least + own)) if best.fails(*kinds) else None
 
 

@@ -1,15 +1,13 @@
-"""Fewer responses with the same poles, for the search."""
+"""Fewer responses with the same poles, for the search [olivadese2012]."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from synth.arrays import Array
+from synth.fitting import constants as c
 from synth.fitting.samples import Samples
 from synth.rational import as_real
-
-_SKETCH = 64  # responses kept whole when there are many
-_TAIL_MIXES = 16
 
 
 def compressed(samples: Samples, negligible: float) -> Samples:
@@ -22,7 +20,9 @@ def compressed(samples: Samples, negligible: float) -> Samples:
         return samples
     values, weight = samples.values, samples.weight[0].copy()
     weight[: samples.lead] = weight[samples.lead]
-    sketch = _sketch(as_real(values), weight.repeat(2)) if len(values) > _SKETCH + _TAIL_MIXES else None
+    sketch = (
+        _sketch(as_real(values), weight.repeat(2)) if len(values) > c.MOST_ENTRIES + c.TAIL_MIXES else None
+    )
     values = values if sketch is None else (sketch @ as_real(values)).view(complex)
     weighted = as_real(values * weight)
     mixes = np.linalg.eigh(weighted @ weighted.T)[1].T[::-1]
@@ -35,9 +35,9 @@ def compressed(samples: Samples, negligible: float) -> Samples:
 
 
 def _sketch(rows: Array, weight: Array) -> Array:
-    """The strongest mixtures, and a few random ones whose errors stand for those of all the rest."""
+    """The strongest mixtures, and a few random ones whose errors stand for the rest [halko2011]."""
     random = np.random.default_rng(0)
-    span = np.linalg.qr(rows @ (weight[:, None] * random.standard_normal((len(weight), _SKETCH))))[0]
+    span = np.linalg.qr(rows @ (weight[:, None] * random.standard_normal((len(weight), c.MOST_ENTRIES))))[0]
     span = np.linalg.qr(rows @ (span.T @ rows * weight**2).T)[0]
-    others = random.standard_normal((len(rows), _TAIL_MIXES)) / np.sqrt(_TAIL_MIXES)
+    others = random.standard_normal((len(rows), c.TAIL_MIXES)) / np.sqrt(c.TAIL_MIXES)
     return np.hstack([span, others - span @ (span.T @ others)]).T

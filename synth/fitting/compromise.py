@@ -12,6 +12,7 @@ import numpy as np
 from synth.arrays import Array
 from synth.audit.limits import HIGHEST_Q
 from synth.audit.measures import impedances, lumpedness
+from synth.fitting import constants as c
 from synth.fitting.least_squares import solve
 from synth.fitting.poles import pruned, settled
 from synth.fitting.problem import Problem
@@ -20,19 +21,6 @@ from synth.fitting.trial import Trial
 from synth.fitting.weighting import following
 from synth.passivity.gain import gain, limited
 from synth.rational import arranged, basis, matrices_of
-
-_MISSED = 12  # times the allowance, which is 10% in impedance or 20% in Q
-_CLEAN = 10  # times the noise, or the gain, for a miss that only causality explains
-_SLIGHT = 0.15  # the worst error of a compromise; beyond it the data is no part, and S is the better guide
-_POLES_A_DECADE = 1.5  # real poles this far apart follow any power of f to a percent
-_OWN_POLES = 10  # more of the fit's own only chase what is not causal
-_ABOVE = (-0.5 + 1.6j, -1.5 + 3j)  # poles that leave room for passivity
-_OUTSIDE = 1 + np.append(np.geomspace(0.03, 300, 64), 1e6)
-_LOOSE = 0.02  # the weight with which the last fit keeps to the compromise above the band
-_SAMPLES = 100
-_ROUNDS = 30
-# What counts as much as a relative error of 1 in impedance:
-_S, _DC, _GAIN = 0.1, 2.5, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,27 +51,32 @@ def compromise(trial: Trial) -> Trial | None:
     if not _is_called_for(trial):
         return None
     low = problem.omega[0] / 3
-    slow = -np.geomspace(low, 0.7, int(2 - _POLES_A_DECADE * np.log10(low)))
-    own = trial.fit if trial.order <= _OWN_POLES else settled(pruned(trial.fit, trial.order - _OWN_POLES), 4)
+    slow = -np.geomspace(low, 0.7, int(2 - c.POLES_A_DECADE * np.log10(low)))
+    own = (
+        trial.fit if trial.order <= c.OWN_POLES else settled(pruned(trial.fit, trial.order - c.OWN_POLES), 4)
+    )
     real = own.poles[own.poles.imag == 0]
     apart = abs(np.log(slow[:, None] / real.real)).min(axis=1, initial=1) > 0.5
-    poles = arranged(np.concatenate([own.poles, slow[apart], _ABOVE]))
-    gap, at = problem.gap, np.unique(np.linspace(0, len(problem.omega) - 1, _SAMPLES).astype(int))
+    poles = arranged(np.concatenate([own.poles, slow[apart], c.ROOM_POLES]))
+    gap, at = problem.gap, np.unique(np.linspace(0, len(problem.omega) - 1, c.LAWSON_SAMPLES).astype(int))
     omega, s = np.append(gap.omega, problem.omega[at]), np.concatenate([gap.s, problem.attainable[at]])
     wanted, _, _, counts = impedances(s)
-    counts = counts * np.append(np.full(len(gap.omega), 1 / _DC), lumpedness(problem.s)[at])[:, None]
+    counts = (
+        counts
+        * np.append(np.full(len(gap.omega), 1 / c.AS_IMPEDANCE_AT_DC), lumpedness(problem.s)[at])[:, None]
+    )
     sizes = np.stack([abs(wanted), np.maximum(wanted.real, abs(wanted) / HIGHEST_Q)]) + 1e-30
     aim = _Aim(problem, basis(poles, omega, False), wanted, counts / sizes)
     start = solve(trial.weighting.responses, poles, trial.fit.level).coefficients
-    best, worst = _least_worst(aim, problem.rows(s), basis(poles, _OUTSIDE, False), start)
-    if worst > _SLIGHT:
+    best, worst = _least_worst(aim, problem.rows(s), basis(poles, c.OUTSIDE, False), start)
+    if worst > c.SLIGHT:
         return None
     found, below = (aim.response(best, basis(poles, where, False)) for where in (problem.omega, gap.omega))
     below[0] = gap.s[0] if gap.held else below[0]
     causal = replace(problem, s=found, noise=0 * problem.noise, midway=None, gap=replace(gap, s=below))
     weighting = following(causal, np.zeros(trial.sizes.shape), len(poles))
-    loose = np.full((len(weighting.weight), len(_OUTSIDE)), _LOOSE)
-    weighting = replace(weighting, anchors=Guards(_OUTSIDE, best @ basis(poles, _OUTSIDE, False), loose))
+    loose = np.full((len(weighting.weight), len(c.OUTSIDE)), c.LOOSE)
+    weighting = replace(weighting, anchors=Guards(c.OUTSIDE, best @ basis(poles, c.OUTSIDE, False), loose))
     return Trial(weighting, solve(weighting.responses, poles, 1e-3 * problem.tol), aimed=True)
 
 
@@ -92,32 +85,34 @@ def _is_called_for(trial: Trial) -> bool:
     if problem.ports > 2 or problem.parameter != "s" or not problem.passive or len(problem.gap.omega) < 2:
         return False
     rms = np.sqrt(np.mean(abs(trial.misses) ** 2))
-    clean = rms > _CLEAN * max(np.median(problem.noise), problem.floor)
-    return bool(trial.quality.ratios.max() > _MISSED and clean and np.median(lumpedness(problem.s)) > 0.5)
+    clean = rms > c.CLEAN * max(np.median(problem.noise), problem.floor)
+    return bool(trial.quality.ratios.max() > c.MISSED and clean and np.median(lumpedness(problem.s)) > 0.5)
 
 
 def _least_worst(aim: _Aim, data: Array, outside: Array, coefficients: Array) -> tuple[Array, float]:
     """The coefficients with the least worst error, and that error.
 
-    The steps are Gauss-Newton's, with Lawson's weights. Further equations keep S near the `data`, and draw
-    it ever more firmly to passive values at the frequencies `outside` the band.
+    The steps are Gauss-Newton's, with Lawson's weights [rice1968]. Further equations keep S near the `data`,
+    and draw it ever more firmly to passive values at the frequencies `outside` the band.
     """
     best, worst = coefficients, np.inf
     stress, push = np.ones(aim.scale.size), np.zeros(1)
-    for count in range(_ROUNDS):
+    for count in range(c.LAWSON_ROUNDS):
         miss, gradient = aim.errors(coefficients)
         beyond = aim.response(coefficients, outside)
         excess = gain(beyond) - 1
-        if (error := abs(miss).max() + max(excess.max(), 0) / _GAIN) < worst:
+        if (error := abs(miss).max() + max(excess.max(), 0) / c.AS_IMPEDANCE) < worst:
             best, worst = coefficients, error
         stress = stress * (abs(miss) / abs(miss).max() + 0.3)
         stress = np.maximum(stress / stress.mean(), 0.1)
-        firmness = min(1.4**count / 150, 0.3) / _GAIN
+        firmness = min(1.4**count / 150, 0.3) / c.AS_IMPEDANCE
         # The gain that is left adds to a lasting push, as in an augmented Lagrangian.
         passive = limited(beyond + push)
         push = (beyond + push - passive) * (count > 2)
-        rows = np.hstack([aim.rows / _S, outside * firmness])
-        off = coefficients @ rows - np.hstack([data / _S, aim.problem.rows(passive - push) * firmness])
+        rows = np.hstack([aim.rows / c.AS_IMPEDANCE, outside * firmness])
+        off = coefficients @ rows - np.hstack(
+            [data / c.AS_IMPEDANCE, aim.problem.rows(passive - push) * firmness]
+        )
         weighted = gradient.conj().T * stress
         normal = (weighted @ gradient + np.kron(np.eye(len(data)), rows.conj() @ rows.T)).real
         pull = (weighted @ miss + (off @ rows.conj().T).ravel()).real

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from synth.data.survey import Survey
+from synth.fitting import constants as c
 from synth.fitting.candidate import Candidate
 from synth.fitting.problem import Problem
 from synth.fitting.score import Progress
@@ -17,8 +18,6 @@ from synth.passivity.repair import certified
 from synth.passivity.sweep import Sweep, excess_of, refined
 from synth.passivity.sweep import survey as first_sweep
 from synth.rational import to_model
-
-_CURVE_POINTS = 400
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -91,7 +90,7 @@ def concluded(found: Proved, verdict: Verdict, problem: Problem, survey: Survey,
 def _curve(gains: Sweep, top: float) -> tuple[tuple[float, float], ...]:
     """A few hundred points of `gains` that keep its peaks."""
     shown = np.flatnonzero(gains.omega < 1e6)
-    size = -(-len(shown) // _CURVE_POINTS)
+    size = -(-len(shown) // c.CURVE_POINTS)
     groups = np.pad(shown, (0, -len(shown) % size), mode="edge").reshape(-1, size)
     kept = groups[:, 0] + gains.values[groups].argmax(1)
     return tuple(zip((gains.omega[kept] * top).tolist(), gains.values[kept].tolist(), strict=True))

@@ -7,14 +7,13 @@ from dataclasses import replace
 from synth.conversion import convert_model
 from synth.data.survey import Survey
 from synth.errors import InputError
+from synth.fitting import constants as c
 from synth.fitting.conclusion import Proved, proved, proved_in_s
 from synth.fitting.problem import Problem
 from synth.fitting.score import Progress
 from synth.fitting.search import smallest_model
 from synth.fitting.weighting import plain
 from synth.passivity import check_passivity
-
-_LOSSES = (0, 1e-6, 1e-5, 1e-4)  # one of these takes a lossless network's poles clear of the axis
 
 
 def immittances(problem: Problem, survey: Survey, progress: Progress) -> Iterator[Proved]:
@@ -25,7 +24,7 @@ def immittances(problem: Problem, survey: Survey, progress: Progress) -> Iterato
     most = min(problem.most, states + 2 * problem.ports + 2)
     yield proved(smallest_model(replace(problem, most=most), survey.noise, progress), survey, progress)
     found = proved(scattering, survey, progress)
-    for loss in _LOSSES if states <= problem.most else ():
+    for loss in c.LOSSES if states <= problem.most else ():
         lossy = replace(found.model, residues=found.model.residues * (1 - loss), d=found.model.d * (1 - loss))
         with suppress(InputError):
             converted = convert_model(lossy, problem.parameter)

@@ -7,19 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Array, transposed
+from synth.fitting import constants as c
 from synth.fitting.delays.equations import Solution, solutions
 from synth.fitting.grams import grams
 from synth.fitting.samples import Samples
 from synth.rational import as_real, basis
 from synth.whitening import whitener_by_qr, whiteners
-
-_Y_LEVEL = 1e-3  # the guards of Y and Z are rough guesses, and a poor early fit must not lean on them
-_PRECISE = 3e-6  # below this relative error, normal equations lose too many digits
-_BY_MOMENTS = 64  # rows, from which on the Gram matrix comes quicker from its moments
-_FOLLOWED = 0.02  # a relative error, above which a fit still lacks poles
-_MOST_VALUES = 500_000
-_LEAST_SPARE = 0.01  # of the equations
-_MOST_LEVERAGE = 0.7  # at more, the linear estimate is far too gloomy about a true, narrow resonance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -70,26 +63,26 @@ class Fit:
         fitted too, and add as many unknowns as one more response. The two ends are not between samples.
         """
         at, worst = self.data_columns, 0
-        if self.solutions:  # generalised cross-validation, of Golub, Heath and Wahba (Technometrics, 1979)
+        if self.solutions:  # generalised cross-validation [golub1979]
             errors = np.linalg.norm((self.miss * self.weight)[:, at], axis=1) + 1e-300
             return float(np.linalg.norm(errors / [s.spare for s in self.solutions]) / np.linalg.norm(errors))
         if len(self.weight) > 1:
             misses = as_real(self.miss[:, at] * self.weight[:, at])
             worst = int(np.einsum("ij,ij->i", misses, misses).argmax())
-        at = slice(at.start, at.stop, 1 + self.rows.size // _MOST_VALUES)  # of a long sweep, some will do
+        at = slice(at.start, at.stop, 1 + self.rows.size // c.MOST_VALUES)  # of a long sweep, some will do
         turned = self.whitener[worst] @ as_real(self.rows[:, at])
         parts = np.einsum("ij,ij->j", turned, turned)
         leverage = ((parts[::2] + parts[1::2]) * self.weight[worst, at] ** 2) / 2
         kept = np.maximum(
-            np.maximum(1 - leverage, 0) ** (1 + 1 / len(self.samples.scale)), 1 - _MOST_LEVERAGE
+            np.maximum(1 - leverage, 0) ** (1 + 1 / len(self.samples.scale)), 1 - c.MOST_LEVERAGE
         )
         added = at.step * self.power[at][1:-1] @ (kept[1:-1] ** -2 - 1) / self.samples.terms
         factor = float(np.sqrt(1 + added / self.level**2))
-        if self.samples.between or self.level > _FOLLOWED * self.samples.size:
+        if self.samples.between or self.level > c.FOLLOWED * self.samples.size:
             return factor
         # What is left may be noise, and any noise is met once the unknowns have used up the equations.
         unknowns = len(self.rows) + self.order / len(self.samples.scale)
-        return max(factor, 1 / max(1 - unknowns / (2 * at.step * len(leverage)), _LEAST_SPARE))
+        return max(factor, 1 / max(1 - unknowns / (2 * at.step * len(leverage)), 0.01))
 
 
 def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> Fit:
@@ -100,10 +93,10 @@ def solve(samples: Samples, poles: Array, level: float, strain: float = 1.0) -> 
     by the `strain` of an earlier fit, so that a wrong one cannot cost more than the data's own error.
     """
     poles = samples.resolvable(poles)
-    guarded = level if samples.parameter == "s" else min(level, _Y_LEVEL)
+    guarded = level if samples.parameter == "s" else min(level, c.Y_LEVEL)
     omega, data, weight = samples.with_guards(poles, guarded, strain)
     rows = basis(poles, omega, samples.slope)
-    precise = level < _PRECISE * samples.size and not samples.delayed
+    precise = level < c.PRECISE * samples.size and not samples.delayed
     each = solutions(samples, poles, rows, weight, level) if samples.delayed else []
     if each:
         whitener, coefficients, misses = np.zeros(0), np.zeros(0), np.array([own.miss for own in each])
@@ -143,7 +136,7 @@ def _without_delays(
     flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2, axis=1)
     if precise:
         whitener = np.array([whitener_by_qr(flat * row) for row in doubled])
-    elif len(weight) == 1 and len(rows) < _BY_MOMENTS:
+    elif len(weight) == 1 and len(rows) < c.BY_MOMENTS:
         weighted = flat * doubled
         whitener = whiteners((weighted @ weighted.T)[None])
     else:

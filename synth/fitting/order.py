@@ -5,21 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from synth.arrays import Array
+from synth.fitting import constants as c
 from synth.fitting.delays.pruning import without_idle_terms
 from synth.fitting.least_squares import Fit
-from synth.fitting.poles import polished, pruned, settled, without_unseen
+from synth.fitting.poles import polished, pruned, settled
 from synth.fitting.problem import Quality
 from synth.fitting.score import Search
 from synth.fitting.trial import Trial
 from synth.limits import POOR_RMS
-
-LARGE = 200  # an order at which each step takes long enough to be counted
-_EXACTLY_RATIONAL = 60  # the most poles that data is likely to have exactly
-_FEW = 16  # poles, up to which one more matters
-CHEAP = 28  # poles, up to which a step that may be in vain costs next to nothing
-_CHEAP_TERMS = 5e6
-_CLEARLY = 0.1  # the margin by which a forecast score must win
-_FAR = 10  # this many times the target, poles need not settle, as more are coming anyway
 
 
 def step(order: int) -> int:
@@ -47,37 +40,24 @@ def climbed(search: Search, trial: Trial) -> Trial:
         trial = trial.reweighted(min(count, search.most - trial.order), stalled=trial is not best)
         trial = _improved(search, trial, trial.fit)
         search.tell(trial)
-        best = (
-            trial
-            if best is None or best.order < search.least or search.merit(trial) < search.merit(best)
-            else best
-        )
+        best = min(best, trial, key=search.merit) if best and best.order >= search.least else trial
     return trial if best is None or (search.reached(trial) and not trial.aimed) else best
 
 
 def trimmed(search: Search, trial: Trial) -> Trial:
-    """`trial` without the poles that it can spare."""
+    """`trial` without the poles that it can spare; or, with delays, without such terms and coefficients."""
     if trial.fit.solutions:
         ratios = np.broadcast_to(trial.quality.ratios[:-1] if trial.aimed else 0, len(trial.fit.solutions))
-        return trial.moved(
-            without_idle_terms(trial.fit, 1 / np.maximum(trial.quality.rms / search.rms, ratios / 0.7))
-        )
-    trial = _smallest(search, trial)
-    fit = without_unseen(trial.fit)
-    other = trial if fit is trial.fit else trial.moved(fit)
-    missed = search.strict and search.reached(trial) and not search.reached(other)
-    return trial if missed or other.order < search.least else other
-
-
-def _smallest(search: Search, trial: Trial) -> Trial:
+        room = 1 / np.maximum(trial.quality.rms / search.rms, ratios / c.FILLED)
+        return trial.moved(without_idle_terms(trial.fit, room))
     if search.reached(trial):
         trial = _without_idle_poles(search, trial, _suffices)
         # If the data has exactly this many poles, a step or two more finds them exactly.
-        other = trial.moved(settled(trial.fit, 4 * (trial.order < _EXACTLY_RATIONAL), enough=np.inf))
+        other = trial.moved(settled(trial.fit, 4 * (trial.order < c.EXACTLY_RATIONAL), enough=np.inf))
         return min(trial, other, key=lambda trial: search.shortfall(trial.quality))
-    if trial.order == search.most >= LARGE:  # it was still gaining when it had to stop
+    if trial.order == search.most >= c.LARGE:  # it was still gaining when it had to stop
         return trial
-    other = trial.moved(polished(trial.fit, 6 if trial.order < LARGE else 2))
+    other = trial.moved(polished(trial.fit, 6 if trial.order < c.LARGE else 2))
     return _without_idle_poles(search, min(other, trial, key=search.merit), _scores_better)
 
 
@@ -86,7 +66,7 @@ def _without_idle_poles(
 ) -> Trial:
     """Drop poles in ever smaller groups, down to a few percent, while the smaller trial `will_do`."""
     least, count = search.least, step(trial.order) // 4 * 2
-    while count >= (max(2, trial.order // 24 * 2) if trial.order > _FEW else 1):
+    while count >= (max(2, trial.order // 24 * 2) if trial.order > c.FEW else 1):
         if trial.order - count >= least:
             smaller = trial.moved(pruned(trial.fit, count))
             if not will_do(search, smaller, trial):
@@ -120,15 +100,14 @@ def _suffices(search: Search, smaller: Trial, trial: Trial) -> bool:
     return new < old and smaller.fit.error * smaller.fit.optimism < trial.fit.error * trial.fit.optimism
 
 
-def _improved(search: Search, trial: Trial, fit: Fit, far: float = _FAR) -> Trial:
+def _improved(search: Search, trial: Trial, fit: Fit, far: float = c.FAR) -> Trial:
     """`fit`, which has the weights of `trial`, after as many steps as may decide if it meets the aims."""
-    target, steps = trial.fit.error / search.shortfall(trial.quality), 6 if fit.order < LARGE else 2
-    enough = 0.7 * target
-    if fit.solutions:
-        steps, enough, far = (
-            (steps, enough, np.inf) if fit.samples.work * fit.order < _CHEAP_TERMS else (2, target, far)
-        )
-    trial = trial.moved(settled(fit, steps, enough, gain=0.1, far=far * target))
+    target, steps = trial.fit.error / search.shortfall(trial.quality), 6 if fit.order < c.LARGE else 2
+    if fit.solutions and fit.samples.work * fit.order > c.CHEAP_WORK:
+        trial = trial.moved(settled(fit, 2, target, gain=0.1, far=far * target))
+    else:
+        far = np.inf if fit.solutions else far * target
+        trial = trial.moved(settled(fit, steps, 0.7 * target, gain=0.1, far=far))
     if not 1 < search.shortfall(trial.quality) < 1.25:
         return trial
     other = trial.moved(polished(trial.fit, 2, 0.7 * trial.fit.error, gain=0.05))
@@ -136,18 +115,10 @@ def _improved(search: Search, trial: Trial, fit: Fit, far: float = _FAR) -> Tria
 
 
 def _patience(trial: Trial, best: int) -> float:
-    """The order to go on to, past the `best` so far, before asking whether more could pay.
-
-    What a fit lacks poles for turns clockwise with frequency, while noise turns both ways, and the part of
-    the data that is not causal turns the other way.
-    """
-    if trial.fit.solutions:  # a further step looks for more delays
-        return max(best * (1.5 if trial.quality.rms > 2 * trial.weighting.problem.tol else 1), 32)
-    if trial.aimed or trial.order == best:
-        return best
-    miss = (trial.fit.miss * trial.fit.weight)[:, trial.fit.data_columns]
-    turns = (miss[:, 1:] * miss[:, :-1].conj()).imag
-    return 3 * best + 6 if -turns.sum() > 0.5 * abs(turns).sum() else max(best, min(1.3 * best + 6, CHEAP))
+    """The order to go on to, past the `best` so far, before asking whether more could pay."""
+    if trial.fit.solutions:  # each further step looks for more delays
+        return max(best * (1.5 if trial.quality.rms > 2 * trial.weighting.problem.tol else 1), c.CHEAP)
+    return best if trial.aimed or trial.order == best else max(best, min(1.3 * best + 6, c.CHEAP))
 
 
 def _promising_order(search: Search, trial: Trial, score_to_beat: float) -> int:
@@ -168,7 +139,7 @@ def _promising_order(search: Search, trial: Trial, score_to_beat: float) -> int:
     optimism = np.maximum(1 / np.maximum(1 - unknowns, 0.02) ** 0.5, fit.optimism)
     forecasts = zip(errors, left, orders, optimism, strict=True)
     scores = np.array([search.score(Quality(error, row), n, factor) for error, row, n, factor in forecasts])
-    beats = (scores < score_to_beat - _CLEARLY) | ((rms > POOR_RMS) & (errors < 0.75 * rms))
+    beats = (scores < score_to_beat - c.CLEARLY) | ((rms > POOR_RMS) & (errors < 0.75 * rms))
     return int(orders[beats.argmax()]) if beats.any() else 0
 
 

@@ -1,4 +1,4 @@
-"""Moves in the space of poles: improve them, add some where the error is, drop the idlest."""
+"""Moves in the space of poles: improve them, add some where the error is, drop the idlest [grivet2006]."""
 
 from itertools import pairwise
 
@@ -6,13 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.arrays import Array, transposed
+from synth.fitting import constants as c
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.relocation import denominator, zeros
 from synth.rational import arranged, pair_count
-
-_STANDS_OUT = 16  # times the median power, which noise reaches once in 65,000 samples
-_SKIRTS = 5  # the power of a resonance falls by this at twice its damping from the peak
-_COLLAPSE = 0.05  # the share of the error that one step leaves, when it has found the true poles
 
 
 def relocated(fit: Fit, damping: float | None = None) -> Fit:
@@ -33,13 +30,13 @@ def settled(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.05, far: 
         fit = relocated(fit)
         ratio = fit.error / best.error
         best = fit if ratio < 1 else best
-        if (step > 0 and ratio > 1 - gain) or (ratio > _COLLAPSE and not enough < best.error < far):
+        if (step > 0 and ratio > 1 - gain) or (ratio > c.COLLAPSE and not enough < best.error < far):
             break
     return best
 
 
 def polished(fit: Fit, steps: int, enough: float = 0.0, gain: float = 0.01) -> Fit:
-    """`fit` after up to `steps` steps of Levenberg-Marquardt."""
+    """`fit` after up to `steps` steps of Levenberg-Marquardt [marquardt1963]."""
     damping = fit.least_damping
     for _ in range(steps):
         if fit.error <= enough:
@@ -76,9 +73,9 @@ def new_poles(fit: Fit, count: int) -> Array:
     if fit.samples.between:  # narrower poles would each learn a sample by heart, and stray beside it
         new.real = np.minimum(new.real, -np.linspace(1.5, 1, pairs) * np.median(np.diff(omega)))
     # A broad pole would never find a narrow resonance, so one that stands out gets a pole of its own width.
-    least = _STANDS_OUT * np.median(fit.power)
+    least = c.STANDS_OUT * np.median(fit.power)
     for pair, top in enumerate(peaks):
-        low = np.flatnonzero(fit.power < fit.power[top] / _SKIRTS)
+        low = np.flatnonzero(fit.power < fit.power[top] / c.SKIRTS)
         side = int(low.searchsorted(top))
         if fit.power[top] > least and 0 < side < len(low) and top not in peaks[:pair]:
             near = slice(low[side - 1], low[side] + 1)
@@ -89,7 +86,7 @@ def new_poles(fit: Fit, count: int) -> Array:
 
 
 def pruned(fit: Fit, count: int) -> Fit:
-    """`fit` with `count` fewer poles, without those whose loss the others can best make up for."""
+    """`fit` with `count` fewer poles, without those that the others can best make up for [hassibi1993]."""
     poles = fit.poles
     covariance = transposed(fit.whitener) @ fit.whitener
     coefficients = transposed(fit.coefficients.reshape(len(covariance), -1, len(fit.rows)))
@@ -109,40 +106,6 @@ def pruned(fit: Fit, count: int) -> Fit:
             coefficients = coefficients - answer * coefficients[:, None, row]
             covariance = covariance - answer * covariance[:, None, row]
     return solve(fit.samples, arranged(np.concatenate([poles[alive], split])), fit.level, fit.strain)
-
-
-def without_unseen(fit: Fit) -> Fit:
-    """`fit` with no more of each resonance that is far narrower than a step than the samples show.
-
-    One that they barely feel goes. Of another they see only the skirts, so it is made as broad, and its peak
-    as low, as it can be without moving those by more than the usual miss.
-    """
-    omega, poles, at = fit.samples.omega, fit.poles, fit.data_columns
-    right = np.searchsorted(omega[1:-1], poles.imag) + 1
-    broad = (omega[right] - omega[right - 1]) / 4
-    narrow = np.flatnonzero((-poles.real < broad) & (poles.imag > 0))
-    if not len(narrow):
-        return fit
-    covariance = transposed(fit.whitener) @ fit.whitener
-    coefficients = transposed(fit.coefficients.reshape(len(covariance), -1, len(fit.rows)))
-    rounding = 1e-15 * np.einsum("gii->gi", covariance)
-    costs = _costs(covariance, coefficients, rounding, len(poles), pair_count(poles))[narrow]
-    skirts = np.array([_power_of_pair(fit, [pair, len(poles) + pair]) for pair in narrow.tolist()])
-    usual = np.mean(fit.power[at])
-    distance = abs(poles.imag[narrow, None] - omega[at]).min(axis=1)
-    damping = np.minimum(distance * np.sqrt(usual / (skirts + 1e-300)), broad[narrow])
-    idle, sharp = np.minimum(costs, skirts) < _STANDS_OUT * usual, damping > -2 * poles.real[narrow]
-    if not (idle | sharp).any():
-        return fit
-    poles = poles.copy()
-    poles.real[narrow[sharp]] = -damping[sharp]
-    return solve(fit.samples, np.delete(poles, narrow[idle]), fit.level, fit.strain)
-
-
-def _power_of_pair(fit: Fit, rows: list[int]) -> float:
-    """The weighted sum of squares of the term with these rows of the basis, at the samples of the data."""
-    at = fit.data_columns
-    return float(np.linalg.norm(fit.coefficients[:, rows] @ fit.rows[rows, at] * fit.weight[:, at]) ** 2)
 
 
 def _costs(covariance: Array, coefficients: Array, rounding: Array, count: int, pairs: int) -> Array:

@@ -5,27 +5,24 @@ import numpy as np
 from synth.arrays import Array
 from synth.audit.limits import REFLECTION
 from synth.data.noise import FEWEST_SAMPLES
+from synth.data.stated_dc import point_at_dc
 from synth.data.survey import Survey
 from synth.errors import InputError
-from synth.fitting.allowance import NOISE_MARGIN, allowance
-from synth.fitting.dc import gap_of, point_at_dc
-from synth.fitting.delays.flight import RUN
+from synth.fitting import constants as c
+from synth.fitting.allowance import allowance
+from synth.fitting.dc import gap_of
 from synth.fitting.problem import Problem, asymmetry
 from synth.fitting.request import Request, weights_of
 from synth.limits import DEFAULT_TOL
 from synth.passivity.gain import Bounds, balanced, gain
-
-_BORDERLINE = 1.01  # a balanced gain up to this is 1 within an analyser's error, as for a lossless gate
-_NEAR_NOISE = 1.5
-_LEAST_ENTRY_WEIGHT = 1e-4  # of the largest; less would hide that entry's gain from the repair
 
 
 def posed(survey: Survey, asked: Request, f: Array) -> Problem:
     """The problem for data that was sampled at `f`, of which the survey has the sound part."""
     if asked.delays and asked.max_order == 0:
         raise InputError("a fit with delays needs at least one pole")
-    if asked.delays and len(survey.f) < RUN:
-        raise InputError(f"finding delays takes {RUN} frequencies, and there are {len(survey.f)}")
+    if asked.delays and len(survey.f) < c.RUN:
+        raise InputError(f"finding delays takes {c.RUN} frequencies, and there are {len(survey.f)}")
     weight = weights_of(asked.weights, f.shape, "frequency")
     entries = weights_of(asked.entry_weights, survey.s.shape[1:], "entry")
     tol = asked.tol or DEFAULT_TOL
@@ -51,7 +48,7 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
         reciprocal=reciprocal,
         tol=tol,
         weight=np.ones(len(survey.f)) if weight is None else np.interp(survey.f, f, weight),
-        entry_weights=np.maximum(entries, _LEAST_ENTRY_WEIGHT * entries.max()),
+        entry_weights=np.maximum(entries, c.LEAST_WEIGHT * entries.max()),
         allowance=aims,
         most=asked.most_poles,
     )
@@ -61,10 +58,10 @@ def _for_an_amplifier(survey: Survey, aims: Array, tol: float) -> tuple[Array, f
     """Poles would chase the noise of a large gain, so then each entry gets a tolerance of its own."""
     size = abs(survey.s)
     # Too few samples show no noise, but a data sheet's table has only three digits or so.
-    noise = survey.noise if len(size) >= FEWEST_SAMPLES else tol * size / NOISE_MARGIN
-    if (level := float(_NEAR_NOISE * np.sqrt(np.mean(noise**2)))) <= tol:
+    noise = survey.noise if len(size) >= FEWEST_SAMPLES else tol * size / c.NOISE_MARGIN
+    if (level := float(c.NEAR_NOISE * np.sqrt(np.mean(noise**2)))) <= tol:
         return aims, tol
-    return np.minimum(aims, np.maximum(tol * np.maximum(size, 1), NOISE_MARGIN * noise)), level
+    return np.minimum(aims, np.maximum(tol * np.maximum(size, 1), c.NOISE_MARGIN * noise)), level
 
 
 def _bounds(s: Array) -> Bounds:
@@ -78,7 +75,7 @@ def _bounds(s: Array) -> Bounds:
 
 def is_stable(s: Array) -> bool:
     """Whether these S matrices are unconditionally stable."""
-    return bool(gain(balanced(s)).max() < _BORDERLINE)
+    return bool(gain(balanced(s)).max() < c.BORDERLINE)
 
 
 def _is_reciprocal(survey: Survey, tol: float) -> bool:

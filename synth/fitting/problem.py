@@ -9,15 +9,10 @@ import numpy as np
 
 from synth.arrays import Array, Parameter, convert, transposed
 from synth.data.midway import Midway
-from synth.fitting.allowance import PEAK
+from synth.fitting import constants as c
 from synth.fitting.dc import Gap
 from synth.passivity.gain import ROUNDING, Bounds, is_below, limited, limited_by_weight
 from synth.rational import Rational, rows_of
-
-_MOST_PORTS_WEIGHED = 8  # in removing the data's gain, which takes the fourth power of their number
-_COVERS = 0.5  # the allowance over a fault of the data that it must cover, as `PEAK` comes on top
-_SYMMETRIC = 1e-13
-_PART = 200_000
 
 
 class Quality(NamedTuple):
@@ -63,7 +58,7 @@ class Problem:
     @cached_property
     def symmetric(self) -> Array:
         """The data, as symmetric as the model will be."""
-        if not self.reciprocal or asymmetry(self.s) < _SYMMETRIC:
+        if not self.reciprocal or asymmetry(self.s) < c.ROUNDED:
             return self.s
         return (self.s + transposed(self.s)) / 2
 
@@ -74,7 +69,7 @@ class Problem:
         limit = 1 + self.noise[:, None, None]
         if not self.passive or is_below(self.symmetric, float(limit.min()) + ROUNDING):
             return self.symmetric
-        if self.ports > _MOST_PORTS_WEIGHED:
+        if self.ports > c.MOST_PORTS_WEIGHED:
             return limited(self.symmetric / limit) * limit
         closeness = np.ones(self.s.shape) if self.allowance is None else np.maximum(self.tol / self._aimed, 1)
         return limited_by_weight(self.symmetric / limit, closeness * self.entry_weights) * limit
@@ -92,7 +87,7 @@ class Problem:
         aimed = np.maximum(aimed, self.excused)
         if self.attainable is self.symmetric:
             return aimed
-        return np.maximum(aimed, _COVERS * self.sizes(self.rows(self.attainable - self.symmetric)))
+        return np.maximum(aimed, c.COVERS * self.sizes(self.rows(self.attainable - self.symmetric)))
 
     @cached_property
     def _aimed(self) -> Array:
@@ -100,7 +95,7 @@ class Problem:
         if not self.reciprocal or self.pooled:
             return self.allowance
         aimed = np.minimum(self.allowance, transposed(self.allowance))
-        return np.maximum(aimed, _COVERS * abs(self.s - self.symmetric))
+        return np.maximum(aimed, c.COVERS * abs(self.s - self.symmetric))
 
     def rows(self, matrices: Array) -> Array:
         return rows_of(matrices, self.reciprocal)
@@ -122,7 +117,7 @@ class Problem:
     def ratios(self, sizes: Array) -> Array:
         """Each entry's error over its allowance: the RMS, or a share of the worst if that is more."""
         shares = sizes / self.allowed
-        return np.maximum(np.sqrt(shares**2 @ self.weight**2 / len(self.omega)), shares.max(axis=1) / PEAK)
+        return np.maximum(np.sqrt(shares**2 @ self.weight**2 / len(self.omega)), shares.max(axis=1) / c.PEAK)
 
     def quality(self, model: Rational) -> Quality:
         power, sizes = 0.0, []
@@ -139,7 +134,7 @@ class Problem:
 
 def parts_of(matrices: Array) -> list[slice]:
     """Slices of a stack that take little memory."""
-    size = 1 + _PART // matrices[0].size
+    size = 1 + c.MOST_VALUES // matrices[0].size
     return [slice(start, start + size) for start in range(0, len(matrices), size)]
 
 

@@ -1,4 +1,4 @@
-"""One step of relaxed vector fitting: better poles for the same samples.
+"""One step of relaxed vector fitting [gustavsen1999] [gustavsen2006]: better poles for the same samples.
 
 Find σ = 1 + δ, on the present poles, for which σ·h is closest to a rational function on those poles; the
 zeros of σ are the new poles. The relaxation asks only that Re δ is zero on average.
@@ -10,13 +10,11 @@ import numpy as np
 import scipy.linalg
 
 from synth.arrays import Array, transposed
+from synth.fitting import constants as c
 from synth.fitting.grams import grams
 from synth.fitting.least_squares import Fit
 from synth.rational import arranged, as_real, pair_count, realization
 from synth.whitening import whitener_by_qr
-
-_FARTHEST = 1e4  # in units of the top of the band; beyond that a pole is a constant
-_APART = 1e-4
 
 
 def denominator(fit: Fit, damping: float | None = None) -> Array:
@@ -59,11 +57,11 @@ def zeros(fit: Fit, delta: Array) -> Array:
 def stabilised(poles: Array, lowest: float) -> Array:
     """`poles` in the left half plane, clear of the axis and not absurdly far away."""
     poles = -np.maximum(abs(poles.real), 1e-9 * (abs(poles.imag) + lowest)) + 1j * poles.imag
-    poles = arranged(poles * np.minimum(1, _FARTHEST / abs(poles)))
+    poles = arranged(poles * np.minimum(1, c.FARTHEST / abs(poles)))
     # Poles that all but coincide get huge residues, whose rounding would pass for gain.
     pairs = pair_count(poles)
-    poles.imag[:pairs] = np.maximum(poles.imag[:pairs], -_APART * poles.real[:pairs])
-    steps = (1 + _APART) ** np.arange(len(poles) - pairs)
+    poles.imag[:pairs] = np.maximum(poles.imag[:pairs], -c.DISTINCT * poles.real[:pairs])
+    steps = (1 + c.DISTINCT) ** np.arange(len(poles) - pairs)
     poles.real[pairs:] = np.minimum.accumulate(poles.real[pairs:] / steps) * steps
     return poles
 
@@ -76,7 +74,7 @@ def _responses_that_matter(fit: Fit) -> int:
 
 
 def _by_moments(fit: Fit, h: Array) -> tuple[Array, Array]:
-    """The normal matrix of δ, and the part of it that the numerators explain (Deschrijver et al., 2008)."""
+    """The normal matrix of δ, and the part of it that the numerators explain [deschrijver2008]."""
     size, weighted = fit.order + 1, h * fit.weight**2
     matrices = grams(fit.poles, fit.rows, np.concatenate([weighted, (weighted * h.conj()).real.sum(0)[None]]))
     projected = (fit.whitener @ matrices[:-1]).reshape(-1, size)

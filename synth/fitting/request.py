@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.arrays import Array, Parameter
+from synth.data.stated_dc import DC_WORDS
 from synth.errors import InputError, warn
-from synth.fitting.dc import DC_WORDS
 from synth.limits import MAX_FITTED_SAMPLES, MAX_ORDER, USUAL_MOST_POLES
 
 if TYPE_CHECKING:

@@ -7,18 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from synth.arrays import Array, Parameter
+from synth.fitting import constants as c
 from synth.rational import arranged, pair_count
 
 if TYPE_CHECKING:
     from synth.fitting.delays.terms import Terms
-
-_ABOVE = np.array([1.1, 1.3, 1.7, 2.5, 4, 8, 30, 1e3])
-_BELOW = np.array([0.9, 0.75, 0.55, 0.3, 0.1, 1e-3])
-NEAR_DC = 0.05  # a sweep that starts below this share of its top tells what the response is at DC
-GAP_SHARE = 0.1  # missing the trend by its doubt costs this share of the squared error
-GUARD = 0.1  # a response of its `reach` outside the band costs this share of the squared error
-_FARTHEST = 10.0  # in units of the top of the band
-_HELD = 3  # times the weight of all samples together
 
 
 class Guards(NamedTuple):
@@ -49,7 +42,7 @@ class Samples:
     reach: Array  # how large a response may well be outside the band, for each row of `weight`
     between: Guards | None  # one midway between each two samples, if a chord would not do
     narrowest: float = 0.0  # the least damping of a pole, in steps of the sweep
-    guard: float = GUARD
+    guard: float = c.GUARD
     tol: float
     delayed: tuple["Terms", ...] = ()  # of each row, if the model has delays
     anchors: Guards | None = None  # in place of the usual guards outside the band
@@ -95,19 +88,19 @@ class Samples:
     def _trend_weight(self) -> tuple[Array, Array]:
         """The weights of the trend, and their limit at a level of 1."""
         weight, first = self.weight[:, : self.lead], self.weight[:, self.lead, None]
-        most = np.sqrt(GAP_SHARE * len(self.omega) / max(self.lead, 1)) * first
+        most = np.sqrt(c.GAP_SHARE * len(self.omega) / max(self.lead, 1)) * first
         return np.where(weight < np.inf, weight, 0), most
 
     @cached_property
     def _held_weight(self) -> Array:
-        firmest = _HELD * np.sqrt(len(self.omega)) * self.weight[:, self.lead, None]
+        firmest = c.HELD * np.sqrt(len(self.omega)) * self.weight[:, self.lead, None]
         return np.where(self.weight[:, : self.lead] < np.inf, 0, firmest)
 
     def resolvable(self, poles: Array) -> Array:
         """`poles`, so near the band and so broad that none can hide from the samples, if that is asked."""
         if not self.narrowest:
             return poles
-        omega, poles = self.omega, poles * (_FARTHEST / np.maximum(abs(poles), _FARTHEST))
+        omega, poles = self.omega, poles * (c.NEAR_BAND / np.maximum(abs(poles), c.NEAR_BAND))
         steps = np.diff(omega)[np.searchsorted(omega[1:-1], poles.imag)]
         # Between a lone point at DC and the sweep may lie a corner, as a coupling capacitor's does.
         steps[(poles.imag == 0) & (self.lead == 1)] = 0
@@ -181,12 +174,12 @@ class Samples:
     def _widths(self) -> Array:
         """For each step, the damping below which a pole there needs a guard. The ends reach past the band."""
         widths = np.diff(self.omega) * (2 if self.between else 1)
-        widths[[0, -1]] = np.maximum(widths[[0, -1]], [self.omega[0], _ABOVE[0] - 1])
+        widths[[0, -1]] = np.maximum(widths[[0, -1]], [self.omega[0], c.ABOVE[0] - 1])
         return widths
 
     @cached_property
     def _with_outer_guards(self) -> tuple[Array, Array, Array]:
-        outside = np.concatenate([_ABOVE, _BELOW * self.lowest]) if self.lead < 2 else _ABOVE
+        outside = np.concatenate([c.ABOVE, c.BELOW * self.lowest]) if self.lead < 2 else c.ABOVE
         omega, values, weight = self.anchors or self._guards(outside)
         return np.concatenate([self.omega, omega]), np.hstack([self.values, values]), weight
 
@@ -197,12 +190,12 @@ class Samples:
 
     def _guards(self, omega: Array) -> Guards:
         neighbours = self.values[:, self.omega[:-1].searchsorted(omega)]
-        share = self.guard / (len(_ABOVE) + len(_BELOW))
+        share = self.guard / (len(c.ABOVE) + len(c.BELOW))
         if self.parameter != "s":  # Y and Z may grow as a capacitor's or an inductor's does
             growth = np.maximum(self.lowest / omega, omega).clip(1)
             expected = (np.linalg.norm(neighbours, axis=0) + 1) * growth
             return Guards(omega, np.zeros_like(neighbours), np.sqrt(share * self.terms) / expected[None])
-        below = neighbours.real if self.lowest < NEAR_DC else self._mean
+        below = neighbours.real if self.lowest < c.NEAR_DC else self._mean
         values = np.where(omega < self.lowest, below, np.where(omega < 1, neighbours, self._mean))
         ports = (self.terms / (len(self.omega) - self.lead)) ** 0.5
         weight = (share * self.terms / ports) ** 0.5 / self.reach

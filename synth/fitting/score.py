@@ -4,21 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from synth.fitting import constants as c
 from synth.fitting.problem import Quality
 from synth.fitting.trial import Trial
 from synth.limits import POOR_RMS
 
 Progress = Callable[[str], None]
 
-# These state a preference; they are not facts about data.
-_POLES = 0.25  # twice the poles must bring the RMS error down by 1 − 2^−0.25, which is 16%,
-_AIMS = 0.13  # or the errors outside their allowance by 4 times, which a ripple's slow gain never does
-_FREE_POLES = 10  # so that the first few are cheap
-_MEETS_RMS, _MEETS_AIMS = 0.2, 0.1  # meeting the tolerance is worth twice the poles, and the rest half that
-
 
 def size_of(order: int) -> float:
-    return math.log(order + _FREE_POLES)
+    return math.log(order + c.FREE_POLES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +43,10 @@ class Search:
         outside = [max(ratio * optimism / self.ratio, 1) for ratio in ratios] or [1]
         return (
             math.log(rms * max(1, rms / POOR_RMS))
-            + _AIMS * math.log(sum(outside) / len(outside))
-            + _POLES * size_of(order)
-            + _MEETS_RMS * (quality.rms > self.rms)
-            + _MEETS_AIMS * (max(ratios, default=0) > self.ratio)
+            + c.AIMS * math.log(sum(outside) / len(outside))
+            + c.POLES * size_of(order)
+            + c.MEETS_RMS * (quality.rms > self.rms)
+            + c.MEETS_AIMS * (max(ratios, default=0) > self.ratio)
         )
 
     def merit(self, trial: Trial) -> float:

@@ -6,10 +6,11 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.data.survey import MANY_PORTS
+from synth.fitting import constants as c
 from synth.fitting.candidate import Candidate, attempt, spare_poles
 from synth.fitting.compromise import compromise
 from synth.fitting.least_squares import Fit, solve
-from synth.fitting.order import LARGE, climbed, step, trimmed
+from synth.fitting.order import climbed, step, trimmed
 from synth.fitting.poles import grown, polished, pruned, settled, with_poles
 from synth.fitting.problem import Problem
 from synth.fitting.relocation import denominator, zeros
@@ -19,41 +20,22 @@ from synth.fitting.taming import tamed
 from synth.fitting.thinning import thinned
 from synth.fitting.trial import Trial
 from synth.fitting.weighting import Weighting, plain
-from synth.rational import arranged, order_of
-
-_HEADROOM = 0.9  # the share of the tolerance that the fit may use; the rest is for the repair
-# By how much a repair may raise the score before it is worth spare poles, moved poles, and a new search.
-_FREE_REPAIR, _CHEAP_REPAIR, _FAIR_REPAIR = 0.03, 0.08, 0.2
-# With more ports a repair is dear, so it may go a little over the allowance, which is well inside notice.
-_CHEAP_PORTS, _NEAR_AIM = 4, 1.25
-_HOPELESS = 2  # times the error, at which a repair is dropped for other poles
-_WORST = 0.15  # the weight of the worst entry among finished models
-_LADDER = (-1 + 2j) * np.array([1, 3, 10])  # spare poles, for gain anywhere above the band
-_KEPT = 1.1
-_TRIES = 6
-_FIRMEST_GUARD = 2.5
-_NOISY = 3  # times the tolerance, beyond which the data's own errors rule
-_NEARLY_EXACT = 0.02  # of the tolerance; thinning leaves errors of about this size
-_MOST_WORK = 1e7  # samples × order², to win back the digits that no aim asks for
-_EXACT = 1e-14
+from synth.rational import arranged
 
 
 def smallest_model(whole: Problem, noise: Array, progress: Progress, start: Array | None = None) -> Candidate:
     """The smallest model that meets every aim, or else the best that is worth its poles."""
-    if whole.delayed and whole.attainable is not whole.symmetric:  # the tolerance is then for what is left
-        found = smallest_model(
-            replace(whole, s=whole.attainable, noise=whole.noise + 1e-9), noise, progress, start
-        )
-        return replace(found, problem=whole)
-    problem = thinned(whole, noise)
+    # With delays, the tolerance is for what is left of the data once its gain is removed.
+    problem = thinned(replace(whole, s=whole.attainable) if whole.delayed else whole, noise)
     aims, trial = _searched(problem, start, progress)
-    cheap = len(whole.omega) * trial.order**2 < _MOST_WORK
-    if problem is not whole and cheap and trial.fit.level < _NEARLY_EXACT * problem.tol:
+    cheap = len(whole.omega) * trial.order**2 < c.CHEAP_WORK
+    if len(problem.omega) < len(whole.omega) and cheap and trial.fit.level < c.NEARLY_EXACT * problem.tol:
         aims, trial = _searched(whole, trial.fit.poles, progress)
     if trial.aimed and not problem.delayed and (causal := compromise(trial)):
         return replace(attempt(causal.weighting, causal.fit.poles, causal.fit), compromised=True)
     in_vain = problem.least and not aims.reached(trial)
-    return _with_spares(aims, trial) if in_vain else _repairable(aims, trial)
+    best = _with_spares(aims, trial) if in_vain else _repairable(aims, trial)
+    return replace(best, problem=whole) if whole.delayed else best
 
 
 def _searched(problem: Problem, start: Array | None, progress: Progress) -> tuple[Search, Trial]:
@@ -64,7 +46,7 @@ def _searched(problem: Problem, start: Array | None, progress: Progress) -> tupl
     aims = Search(
         progress=progress,
         rms=problem.tol,
-        ratio=_NEAR_AIM if problem.ports > _CHEAP_PORTS else 1.0,
+        ratio=c.NEAR_AIM if problem.ports > c.FEW_PORTS else 1.0,
         floor=problem.floor,
         most=min(problem.most, determined),
         strict=problem.allowance is None,
@@ -75,20 +57,20 @@ def _searched(problem: Problem, start: Array | None, progress: Progress) -> tupl
     if problem.allowance is None or fresh:
         # Equal weights let all entries share one factorisation, so they find most of the poles.
         trial = climbed(search, trial)
-        if trial.quality.rms > _NOISY * problem.tol:  # the aims get these poles, or a number that is cheap
-            search = replace(search, most=min(search.most, max(LARGE, trial.order)))
+        if trial.quality.rms > c.NOISY * problem.tol:  # the aims get these poles, or a number that is cheap
+            search = replace(search, most=min(search.most, max(c.LARGE, trial.order)))
     if problem.allowance is not None:
         trial = replace(trial, aimed=True)
         trial = trial if problem.delayed else trial.excusing()
         trial = trial if fresh and trial.quality.ratios.max() <= 1 else climbed(search, trial)
     if problem.least and not search.reached(trial):  # what those poles have gained must stay
-        rms, ratio = _KEPT * trial.quality.rms, _KEPT * trial.quality.ratios.max()
+        rms, ratio = c.KEPT * trial.quality.rms, c.KEPT * trial.quality.ratios.max()
         search = replace(aims, rms=rms, ratio=max(ratio, 1), strict=True)
     return aims, trimmed(replace(search, least=0), trial)
 
 
 def _with_headroom(aims: Search) -> Search:
-    return replace(aims, rms=_HEADROOM * aims.rms, ratio=1.0)
+    return replace(aims, rms=c.HEADROOM * aims.rms, ratio=1.0)
 
 
 def model_of_order(problem: Problem, order: int, progress: Progress, start: Array | None = None) -> Candidate:
@@ -99,17 +81,17 @@ def model_of_order(problem: Problem, order: int, progress: Progress, start: Arra
         fit = settled(grown(fit, min(step(fit.order), order - fit.order)), 4)
         progress(f"order {fit.order}: error {fit.error:.2g}")
     fit = _converged(fit)
-    if start is None and 0 < order < LARGE:  # coming down from above often finds a better minimum
+    if start is None and 0 < order < c.LARGE:  # coming down from above often finds a better minimum
         fit = min(fit, _converged(pruned(settled(grown(fit, 4), 6), 4)), key=lambda fit: fit.error)
-    if fit.samples.lead and order < LARGE:  # the trend may stand between exact data and its poles
+    if fit.samples.lead and order < c.LARGE:  # the trend may stand between exact data and its poles
         classic = _classic(fit.samples, fit.poles, 3)
-        fit = classic if classic.level < _NEARLY_EXACT**2 * fit.level else fit
+        fit = classic if classic.level < c.NEARLY_EXACT**2 * fit.level else fit
     best = attempt(weighting, fit.poles, fit)
-    if best.error <= (1 + _FREE_REPAIR) * fit.level + 1e-9:
+    if best.error <= (1 + c.FREE_REPAIR) * fit.level + 1e-9:
         return best
     best = _closer(weighting, best, tamed(weighting, fit), fit)
     spares = spare_poles(best, fit.samples.lowest)
-    if best.error > (1 + _FAIR_REPAIR) * fit.level and 0 < 2 * len(spares) < order:
+    if best.error > (1 + c.FAIR_REPAIR) * fit.level and 0 < 2 * len(spares) < order:
         fewer = _converged(pruned(fit, 2 * len(spares)))
         best = _closer(weighting, best, tamed(weighting, with_poles(fewer, spares)), fit)
     return best
@@ -124,22 +106,22 @@ def model_after(problem: Problem, start: Array, iterations: int) -> Candidate:
 
 def _classic(samples: Samples, poles: Array, steps: int) -> Fit:
     """Vector fitting with no guards: at this level they weigh nothing."""
-    fit = solve(samples, poles, _EXACT)
+    fit = solve(samples, poles, c.ROUNDED)
     for _ in range(steps if fit.order else 0):
-        fit = solve(samples, zeros(fit, denominator(fit)), _EXACT)
+        fit = solve(samples, zeros(fit, denominator(fit)), c.ROUNDED)
     return fit
 
 
 def _repairable(aims: Search, trial: Trial) -> Candidate:
     """The model from `trial`; or, if its repair spoils it, from a closer fit."""
     search, tried = _with_headroom(aims), list[Candidate]()
-    for _ in range(_TRIES):
+    for _ in range(c.TRIES):
         search.progress(f"order {trial.order}: passivity")
         latest = _with_spares(aims, trial)
         tried.append(latest)
         best = min(tried, key=lambda candidate: _rank(aims, candidate))
         in_vain = best not in (tried[-2:] if trial.quality.rms <= aims.rms < best.quality.rms else tried[-1:])
-        if _cost(aims, latest, trial) < _FAIR_REPAIR or in_vain or trial.order >= search.most:
+        if _cost(aims, latest, trial) < c.FAIR_REPAIR or in_vain or trial.order >= search.most:
             break
         closer = 0.8 * min(1, search.shortfall(trial.quality))
         rms, ratio = (
@@ -147,7 +129,7 @@ def _repairable(aims: Search, trial: Trial) -> Candidate:
             search.ratio * (closer if search.reached(trial) else 1),
         )
         search = replace(search, rms=rms, ratio=ratio, least=min(trial.order + 2, search.most))
-        guarded = trial.fit.samples.with_guard(min(5 * trial.fit.samples.guard, _FIRMEST_GUARD))
+        guarded = trial.fit.samples.with_guard(min(5 * trial.fit.samples.guard, c.FIRMEST_GUARD))
         trial = trimmed(
             search, climbed(search, trial.moved(solve(guarded, trial.fit.poles, trial.fit.level)))
         )
@@ -155,36 +137,31 @@ def _repairable(aims: Search, trial: Trial) -> Candidate:
 
 
 def _with_spares(aims: Search, trial: Trial) -> Candidate:
-    """The model from `trial`. A costly repair is tried again with spare poles, moved ones, more spares."""
+    """The model from `trial`. A costly repair is tried again with spare poles, and moved ones."""
     weighting, fit = trial.weighting, trial.fit
-    hopeless = _HOPELESS * fit.level * max(1, 1 / aims.shortfall(trial.quality))
-    if weighting.problem.ports > MANY_PORTS:  # a repair takes far longer than taming, so only one is made
-        hopeless = 0
-    if fit.solutions:
-        hopeless = np.inf
+    hopeless = c.HOPELESS * fit.level * max(1, 1 / aims.shortfall(trial.quality))
+    if fit.solutions or weighting.problem.ports > MANY_PORTS:
+        # Poles with delays are never moved. With many ports a repair is dear, so only the last is made.
+        hopeless = np.inf if fit.solutions else 0
     best = attempt(weighting, fit.poles, fit, hopeless)
-    if _cost(aims, best, trial) <= _FREE_REPAIR:
+    if _cost(aims, best, trial) <= c.FREE_REPAIR:
         return best
     spares = spare_poles(best, fit.samples.lowest)
     spares = spares if fit.order + 2 * len(spares) <= aims.most else spares[:0]
     poles = arranged(np.concatenate([spares, fit.poles]))
     if len(spares) and hopeless:
         best = _closer(weighting, best, poles, fit, hopeless)
-    if _cost(aims, best, trial) <= _CHEAP_REPAIR:
+    if _cost(aims, best, trial) <= c.CHEAP_REPAIR:
         return best
     if not fit.solutions:
         best = _closer(weighting, best, tamed(weighting, with_poles(fit, spares)), fit)
-    best = _closer(weighting, best, poles, fit) if 0 < hopeless < best.error else best
-    poles = arranged(np.concatenate([_LADDER, fit.poles]))
-    if _cost(aims, best, trial) <= _CHEAP_REPAIR or not hopeless or order_of(poles) > min(aims.most, LARGE):
-        return best
-    return min(best, _closer(weighting, best, poles, fit), key=lambda candidate: _rank(aims, candidate))
+    return _closer(weighting, best, poles, fit) if 0 < hopeless < best.error else best
 
 
 def _rank(aims: Search, candidate: Candidate) -> float:
     """The score, in which the worst entry counts for more, as a few poles are all that is at stake now."""
     quality = candidate.quality
-    return aims.score(quality, candidate.model.order) + _WORST * np.log(
+    return aims.score(quality, candidate.model.order) + c.WORST * np.log(
         quality.ratios.max(initial=aims.ratio)
     )
 
@@ -220,5 +197,5 @@ def _first(weighting: Weighting, start: Array | None) -> Fit:
 
 
 def _converged(fit: Fit) -> Fit:
-    steps = 30 if fit.order < LARGE else 4
+    steps = 30 if fit.order < c.LARGE else 4
     return polished(settled(fit, steps, gain=0.01), steps, gain=0.002)

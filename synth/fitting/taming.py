@@ -10,32 +10,28 @@ from dataclasses import replace
 import numpy as np
 
 from synth.arrays import Array
+from synth.fitting import constants as c
 from synth.fitting.least_squares import Fit, solve
-from synth.fitting.order import LARGE
 from synth.fitting.poles import relocated
 from synth.fitting.samples import Guards
 from synth.fitting.weighting import Weighting
 from synth.passivity.sweep import grid
 from synth.rational import basis
 
-_TAME = 1.001
-_OVERSHOOT = 30  # a target just at the limit would be approached for ever, so it lies well inside
-_DEEPEST = 0.3
-
 
 def tamed(weighting: Weighting, fit: Fit) -> Array:
     """Poles near those of `fit`, for which it has next to no gain outside the band."""
     samples, problem, level, damping = fit.samples, weighting.problem, fit.level, fit.least_damping
-    for firmness in np.geomspace(2, 30, 10 if fit.order < LARGE else 3) if problem.passive else ():
+    for firmness in np.geomspace(2, 30, 10 if fit.order < c.LARGE else 3) if problem.passive else ():
         omega = grid(fit.poles, 0.5)
         omega = omega[((omega > 1) & (omega < 1e6)) | ((omega > 0) & (omega < problem.omega[0]))]
         s = weighting.scattering(fit.coefficients @ basis(fit.poles, omega, samples.slope), samples)
         if not len(s) or not np.isfinite(s).all():
             break
         left, gains, right = np.linalg.svd(s)
-        if gains.max() < _TAME:
+        if gains.max() < c.TAME:
             break
-        gains = np.minimum(gains, 1 - (_OVERSHOOT * (gains - 1)).clip(1e-9, _DEEPEST))
+        gains = np.minimum(gains, 1 - (c.OVERSHOOT * (gains - 1)).clip(1e-9, c.DEEPEST))
         values, lever = weighting.values(left * gains[:, None] @ right, samples)
         weight = firmness * level * lever * np.sqrt(samples.terms / problem.ports / len(omega))
         fit = solve(

@@ -1,7 +1,7 @@
 """Fewer samples that say the same, for data that is sampled far more finely than it varies.
 
 Where a polynomial meets a run of samples to within their noise, a few of its values stand for them all. They
-are the samples' least-squares mean, so nothing is lost against noise. The rest is a fixed error.
+are its least-squares values [savitzky1964], so nothing is lost against noise. The rest is a fixed error.
 """
 
 from dataclasses import replace
@@ -10,33 +10,25 @@ from functools import cache
 import numpy as np
 
 from synth.arrays import Array
+from synth.fitting import constants as c
 from synth.fitting.problem import Problem
-
-_KEPT = 12  # values of each run, and samples at each end of the band
-_DEGREE = 9
-_WORTH_IT = 600  # samples
-_LONGEST = 768
-_MOST_ENTRIES = 256
-_NEGLIGIBLE = 0.1  # of the allowed error; it adds half a percent
-_LIKE_NOISE = 1.5  # the scatter of the survey's estimate
-_STANDS_OUT = 12  # times the mean square, which noise passes once in 160,000 values
 
 
 def thinned(problem: Problem, noise: Array) -> Problem:
     """`problem` with fewer samples, given the `noise` of each entry; or itself, if few could go."""
     count, entries = len(problem.omega), problem.ports**2
-    if count < _WORTH_IT or entries > _MOST_ENTRIES or problem.midway or np.ptp(problem.weight):
+    if count < c.THINNED_FROM or problem.ports > c.THINNED_PORTS or problem.midway or np.ptp(problem.weight):
         return problem
     allowed = problem.tol / problem.weight[0] / problem.entry_weights
     allowed = allowed if problem.allowance is None else np.minimum(allowed, problem.allowance)
-    bearable = np.broadcast_to(_NEGLIGIBLE * allowed, problem.s.shape).reshape(count, entries)
+    bearable = np.broadcast_to(c.NEGLIGIBLE * allowed, problem.s.shape).reshape(count, entries)
     # Frequency is one more column: where the step changes, it is no polynomial in the index.
     table = np.column_stack([problem.s.reshape(count, entries), problem.omega])
     bearable = np.column_stack([bearable, 1e-4 * np.gradient(problem.omega)])
     raw, places, values, shares, lost = np.ones(count, bool), [], [], [], 0.0
-    length, noise = _LONGEST, noise.reshape(count, entries)
-    while length > _KEPT:
-        firsts = np.arange(_KEPT, count - _KEPT - length + 1, length)
+    length, noise = c.LONGEST_RUN, noise.reshape(count, entries)
+    while length > c.KEPT_VALUES:
+        firsts = np.arange(c.KEPT_VALUES, count - c.KEPT_VALUES - length + 1, length)
         runs = firsts[raw[firsts], None] + np.arange(length)
         axes, to_values, centres = _polynomials(length)
         terms = axes.T @ table[runs].view(float)
@@ -48,7 +40,7 @@ def thinned(problem: Problem, noise: Array) -> Problem:
         raw[runs[smooth]] = False
         places.append((runs[smooth, :1] + centres).ravel())
         values.append((to_values @ terms[smooth]).view(complex).reshape(-1, entries + 1))
-        shares.append(np.full(len(places[-1]), length / _KEPT))
+        shares.append(np.full(len(places[-1]), length / c.KEPT_VALUES))
         lost += squares[smooth, :, :entries].sum((0, 1)) @ problem.entry_weights.ravel() ** 2
         length //= 2
     place = np.concatenate([np.flatnonzero(raw), *places])
@@ -71,19 +63,19 @@ def thinned(problem: Problem, noise: Array) -> Problem:
 def _is_noise(rest: Array, squares: Array, level: Array) -> Array:
     """Whether the rest of each run is as small as the noise, with no resonance and no echo in it."""
     mean = squares.mean(1)
-    found = mean < (_LIKE_NOISE * level) ** 2
+    found = mean < (c.LIKE_NOISE * level) ** 2
     if not found.any():
         return found
     echoes = abs(np.fft.fft(rest, axis=1, norm="ortho")) ** 2
-    return found & (np.maximum(squares.max(1), echoes.max(1)) < _STANDS_OUT * mean)
+    return found & (np.maximum(squares.max(1), echoes.max(1)) < c.ABOVE_NOISE * mean)
 
 
 @cache
 def _polynomials(length: int) -> tuple[Array, Array, Array]:
     """An orthonormal basis on a run, its values at the centres of equal parts, and those centres."""
-    centres = (np.arange(_KEPT) + 0.5) * length / _KEPT - 0.5
+    centres = (np.arange(c.KEPT_VALUES) + 0.5) * length / c.KEPT_VALUES - 0.5
     whole, kept = (
-        np.cos(np.outer(np.arccos(2 * (x + 0.5) / length - 1), np.arange(_DEGREE + 1)))
+        np.cos(np.outer(np.arccos(2 * (x + 0.5) / length - 1), np.arange(c.DEGREE + 1)))
         for x in (np.arange(length), centres)
     )
     axes, triangle = np.linalg.qr(whole)

@@ -7,17 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Array
+from synth.fitting import constants as c
 from synth.fitting.least_squares import Fit, solve
 from synth.fitting.poles import new_poles
 from synth.fitting.problem import Quality
-from synth.fitting.samples import GAP_SHARE
 from synth.fitting.weighting import Weighting, following
 from synth.rational import arranged, basis
-
-_EXACT = 0.01  # of the tolerance
-# Times its doubt, by which the way to DC may be off. With no point there, it decides how a long line settles.
-_OFF_TREND, _LINE_OFF_TREND = 2, 0.4
-_HARDLY = 0.1  # of an entry's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +57,10 @@ class Trial:
         if not self.aimed:
             return Quality(math.hypot(problem.floor, self.fit.error), np.zeros(0))
         # A fit that is all but exact knows DC better than the trend does.
-        off_trend = math.sqrt((self.fit.strain**2 - 1) / GAP_SHARE)
-        gap = off_trend * min(1, self.fit.level / problem.tol / _EXACT) ** 2
+        off_trend = math.sqrt((self.fit.strain**2 - 1) / c.GAP_SHARE)
+        gap = off_trend * min(1, self.fit.level / problem.tol / c.NEARLY_EXACT) ** 2
         gap *= not problem.delayed  # the quiet before each delay tells more of DC than the trend can
-        gap /= _OFF_TREND if problem.midway is None or problem.gap.held else _LINE_OFF_TREND
+        gap /= c.OFF_TREND if problem.midway is None or problem.gap.held else c.LINE_OFF_TREND
         return Quality(problem.total(self.sizes), np.append(problem.ratios(self.sizes), gap))
 
     def moved(self, fit: Fit) -> "Trial":
@@ -81,7 +76,7 @@ class Trial:
             return self
         misses = np.linalg.norm(self.sizes, axis=1)
         sizes = np.linalg.norm(problem.rows(problem.attainable), axis=1)
-        hopeless = (misses > _HARDLY * sizes) & (misses > np.linalg.norm(misses) / 2)
+        hopeless = (misses > c.HARDLY * sizes) & (misses > np.linalg.norm(misses) / 2)
         if not hopeless.any() or self.quality.rms < problem.tol:
             return self
         problem = replace(problem, excused=hopeless[:, None] * self.sizes.max(axis=1, keepdims=True))

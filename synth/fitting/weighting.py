@@ -8,19 +8,12 @@ import numpy as np
 from synth.arrays import Array, convert, transposed
 from synth.data.noise import interpolation
 from synth.errors import InputError
+from synth.fitting import constants as c
 from synth.fitting.compression import compressed
 from synth.fitting.problem import Problem
-from synth.fitting.samples import GAP_SHARE, Guards, Samples
+from synth.fitting.samples import Guards, Samples
 from synth.limits import DEFAULT_TOL
 from synth.rational import matrices_of
-
-_INFINITE = 1e8  # Y or Z, in units of the reference, that is as good as a pole on the axis
-_PULL = 2.0  # the weighted miss, over the tolerance, of an entry that is outside its allowance
-_STRETCHES = 16
-_MOST_WORK = 1e6  # entries × order², up to which each entry has its own weights
-_MOST_ENTRIES = 64
-_EVEN = 3  # entries whose weights differ by less may as well share them
-_OUTSIDE = 30  # times its size in the band, which a weak path may reach outside it
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +67,7 @@ class Weighting:
             weight, values = np.hstack([self._gap_weight(), weight]), np.hstack([self._rows(below), values])
         sizes = abs(values).max(axis=1) / self.scale
         if problem.parameter != "s":
-            finite: Array = np.asarray((abs(values) < _INFINITE * self.scale[:, None]).all(axis=0))
+            finite: Array = np.asarray((abs(values) < c.INFINITE * self.scale[:, None]).all(axis=0))
             if np.count_nonzero(finite[lead:]) < max(2, len(problem.omega) / 2):
                 raise InputError(
                     f"this network has no {problem.parameter.upper()} matrix; fit its S-parameters"
@@ -87,7 +80,7 @@ class Weighting:
             lead = int(np.count_nonzero(finite[:lead]))
         if len(weight) > 1:
             reach = np.maximum(
-                sizes, np.minimum(1, _OUTSIDE * np.maximum(sizes, problem.tol / weight[:, -1]))
+                sizes, np.minimum(1, c.WEAK_OUTSIDE * np.maximum(sizes, problem.tol / weight[:, -1]))
             )
         else:
             reach = np.array([1.0 if problem.passive else max(1, sizes.max())]) * self.scale.max()
@@ -127,7 +120,7 @@ class Weighting:
             shares = abs(problem.rows(gap.s)) ** 2 + 1e-6
             doubt = np.exp((shares * np.log(doubt + problem.tol)).sum(0, keepdims=True) / shares.sum(0))
         doubt = np.maximum(doubt, max(problem.tol, DEFAULT_TOL) * problem.weight[0] / self.weight[:, :1])
-        weight = np.sqrt(GAP_SHARE * len(problem.omega) / len(gap.omega)) / doubt
+        weight = np.sqrt(c.GAP_SHARE * len(problem.omega) / len(gap.omega)) / doubt
         weight[:, 0] = np.inf if gap.held else weight[:, 0]
         return weight
 
@@ -146,20 +139,22 @@ def following(problem: Problem, misses: Array, order: int) -> Weighting:
     """
     count, ones = len(problem.omega), np.ones((1, problem.ports, problem.ports))
     tol = problem.tol * (1 if problem.pooled else problem.rows(ones))
-    edges = np.unique(np.linspace(0, count, _STRETCHES + 1).astype(int))
+    edges = np.unique(np.linspace(0, count, c.STRETCHES + 1).astype(int))
     shares = np.add.reduceat((misses / problem.allowed) ** 2, edges[:-1], axis=1) / np.diff(edges)
     # Half of a stretch's excess, in logarithms, is forgiven there; the rest is forgiven the whole entry.
-    ease = np.maximum(shares / _PULL**2, 1) ** 0.25
-    ease *= np.sqrt(np.maximum((shares / ease**2).mean(axis=1, keepdims=True) / _PULL**2, 1))
+    ease = np.maximum(shares / c.PULL**2, 1) ** 0.25
+    ease *= np.sqrt(np.maximum((shares / ease**2).mean(axis=1, keepdims=True) / c.PULL**2, 1))
     ease = np.exp(np.log(ease) @ interpolation((edges[1:] + edges[:-1] - 1) / 2, count).T)
-    most = tol * max(1, problem.total(misses) / problem.tol / _PULL)
+    most = tol * max(1, problem.total(misses) / problem.tol / c.PULL)
     weight = problem.weight * tol / np.minimum(problem.allowed * ease, most)
     if problem.pooled:
         return replace(plain(problem), weight=weight)
-    cheap = problem.parameter == "s" and len(weight) <= _MOST_ENTRIES and len(weight) * order**2 <= _MOST_WORK
+    cheap = (
+        problem.parameter == "s" and len(weight) <= c.MOST_ENTRIES and len(weight) * order**2 <= c.OWN_WEIGHTS
+    )
     if cheap or problem.delayed:
         return Weighting(problem, weight, np.ones(len(weight)))
     # A factor for the entry times one for the frequency keeps one factorisation for all.
     scale = np.exp(np.log(weight).mean(axis=1))
-    scale = scale / scale.min() if scale.max() > _EVEN * scale.min() else np.ones(len(scale))
+    scale = scale / scale.min() if scale.max() > c.EVEN * scale.min() else np.ones(len(scale))
     return Weighting(problem, np.sqrt(((weight / scale[:, None]) ** 2).mean(axis=0, keepdims=True)), scale)

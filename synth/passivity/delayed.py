@@ -23,7 +23,7 @@ _HALVINGS = 60
 
 def excess_with_delays(model: Model) -> Measure:
     """The gain less 1, as a function of omega in rad/s, in bounded memory."""
-    size = max(1, 400_000 // (model.ports**2 + model.order))
+    size = max(1, 100_000 // (model.ports**2 + model.order))
     return lambda omega: np.concatenate(
         [gain(model.s(omega[at : at + size] / (2 * np.pi))) - 1 for at in range(0, len(omega), size)]
     )
@@ -98,7 +98,8 @@ def _second_derivatives(model: Model, omega: Array) -> Array:
 def _bounds(model: Model, omega: Array) -> tuple[Array, Array, float]:
     """Bounds on the gain whatever the phases, and on ‖S″‖, in each interval; and on the gain above them."""
     width, bends = np.diff(omega), _second_derivatives(model, omega)
-    fractions = 1 / (1j * omega[:, None] - _damped(model.poles))
+    fractions = 1j * omega[:, None] - _damped(model.poles)
+    np.reciprocal(fractions, out=fractions)
     shape = (len(omega), model.ports, model.ports)
     direct, delayed, curvature = np.zeros(shape, complex), np.zeros(shape), np.zeros(len(width))
     for (delay, part), bend in zip(_parts(model), bends, strict=True):

@@ -1,4 +1,4 @@
-"""Every frequency at which a model can turn from passive to active, from one eigenproblem.
+"""Every frequency at which a model can turn from passive to active, from one eigenproblem [grivet2004].
 
 A singular value of S equals 1, or the Hermitian part of Y or Z is singular, exactly at the imaginary
 eigenvalues of a Hamiltonian matrix. One sample between each two of them therefore decides passivity.
@@ -64,7 +64,7 @@ def _coupling(d: Array, scattering: bool) -> Array:
 
 
 def _half_size(a: Array, b: Array, c: Array, d: Array, scattering: bool) -> Array:
-    """For a symmetric model: a matrix whose eigenvalues are the squares of the Hamiltonian's."""
+    """For a symmetric model: its eigenvalues are the squares of the Hamiltonian's [gustavsen2008]."""
     if not scattering:
         return a @ (a - b @ np.linalg.solve(d, c))
     eye = np.eye(len(d))

@@ -11,7 +11,7 @@ _MET = 1e-13  # of the largest overshoot
 
 
 def multipliers(gram: Array, overshoot: Array) -> Array:
-    """By Lawson and Hanson's active set, for a positive definite `gram`."""
+    """By Lawson and Hanson's active set [lawson1974], for a positive definite `gram`."""
     x, active, spent = np.zeros(len(overshoot)), np.zeros(0, int), np.zeros(len(overshoot), bool)
     for _ in range(4 * _FEW):
         left = overshoot - x[active] @ gram[active]

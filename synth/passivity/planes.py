@@ -1,4 +1,4 @@
-"""Cutting planes: linear conditions on the coefficients that every passive model meets."""
+"""Cutting planes: linear conditions on the coefficients that every passive model meets [kelley1960]."""
 
 from dataclasses import dataclass
 

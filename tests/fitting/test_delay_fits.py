@@ -157,10 +157,11 @@ def test_options_that_rule_delays_out():
         fitted(F[:10], cable(1e-9)(F[:10]))
 
 
-@pytest.mark.filterwarnings("ignore:the samples are too far apart")  # 65 of them, for 26 turns
 def test_a_line_with_too_few_samples_for_its_poles_gets_a_delay():
     f, dense = np.linspace(5e7, 5e9, 65), np.linspace(5e7, 5e9, 1000)
-    model = fit(lossy_line(f, 5.2e-9))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the samples are too far apart")  # 65 of them, for 26 turns
+        model = fit(lossy_line(f, 5.2e-9))
     assert model.delayed
     assert abs(model.s(dense) - lossy_line(dense, 5.2e-9).s).max() < 0.03
 

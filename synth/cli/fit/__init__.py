@@ -103,7 +103,7 @@ def command(
 ) -> None:
     """Fit data with a stable, passive model, and write it as a netlist."""
     from synth.data.shaping.request import requested
-    from synth.fitting.dc import check_dc
+    from synth.data.stated_dc import check_dc
     from synth.fitting.request import check_options
     from synth.responses.eyes import parse_bit_rate
 

@@ -1,4 +1,4 @@
-"""The normal equations of entries that are each Σ exp(−jω·delay) · (coefficients @ basis)."""
+"""The normal equations of entries that are each Σ exp(−jω·delay) · (coefficients @ basis) [chinea2010]."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,8 +8,9 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from synth.arrays import Array
+from synth.fitting import constants as c
 from synth.fitting.grams import from_moments
-from synth.fitting.samples import GUARD, Samples
+from synth.fitting.samples import Samples
 from synth.passivity.sweep import grid
 from synth.rational import basis
 from synth.threads import on_all_cores
@@ -17,8 +18,6 @@ from synth.whitening import lower_root, whitened
 
 if TYPE_CHECKING:
     from synth.fitting.delays.terms import Terms
-
-_PROBED = 2000  # samples of random responses, of which a fit takes up as large a share as it would of noise
 
 
 class Solution(NamedTuple):
@@ -55,7 +54,7 @@ def solutions(samples: Samples, poles: Array, rows: Array, weight: Array, level:
         _Rows(at, values.real.copy(), values.imag.copy())
         for at, values in ((samples.omega, rows), (omega, basis(poles, omega, False)))
     )
-    inside, outside = max(level, samples.tol) ** 2, max(level**2, samples.tol**2 * samples.guard / GUARD)
+    inside, outside = max(level, samples.tol) ** 2, max(level**2, samples.tol**2 * samples.guard / c.GUARD)
 
     def solved(entry: int) -> Solution:
         terms = samples.delayed[entry]
@@ -69,15 +68,15 @@ def solutions(samples: Samples, poles: Array, rows: Array, weight: Array, level:
 def _solved(
     terms: "Terms", values: Array, poles: Array, on: _Rows, density: Array, guards: _Rows, guard: Array
 ) -> Solution:
-    free = terms.free(poles)
-    factored = partial(_root, terms, poles, on, density, guards.moments(guard), free)
-    root, back, probes = factored(), terms.turns.conj(), min(1 + _PROBED // len(values), 4)
+    free, turns = terms.free(poles), _turns(terms)
+    factored = partial(_root, poles, on, density, guards.moments(guard), free)
+    root, back, probes = factored(turns), turns.conj(), min(1 + c.PROBED // len(values), 4)
     noise = np.random.default_rng(0).choice([-1.0, 1.0], (probes, 2 * len(values))).view(complex)
     moments = on.moments(np.vstack([back * target for target in (density * values, *(density**0.5 * noise))]))
     right = moments[1].reshape(-1, *free.shape)[:, free].T
     half, coefficients = whitened(root, right), np.zeros(free.shape)
     coefficients[free] = solve_triangular(root, half[:, 0], "T", True, check_finite=False)
-    miss = values - (on.combined(coefficients) * terms.turns).sum(0)
+    miss = values - (on.combined(coefficients) * turns).sum(0)
     # Each term's guards count as samples whose data is that term itself.
     own, weighted = guards.combined(coefficients), values.conj() * density
     sizes = (guard * abs(own) ** 2).sum(0)
@@ -88,15 +87,22 @@ def _solved(
     projected = whitened(root, crossed)
     moves = from_moments(poles, *rest[:, :1])[0], projected.T @ projected, rest[1, 1]
     spare = max(1 - np.sum(half[:, 1:] ** 2) / (2 * noise.size), 0.05)
-    return Solution(free, coefficients, miss, spare, factored, moves)
+    return Solution(free, coefficients, miss, spare, lambda: factored(_turns(terms)), moves)
 
 
-def _root(terms: "Terms", poles: Array, on: _Rows, density: Array, guards: Array, free: Array) -> Array:
-    edges, turns = np.cumsum([0, *free.sum(axis=1)]), terms.turns
+def _turns(terms: "Terms") -> Array:
+    return np.exp(-1j * terms.delays[:, None] * terms.omega)
+
+
+def _root(poles: Array, on: _Rows, density: Array, guards: Array, free: Array, turns: Array) -> Array:
+    edges = np.cumsum([0, *free.sum(axis=1)])
     normal = np.zeros((edges[-1], edges[-1]))
-    for k, turn in enumerate(turns):
-        moments = on.moments(turn.conj() * density * turns[: k + 1])
-        moments[:, k] += guards[:, k]
-        blocks = from_moments(poles, *moments)[:, free[k]]
-        normal[edges[k] : edges[k + 1], : edges[k + 1]] = blocks.transpose(0, 2, 1)[free[: k + 1]].T
+    for some in np.array_split(
+        range(len(turns)), 1 + len(turns) ** 2 // 100
+    ):  # a product of many rows is quicker
+        moments = on.moments(np.vstack([turns[k].conj() * density * turns[: k + 1] for k in some]))
+        for k, own in zip(some, np.split(moments, np.cumsum(some + 1)[:-1], axis=1), strict=True):
+            own[:, k] += guards[:, k]
+            blocks = from_moments(poles, *own)[:, free[k]]
+            normal[edges[k] : edges[k + 1], : edges[k + 1]] = blocks.transpose(0, 2, 1)[free[: k + 1]].T
     return lower_root(normal)

@@ -13,13 +13,7 @@ from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.special import i0
 
 from synth.arrays import Array
-
-PERIOD = 2 * np.pi
-_CELLS = 4  # to a period
-NEGATIVE = 0.1  # the share of the span, at its end, that stands for time before zero
-_SEEN = 0.01  # where a window is lower, it leaves too little of the data to tell its size
-_HOLE = 10  # steps
-_SMOOTHING = 1 / 30  # of the band
+from synth.fitting import constants as c
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,22 +56,22 @@ class Profile:
         gate = np.zeros(len(self.wave))
         gate[self._cells(start, stop)] = 1
         for _ in range(2):  # soft edges keep a strong band out of a weak one
-            gate = uniform_filter1d(gate, 2 * _CELLS + 1, mode="wrap")
-        seen = self.window > _SEEN
+            gate = uniform_filter1d(gate, 2 * c.CELLS + 1, mode="wrap")
+        seen = self.window > c.SEEN
         sizes = abs(fft(self.wave * gate)[: len(seen)][seen]) / self.window[seen]
         return np.interp(omega, self.grid[seen], smoothed(sizes))
 
 
 def smoothed(sizes: Array) -> Array:
     """The RMS of `sizes` near each of them."""
-    return np.sqrt(uniform_filter1d(sizes**2, 1 + int(_SMOOTHING * sizes.shape[-1])).clip(0))
+    return np.sqrt(uniform_filter1d(sizes**2, 1 + int(c.SMOOTHING * sizes.shape[-1])).clip(0))
 
 
 def profile_of(omega: Array, values: Array, allowed: float) -> Profile:
-    """The profile of one response, through windows whose side lobes are below the `allowed` RMS error."""
+    """The profile of one response, through windows with side lobes below `allowed` [kaiser1980]."""
     step, grid, values = _evenly_spaced(*_widest_run(omega, values))
-    size = next_fast_len(int(_CELLS / step) + 1)
-    cell, zero = 2 * np.pi / (step * size), int(NEGATIVE * size)
+    size = next_fast_len(int(c.CELLS / step) + 1)
+    cell, zero = 2 * np.pi / (step * size), int(c.NEGATIVE * size)
     beta = float(np.clip(np.log(np.sqrt(np.mean(abs(values) ** 2)) / allowed + 1) + 4, 4, 16))
     window = _kaiser(np.linspace(-1, 1, len(grid)), beta)
     wave = np.roll(ifft(values * window, size), zero)
@@ -93,7 +87,7 @@ def profile_of(omega: Array, values: Array, allowed: float) -> Profile:
         # Slow tails are for real poles, and whatever is amiss next to DC is as slow.
         real = np.minimum(abs(real), abs(real - median_filter(real, size // 16 | 1, mode="wrap")))
         energy = energy / 2 + real**2 * size / np.sum(window**2)
-    energy = uniform_filter1d(energy, _CELLS, mode="wrap").clip(1e-300)
+    energy = uniform_filter1d(energy, c.CELLS, mode="wrap").clip(1e-300)
     return Profile(grid=grid, window=window, wave=wave, energy=energy, cell=cell, zero=zero)
 
 
@@ -111,10 +105,10 @@ def _kaiser(x: Array, beta: float) -> Array:
 def _widest_run(omega: Array, values: Array) -> tuple[Array, Array]:
     """Of a sweep with holes, the widest part that has none."""
     gaps = np.diff(omega)
-    holes = 2 + np.flatnonzero(gaps[1:-1] > _HOLE * np.maximum(gaps[:-2], gaps[2:]))
+    holes = 2 + np.flatnonzero(gaps[1:-1] > c.HOLE * np.maximum(gaps[:-2], gaps[2:]))
     runs = np.split(np.arange(len(omega)), holes)
-    run = max(runs, key=lambda run: (len(run) > _HOLE, np.ptp(omega[run])))
-    return (omega[run], values[run]) if len(run) > _HOLE else (omega, values)
+    run = max(runs, key=lambda run: (len(run) > c.HOLE, np.ptp(omega[run])))
+    return (omega[run], values[run]) if len(run) > c.HOLE else (omega, values)
 
 
 def _evenly_spaced(omega: Array, values: Array) -> tuple[float, Array, Array]:

@@ -1,8 +1,8 @@
 """A smaller circuit for the same poles: without the terms and coefficients that the others can stand in for.
 
 Each term is an ideal line in the netlist, and each coefficient a controlled source. A late echo has only low
-frequencies left, so most of its coefficients can go. The method is the "optimal brain surgeon" of Hassibi and
-Stork (NIPS 5, 1993): hold the cheapest at zero, and let the others answer.
+frequencies left, so most of its coefficients can go. The cheapest is held at zero, and the others
+make up for it [hassibi1993].
 """
 
 from dataclasses import replace
@@ -10,24 +10,20 @@ from dataclasses import replace
 import numpy as np
 
 from synth.arrays import Array
+from synth.fitting import constants as c
 from synth.fitting.least_squares import Fit, solve
-from synth.fitting.samples import GUARD
 from synth.rational import pair_count
 from synth.threads import on_all_cores
 from synth.whitening import inverted
-
-_LEAST = 0.05  # of its own squared error, that any entry may give up
-_FOR_TERMS = 0.6
-_BATCH = 100
 
 
 def without_idle_terms(fit: Fit, room: Array) -> Fit:
     """`fit` with as few coefficients as it can have, if each entry's error may grow `room` times."""
     samples, poles, pairs = fit.samples, fit.poles, pair_count(fit.poles)
     errors = (abs(fit.miss * fit.weight)[:, fit.data_columns] ** 2).sum(axis=1)
-    budgets = errors * np.clip(room**2 - 1, _LEAST, 3)
+    budgets = errors * np.clip(room**2 - 1, c.LEAST_BUDGET, 3)
     # Where the repair has been dear, it needs what acts outside the band.
-    outside = ((abs(poles) > 1) | (abs(poles) < samples.omega[0])) & (samples.guard > GUARD)
+    outside = ((abs(poles) > 1) | (abs(poles) < samples.omega[0])) & (samples.guard > c.GUARD)
     spared = np.concatenate([outside, outside[:pairs], [False]])
 
     def dropped(entry: int) -> dict[complex, Array]:
@@ -47,7 +43,7 @@ def without_idle_terms(fit: Fit, room: Array) -> Fit:
 
 def _needed(covariance: Array, values: Array, places: Array, spared: Array, budget: float) -> Array:
     """Those of `places` that are left when `budget` is spent, first on whole terms. One always is."""
-    whole, queue = _FOR_TERMS * budget, list[int]()
+    whole, queue = c.FOR_TERMS * budget, list[int]()
     while True:
         # Updates are gathered and applied in batches, which is many times quicker.
         variance, alive = covariance.diagonal().copy(), np.ones(len(places), bool)
@@ -56,7 +52,7 @@ def _needed(covariance: Array, values: Array, places: Array, spared: Array, budg
             costs = [values[g] @ np.linalg.solve(covariance[np.ix_(g, g)], values[g]) for g in groups]
             whole = whole - min(costs) if min(costs) >= 0 else 0
             queue = groups[np.argmin(costs)].tolist() if whole > 0 else []
-        updates = np.zeros((len(queue) or _BATCH, len(places)))
+        updates = np.zeros((len(queue) or c.BATCH, len(places)))
         for step in range(len(updates)):
             prices = np.where(alive & (variance > 0), values**2 / variance.clip(1e-300), np.inf)
             cheapest = queue.pop() if queue else int(np.where(spared[rows], np.inf, prices).argmin())

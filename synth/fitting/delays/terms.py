@@ -6,21 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Array
-from synth.fitting.delays.arrivals import APART, arrivals_in, placed, shared, unfolded
-from synth.fitting.delays.profile import PERIOD, Profile, profile_of, smoothed
+from synth.fitting import constants as c
+from synth.fitting.delays.arrivals import arrivals_in, placed, shared, unfolded
+from synth.fitting.delays.profile import Profile, profile_of, smoothed
 from synth.fitting.problem import Problem
-from synth.fitting.samples import NEAR_DC, Samples
+from synth.fitting.samples import Samples
 from synth.rational import pair_count
-
-_TIGHTEST, _SHARE = 0.03, 0.003  # of the tolerance, or of its own peak: where a path is fainter, it has faded
-_STEP = 0.03  # the weight of each e-fold of frequency, all of which count alike in a step, beside the band's
-_END = 0.01  # and of each e-fold of the way to an end, where least squares would leave its largest error
-_GUARD = 0.2  # the price of a term's size in the band; it biases the term by a tenth of the allowed error
-_ROOM_OUTSIDE, _LEAST_OUTSIDE = 10, 0.02  # a term's size outside the band: over that at its edge, and in S
-LONGEST = 40 * PERIOD  # that a term must ring for, once poles are many
-FEW_POLES = 32
-_MOST_TERMS = 24
-_ECHOES = 5  # crossings of a line, after which little is left
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,21 +27,16 @@ class Terms:
     horizon: float  # the latest delay that is believed
     dropped: dict[complex, Array] = field(default_factory=dict)  # by pole: its rows that each term is without
 
-    @cached_property
-    def turns(self) -> Array:
-        """exp(−jω·delay), one row for each delay."""
-        return np.exp(-1j * self.delays[:, None] * self.omega)
-
     @property
     def stretches(self) -> list[tuple[float, float]]:
         """From each delay to the next."""
-        last = max(self.profile.end, self.delays[-1] + LONGEST)
+        last = max(self.profile.end, self.delays[-1] + c.LONGEST)
         return list(zip(self.delays, [*self.delays[1:], last], strict=True))
 
     @cached_property
     def sizes(self) -> Array:
         """How large each term should be at each sample."""
-        return np.array([self.profile.spectrum(a - PERIOD, b, self.omega) for a, b in self.stretches])
+        return np.array([self.profile.spectrum(a - c.PERIOD, b, self.omega) for a, b in self.stretches])
 
     @cached_property
     def tops(self) -> Array:
@@ -73,8 +59,8 @@ class Terms:
         """
         near = np.searchsorted(self.omega[:-1], omega)
         sizes, widths = self.sizes[:, near], np.gradient(np.arctan(omega)) * len(self.omega)
-        within = inside * _GUARD * (1 + _STEP / np.maximum(omega, self.omega[1]))
-        room = np.clip(_ROOM_OUTSIDE * sizes, _LEAST_OUTSIDE, np.maximum(sizes, 1))
+        within = inside * c.TERM_GUARD * (1 + c.STEP_WEIGHT / np.maximum(omega, self.omega[1]))
+        room = np.clip(c.TERM_ROOM * sizes, c.LEAST_ROOM, np.maximum(sizes, 1))
         in_band = (omega >= self.omega[0]) & (omega <= 1)
         return widths * np.where(in_band, within / (sizes**2 + self.allowed[near] ** 2), outside / room**2)
 
@@ -89,7 +75,7 @@ def with_terms(samples: Samples, problem: Problem) -> Samples:
         samples.values / units[:, None],
         problem.tol / problem.weight.max() / samples.scale[:, None],
     )
-    least, allowed = np.minimum(_TIGHTEST * most, _SHARE * abs(values).max(axis=1, keepdims=True)), most
+    least, allowed = np.minimum(c.FADED * most, c.FADED_SHARE * abs(values).max(axis=1, keepdims=True)), most
     if problem.allowance is not None:
         allowed = np.maximum(problem.allowed / (1 if problem.pooled else factors), least).clip(max=most)
     allowed = smoothed(np.pad(allowed + 0 * problem.omega, ((0, 0), (samples.lead, 0)), mode="edge"))
@@ -99,12 +85,14 @@ def with_terms(samples: Samples, problem: Problem) -> Samples:
     # Unless echoes can last so long, what lies in the second half of the span is a precursor.
     strongest = {ij: max(own, key=lambda a: a.energy) for ij, own in zip(entries, found, strict=True) if own}
     longest = max((arrival.peak for arrival in strongest.values()), default=0)
-    horizon, onsets = span / 2 if _ECHOES * longest < span / 2 else np.inf, []
+    horizon, onsets = span / 2 if c.ECHOES * longest < span / 2 else np.inf, []
     for (port, _), own, profile, error in zip(entries, found, profiles, allowed, strict=True):
-        through = [a for (i, j), a in strongest.items() if i != j and port in (i, j) and abs(a.peak) > APART]
+        through = [
+            a for (i, j), a in strongest.items() if i != j and port in (i, j) and abs(a.peak) > c.APART
+        ]
         flight = max(through, key=lambda a: a.energy).peak % span if through else 0.0
         own = [a for a in unfolded(own, flight, profile, error.max()) if a.peak < horizon]
-        onsets.append([a.onset for a in sorted(own, key=lambda a: -a.energy)[:_MOST_TERMS]])
+        onsets.append([a.onset for a in sorted(own, key=lambda a: -a.energy)[: c.MOST_TERMS]])
     emphasis = _emphasis(omega, samples.lead)
     terms = (
         Terms(omega=omega, unit=u, allowed=a, emphasis=emphasis, profile=p, delays=d, horizon=horizon)
@@ -115,7 +103,7 @@ def with_terms(samples: Samples, problem: Problem) -> Samples:
 
 def _profile(samples: Samples, values: Array, allowed: float) -> Profile:
     """A wide gap to DC is left out, as the errors of its trend would pass for waves."""
-    first = samples.lead * (samples.omega[samples.lead] > NEAR_DC)
+    first = samples.lead * (samples.omega[samples.lead] > c.NEAR_DC)
     return profile_of(samples.omega[first:], values[first:], allowed)
 
 
@@ -124,7 +112,9 @@ def _emphasis(omega: Array, lead: int) -> Array:
     gaps = np.pad(np.diff(omega), 1, mode="edge")
     widths, band = np.minimum(gaps[1:], gaps[:-1]) * len(omega), 1 - omega[0]
     to_end = np.minimum(1 - omega, omega - omega[0] if omega[0] else np.inf)
-    more = widths * (_STEP / np.maximum(omega, omega[1]) + _END / (to_end + _END * band))
+    more = widths * (
+        c.STEP_WEIGHT / np.maximum(omega, omega[1]) + c.END_WEIGHT / (to_end + c.END_WEIGHT * band)
+    )
     return 1 + more * (np.arange(len(omega)) >= lead)
 
 
@@ -133,7 +123,7 @@ def next_terms(samples: Samples, misses: Array, order: int, stalled: bool) -> tu
 
     Once poles are many, a stretch that rings on gets more delays too: a line in place of more poles.
     """
-    split = order > (FEW_POLES if stalled else LONGEST / np.pi)  # each pole follows a term for π
+    split = order > (c.CHEAP if stalled else c.LONGEST / np.pi)  # each pole follows a term for π
     if not (stalled or split):
         return samples.delayed
     result, known = [], np.unique(np.concatenate([[0], *(terms.delays for terms in samples.delayed)]))
@@ -142,12 +132,12 @@ def next_terms(samples: Samples, misses: Array, order: int, stalled: bool) -> tu
         allowed, delays = max(1, np.sqrt(np.mean(abs(miss) ** 2)) / 2), terms.delays
         profile = _profile(samples, miss, allowed)
         found = arrivals_in(profile, np.array([allowed]), False)
-        times = [arrival.onset for arrival in found if arrival.peak > delays[0] - APART]
+        times = [arrival.onset for arrival in found if arrival.peak > delays[0] - c.APART]
         for time in times + (_ringing(terms, profile) if split else []):
             time = placed(time, known)
-            covered = ((delays <= time) & (delays >= time - APART)).any()
-            if not covered and time < terms.horizon and len(delays) < _MOST_TERMS:
-                delays = np.append(delays[(delays < time) | (delays > time + APART)], time)
+            covered = ((delays <= time) & (delays >= time - c.APART)).any()
+            if not covered and time < terms.horizon and len(delays) < c.MOST_TERMS:
+                delays = np.append(delays[(delays < time) | (delays > time + c.APART)], time)
                 known = np.union1d(known, time)
         result.append(terms if delays is terms.delays else replace(terms, delays=np.sort(delays), dropped={}))
     return tuple(result)
@@ -156,8 +146,8 @@ def next_terms(samples: Samples, misses: Array, order: int, stalled: bool) -> tu
 def _ringing(terms: Terms, error: Profile) -> list[float]:
     """Times long after a delay, from which on lies more `error` than is allowed. The worst come first."""
     left = {
-        time: error.signal(time, min(time + LONGEST, stop))
+        time: error.signal(time, min(time + c.LONGEST, stop))
         for start, stop in terms.stretches
-        for time in np.arange(start + LONGEST, stop - LONGEST / 2, LONGEST)
+        for time in np.arange(start + c.LONGEST, stop - c.LONGEST / 2, c.LONGEST)
     }
     return sorted((time for time in left if left[time] > 1), key=lambda time: -left[time])
