@@ -38,7 +38,9 @@ def at_dc(found: Array, survey: Survey, errors: Errors) -> Iterator[Check]:
 
 def _spread(data: Evidence, found: Array, dc: Array) -> Iterator[Check]:
     """How far `dc` is from the continuations that meet the first samples about as well as any does."""
-    count = max(8, int(np.searchsorted(data.f, 2 * data.f[0])))
+    # An octave, or as many samples as it takes to average their scatter out.
+    needed = np.clip(data.scatter[0].max() / limits.QUIET, 8, max(len(data.f) // 10, 8))
+    count = int(max(needed, np.searchsorted(data.f, 2 * data.f[0])))
     first, eye = abs(data.s[:count]).min(axis=0), np.eye(len(dc), dtype=bool)
     paths = ~eye & (abs(data.s[0]) > limits.CALIBRATION) & (first > limits.SIGNIFICANT * data.scatter[0])
     ends = eye & ((first > limits.MATCHED) | (len(dc) == 1))

@@ -27,7 +27,7 @@ def at_samples(response: Response, survey: Survey) -> Errors:
     size, scale = abs(miss), np.maximum(abs(data.s).max(axis=0), 1)
     squares, worst = np.vdot(size, size), size.max(axis=(1, 2))
     local = np.sqrt(running_mean(size**2, limits.NEIGHBOURS).clip(0))
-    real = local > limits.SIGNIFICANT * data.scatter
+    real = local > limits.SIGNIFICANT * np.maximum(data.scatter, np.median(data.scatter[::8], axis=0))
     # Scatter averages out, and an error of the response does not.
     mean = abs(running_mean(miss, limits.MANY_NEIGHBOURS)) * (len(size) >= limits.MANY_NEIGHBOURS)
     proven = np.maximum(size * real, mean * (mean > data.scatter)) / scale
@@ -106,7 +106,8 @@ def _impedances(data: Evidence, found: Array) -> Iterator[Check]:
             abs(model - own) / (abs(own) + 1e-300),
             limits.SIGNIFICANT * unsure / (abs(own) + 1e-300),
         )
-        proven = errors * (applies & (room < 1) & (errors > limit + room))
+        lasting = running_mean(np.minimum(errors / (room + 1e-300), 3) ** 2, limits.NEIGHBOURS) > 1
+        proven = errors * (applies & (room < 1) & (errors > limit + room) & lasting)
         fixed = applies & (room < limit)
         stated = np.where(fixed, errors, proven)
         if stated.any():

@@ -23,20 +23,14 @@ def allowance(survey: Survey, passive: bool) -> Array:
     return _by_entry(survey, passive)
 
 
-def leniency(ports: int) -> float:
-    """The factor on the aims for impedance. Each pole costs a state for each port, and many ports have many
-    resonances, at which some impedance is always a little off.
-    """
-    return float(np.clip((ports - 1) / 2, 1, 4) ** 2)
-
-
 def _by_entry(survey: Survey, passive: bool) -> Array:
     s, lumped = survey.s, lumpedness(survey.s)
     worst = c.PATH_ERROR * np.maximum(path_sizes(s), WEAKEST)
     worst[:, range(survey.ports), range(survey.ports)] = np.inf
     count = np.count_nonzero(lumped > 1e-4)
     parts = 1 / (sensitivity(s[:count], survey.noise[:count]) * lumped[:count, None, None] + 1e-9)
-    parts *= leniency(survey.ports)
+    # Each pole costs a state for each port, and many ports have many resonances to be a little off at.
+    parts *= np.clip((survey.ports - 1) / 2, 1, 4) ** 2
     worst[:count] = np.minimum(worst[:count], without_dips(parts, 1))
     floor = c.NOISE_MARGIN * survey.noise
     if passive and not is_below(s, c.MISCALIBRATED):  # its gain shows by what share the calibration is off

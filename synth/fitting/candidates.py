@@ -11,7 +11,6 @@ from synth.audit.limits import WEAKEST
 from synth.audit.words import faults_of_data
 from synth.data.survey import MANY_PORTS, Survey
 from synth.fitting import constants as c
-from synth.fitting.allowance import leniency
 from synth.fitting.conclusion import Proved, proved
 from synth.fitting.dc import gap_of
 from synth.fitting.delays.flight import poles_for_delays
@@ -19,7 +18,7 @@ from synth.fitting.immittance import immittances
 from synth.fitting.problem import Problem
 from synth.fitting.request import Request
 from synth.fitting.score import Progress, size_of
-from synth.fitting.search import smallest_model
+from synth.fitting.search import InVain, smallest_model
 from synth.limits import DEFAULT_TOL, USUAL_MOST_POLES
 
 
@@ -72,7 +71,7 @@ def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progr
         if best.audit.failures and (changed := remedy(best, survey, asked)):
             progress(f"trying{remedy.__name__.replace('_', ' ')}")
             poles = best.found.model.poles / (2 * np.pi * survey.f[-1])
-            with suppress(np.linalg.LinAlgError):
+            with suppress(InVain, np.linalg.LinAlgError):
                 other = audited(
                     changed, poles if len(poles) and changed.delayed == best.problem.delayed else None
                 )
@@ -143,20 +142,16 @@ def _the_trend_held_at_dc(best: Audited, survey: Survey, asked: Request) -> Prob
 def _more_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     """The first search stops where poles gain little on average. One weak mode may still be worth them."""
     problem, order = best.problem, best.found.model.order
-    kinds = ["weak path", *["impedance", "Q"] * (leniency(problem.ports) == 1)]
-    kinds += ["worst error"] * (best.audit.rms < problem.tol)
-    if (
-        problem.allowance is None
-        or best.found.compromised
-        or order > (c.CHEAP if problem.delayed else c.LARGE / 2)
-    ):
+    dear = order > (c.CHEAP if problem.delayed else c.LARGE / 2) or best.found.compromised
+    missed = best.fails("weak path", *["worst error"] * (best.audit.rms < problem.tol))
+    if dear or not missed or problem.allowance is None:
         return None
+    # A weak path may have a long flight of its own.
     weak = [check.place for check in best.audit.failures if check.name == "weak path" and not problem.delayed]
-    own = sum(
-        poles_for_delays(survey.s[:, i, j], WEAKEST) for i, j in weak
-    )  # it may have a long flight of its own
+    own = sum(poles_for_delays(survey.s[:, i, j], WEAKEST) for i, j in weak)
     least = max(order, own) + int(np.clip(2 * order, *c.MORE_POLES))
-    return replace(problem, least=least, most=min(problem.most, least + own)) if best.fails(*kinds) else None
+    worth_it = own or problem.ports <= c.FEW_PORTS
+    return replace(problem, least=least, most=min(problem.most, least + own)) if worth_it else None
 
 
 _FOR_S = (_poles_alone, _delays, _a_tighter_tolerance, _broader_poles)

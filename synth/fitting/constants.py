@@ -97,12 +97,11 @@ OVERSHOOT = 30  # experiment: times its gain, a model is drawn inside the limit 
 DEEPEST = 0.3  # experiment: and at most so far
 
 # Further candidates, after a failed audit
-NARROWEST = (
-    0.4  # experiment: a pole's damping, in steps of the sweep, at which it cannot hide between samples,
-)
+NARROWEST = 0.4  # experiment: a pole's damping, in steps, at which it cannot hide between samples,
 NEAR_BAND = 10.0  # experiment: and its largest size
 COARSE = 1 / 8  # experiment: poles for the flight, for each sample, from which on echoes run out of samples
 MORE_POLES = 12, 24  # experiment: a second search adds twice the order, within these,
+GAINED = 0.75  # experiment: which must bring the worst error down to this share,
 KEPT = 1.1  # target: and its errors may rise by this, as it drops the idle poles
 RMS_RANK = 3  # target: beyond the tolerance, 40% more RMS error is as bad as one more failed check
 

@@ -69,7 +69,8 @@ def _without_idle_poles(
     while count >= (max(2, trial.order // 24 * 2) if trial.order > c.FEW else 1):
         if trial.order - count >= least:
             smaller = trial.moved(pruned(trial.fit, count))
-            if not will_do(search, smaller, trial):
+            near = search.shortfall(smaller.quality) < c.FAR * max(search.shortfall(trial.quality), 1)
+            if near and not will_do(search, smaller, trial):
                 smaller = _recovered(search, smaller, trial)
             if will_do(search, smaller, trial):
                 trial = smaller

@@ -23,6 +23,10 @@ from synth.fitting.weighting import Weighting, plain
 from synth.rational import arranged
 
 
+class InVain(Exception):
+    """The `least` poles of a problem gain too little to be worth a model."""
+
+
 def smallest_model(whole: Problem, noise: Array, progress: Progress, start: Array | None = None) -> Candidate:
     """The smallest model that meets every aim, or else the best that is worth its poles."""
     # With delays, the tolerance is for what is left of the data once its gain is removed.
@@ -61,9 +65,11 @@ def _searched(problem: Problem, start: Array | None, progress: Progress) -> tupl
             search = replace(search, most=min(search.most, max(c.LARGE, trial.order)))
     if problem.allowance is not None:
         trial = replace(trial, aimed=True)
-        trial = trial if problem.delayed else trial.excusing()
+        first = trial = trial if problem.delayed else trial.excusing()
         trial = trial if fresh and trial.quality.ratios.max() <= 1 else climbed(search, trial)
     if problem.least and not search.reached(trial):  # what those poles have gained must stay
+        if trial.quality.ratios.max() > c.GAINED * first.quality.ratios.max():
+            raise InVain
         rms, ratio = c.KEPT * trial.quality.rms, c.KEPT * trial.quality.ratios.max()
         search = replace(aims, rms=rms, ratio=max(ratio, 1), strict=True)
     return aims, trimmed(replace(search, least=0), trial)

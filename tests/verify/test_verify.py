@@ -203,3 +203,13 @@ def test_without_ngspice_it_says_how_to_install_it(verify, monkeypatch, tmp_path
     monkeypatch.setenv("PATH", str(tmp_path))
     run = verify(RL)
     assert run.status == 2 and "apt install ngspice" in run.err
+
+
+def test_a_netlist_that_passes_in_s_is_cautioned_for_its_resistance(verify):
+    f = np.linspace(1e6, 1e8, 40)
+    z = 0.1 + 2j * np.pi * f * 5e-9
+    run = verify(RL.replace("b 10", "b 0.15"), "--json", s=(z - 50) / (z + 50), f=f)
+    assert run.status == 0
+    told = {caution["topic"]: caution["text"] for caution in run.json["cautions"]}
+    assert "off by 50%" in told["Q"]
+    assert verify(RL.replace("b 10", "b 0.1"), "--json", s=(z - 50) / (z + 50), f=f).json["cautions"] == []
