@@ -38,7 +38,8 @@ class Evidence:
             return self.roughness
         apart = np.sqrt(2 * running_mean(self.asymmetry**2, limits.MANY_NEIGHBOURS).clip(0))
         most = np.maximum(apart, abs(self.s) / (2 * limits.SIGNIFICANT))
-        return np.where(apart > 0, np.minimum(self.roughness, most), self.roughness)
+        either = np.maximum(self.roughness, transposed(self.roughness))
+        return np.where(apart > 0, np.minimum(either, most), self.roughness)
 
     @cached_property
     def weak(self) -> Array:
