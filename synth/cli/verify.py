@@ -1,4 +1,4 @@
-"""`synth verify`: a SPICE subcircuit against data, in ngspice."""
+"""`synth verify`: a SPICE subcircuit in ngspice, against data or alone."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -7,11 +7,12 @@ from typing import Annotated
 import typer
 
 from synth.cli.output import FALLS_SHORT, JsonFlag, progress_bar, show_fields, show_json
-from synth.cli.read_options import Reading, Shaping, read_shaped, shaping_fields, with_flags
+from synth.cli.read_options import Keywords, Reading, Shaping, read_shaped, shaping_fields, with_flags
 from synth.errors import InputError
 from synth.limits import POOR_RMS
 from synth.units import format_band, format_quantity
 
+_SHOWN_BANDS = 4
 _KEYS = ("name", "pins", "rms", "max_error", "passive", "gain", "gain_frequency", "bounded", "transient")
 
 
@@ -20,10 +21,14 @@ def command(
     netlist: Annotated[
         Path, typer.Argument(metavar="NETLIST", help="A SPICE file with a .subckt, from any tool.")
     ],
-    path: Annotated[Path, typer.Argument(metavar="DATA", help="The network that it should match.")],
+    path: Annotated[
+        Path | None,
+        typer.Argument(metavar="[DATA]", help="The network that it should match, if there is one."),
+    ] = None,
     name: Annotated[str | None, typer.Option(help="The subcircuit, if the file has several.")] = None,
     pins: Annotated[
-        str | None, typer.Option(help="ground, reference or pairs. By default from the number of pins.")
+        str | None,
+        typer.Option(help="ground, reference or pairs. By default as suits the data, or else ground."),
     ] = None,
     tol: Annotated[
         float, typer.Option(help="The largest RMS error of S, and error of a step, that pass.")
@@ -34,13 +39,15 @@ def command(
     shaping: Shaping,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run a subcircuit in ngspice: its S and step against data, its gain, and any growth in time."""
+    """Run a subcircuit in ngspice: its gain, any growth in time, and its S and step against any data."""
     from synth.data.shaping.request import requested
     from synth.passivity import amplifies
     from synth.verify import verify
 
     if not (tol > 0 and 0 < timeout < 1e6):
         raise InputError("--tol must be positive, and --timeout between 0 and a million seconds")
+    if path is None:
+        raise typer.Exit(_alone(netlist, name, pins, timeout, reading | shaping, as_json))
     data = read_shaped(path, reading, requested(**shaping))
     active = amplifies(data)
     with progress_bar() as progress:
@@ -78,3 +85,42 @@ def command(
         )
     if faults:
         raise typer.Exit(FALLS_SHORT)
+
+
+def _alone(
+    netlist: Path, name: str | None, pins: str | None, timeout: float, flags: Keywords, as_json: bool
+) -> int:
+    from synth.reading.formats import parse_references
+    from synth.verify.alone import BAND, verify_alone
+
+    for flag in (flag for flag, value in flags.items() if value and flag != "reference"):
+        raise InputError(f"--{flag.replace('_', '-')} is for data, and none was given")
+    reference = parse_references(flags["reference"] or 50)
+    with progress_bar() as progress:
+        result = verify_alone(
+            netlist, name=name, pins=pins, reference=reference, timeout=timeout, progress=progress
+        )
+    faults = ["gain"] * (not result.passive) + ["transient"] * (not result.bounded)
+    if as_json:
+        absent = dict.fromkeys(("rms", "max_error", "step")) | {"samples": 0, "accuracy": [], "cautions": []}
+        show_json(asdict(result) | absent | {"passive": result.passive, "faults": faults})
+    else:
+        passivity = (
+            f"passive, by a sweep from {format_band((0, BAND[1]))}" if result.passive else "NOT passive"
+        )
+        bands = ", ".join(map(format_band, result.bands[:_SHOWN_BANDS]))
+        bands += " and more" * (len(result.bands) > _SHOWN_BANDS)
+        ohms = ", ".join(f"{z:g}" for z in reference)
+        show_fields(
+            [
+                ("verdict", f"FALLS SHORT in {' and '.join(faults)}" if faults else "passes, without data"),
+                (
+                    "subcircuit",
+                    f"{result.name}, as a {result.ports}-port with {result.pins} pins, at {ohms} ohm",
+                ),
+                ("gain", f"{result.gain:.9g} at {format_quantity(result.gain_frequency, 'Hz')}: {passivity}"),
+                *[("above 1", bands)] * bool(bands),
+                ("transient", result.transient),
+            ]
+        )
+    return FALLS_SHORT if faults else 0

@@ -61,7 +61,7 @@ def read(
         raise InputError(f"the frequency unit must be Hz, kHz, MHz, GHz or THz, not {frequency_unit!r}")
     if waves is not None and waves.lower() not in WAVES:
         raise InputError(f"the waves must be power, pseudo or traveling, not {waves!r}")
-    references = None if reference is None else _references(reference)
+    references = None if reference is None else parse_references(reference)
     notes: list[str] = []
     try:
         with np.errstate(all="ignore"):  # values that overflow are refused with their line
@@ -96,7 +96,7 @@ def _is_saved_model(path: FilePath) -> bool:
     return False
 
 
-def _references(reference: float | str | Sequence[float]) -> list[float]:
+def parse_references(reference: float | str | Sequence[float]) -> list[float]:
     given = reference.split(",") if isinstance(reference, str) else np.ravel(reference).tolist()
     impedances = [parse_quantity(value, "Ω") for value in given]
     if not all(1e-30 < impedance < 1e30 for impedance in impedances):
