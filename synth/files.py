@@ -57,6 +57,12 @@ def check_kind(path: FilePath | None, kind: str) -> None:
         )
 
 
+def check_ports_in_name(path: Path, ports: int) -> None:
+    """Refuse a Touchstone name that promises other data than the S of so many ports."""
+    if re.fullmatch(r"\.[syzhg]\d+p", suffix := path.suffix.lower()) and suffix != f".s{ports}p":
+        raise InputError(f"this is Touchstone for the S of a {ports}-port; name it .s{ports}p or .ts", path)
+
+
 def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None] = ()) -> None:
     """Refuse outputs that cannot or must not be written. Commands call this before long work."""
     sources = {_identity(Path(path)) for path in inputs if path is not None}

@@ -54,6 +54,7 @@ class Origin:
     cautions: tuple[Caution, ...] = ()  # empty if the verdict is clean
     # (Hz, gain) of the fit before its repair, if it needed one
     gain_curve_before: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    frequencies: tuple[float, ...] = field(default=(), repr=False)  # of the data, in Hz
 
     @property
     def verdict(self) -> str:
@@ -360,6 +361,9 @@ def _noise_from(fields: dict[str, Any]) -> Noise:
 def _origin_from(fields: dict[str, Any]) -> Origin:
     low, high = fields["band"]
     figures = ("rms", "max_error", "gain_before", "gain")
+    frequencies = tuple(map(float, fields.get("frequencies", ())))
+    if not (np.diff([*frequencies, 1e30]) > 0).all() or min(frequencies, default=0) < 0:
+        raise ValueError("the data's frequencies must rise from 0 Hz or more")
     return Origin(
         source=str(fields["source"]),
         band=(float(low), float(high)),
@@ -370,5 +374,6 @@ def _origin_from(fields: dict[str, Any]) -> Origin:
         accuracy=tuple(map(str, fields.get("accuracy", ()))),
         cautions=tuple(Caution(str(item["topic"]), str(item["text"])) for item in fields.get("cautions", ())),
         gain_curve_before=tuple((float(f), float(gain)) for f, gain in fields.get("gain_curve_before", ())),
+        frequencies=frequencies,
         **{name: np.inf if fields[name] is None else float(fields[name]) for name in figures},
     )

@@ -1,6 +1,5 @@
 """`synth convert`: any data that can be read, as clean Touchstone."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +7,8 @@ import typer
 
 from synth.cli.output import JsonFlag, show, show_json
 from synth.cli.read_options import Reading, Shaping, read_shaped, shaping_keys, with_flags
-from synth.errors import InputError, collected_warnings, warn
-from synth.files import check_kind, check_outputs, write_files
+from synth.errors import collected_warnings, warn
+from synth.files import check_kind, check_outputs, check_ports_in_name, write_files
 from synth.units import format_band
 
 
@@ -39,8 +38,7 @@ def command(
         check_kind(output, "Touchstone")
         data = read_shaped(file, reading, steps)
     ports, suffix = data.nports, output.suffix.lower()
-    if re.fullmatch(r"\.[syzhg]\d+p", suffix) and suffix != f".s{ports}p":
-        raise InputError(f"this is Touchstone for the S of a {ports}-port; name it .s{ports}p or .ts", output)
+    check_ports_in_name(output, ports)
     notes = [text.removeprefix(f"{file}: ") for text in told]
     comments = [f"Converted by rf-synth from {data.name}", *(f"Note: {note}" for note in notes)]
     comments += ["Note: entries that were not measured were filled in by symmetry"] * reading[

@@ -69,10 +69,10 @@ def proved_in_s(found: Proved) -> Proved:
 def concluded(found: Proved, verdict: Verdict, problem: Problem, survey: Survey, source: str) -> Model:
     """The model with its record."""
     had_gain = found.before.values.max() > 1 + ROUNDING
-    frequencies = [survey.f[0] * (survey.dc is None), survey.f[-1], *survey.wild]
+    frequencies = np.unique([survey.f[0] * (survey.dc is None), *survey.f, *survey.wild])
     origin = Origin(
         source=source,
-        band=(float(min(frequencies)), float(max(frequencies))),
+        band=(float(frequencies[0]), float(frequencies[-1])),
         rms=verdict.rms,
         max_error=verdict.max_error,
         gain_before=float(found.before.values.max()),
@@ -84,6 +84,7 @@ def concluded(found: Proved, verdict: Verdict, problem: Problem, survey: Survey,
         accuracy=verdict.accuracy,
         cautions=verdict.cautions,
         gain_curve_before=_curve(found.before, survey.f[-1]) if had_gain and problem.passive else (),
+        frequencies=tuple(frequencies.tolist()),
     )
     return replace(found.model, origin=origin)
 

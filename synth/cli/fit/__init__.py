@@ -12,6 +12,7 @@ from synth.cli.job import Targets, netlist_target
 from synth.cli.netlist_options import Dialect, Name, NoNoise, Pins, Topology, netlist_options
 from synth.cli.output import JsonFlag
 from synth.cli.read_options import Reading, Shaping, with_flags
+from synth.cli.repaired import Grid, parse_grid
 from synth.cli.report_options import BitRate, Plot, Report, Schematic, check_schematic
 from synth.cli.symbol_options import Symbol
 from synth.errors import InputError
@@ -42,8 +43,14 @@ def command(
     *,
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="PATH", help="The netlist to write; for a batch, a folder."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="The netlist to write, or repaired data as .sNp or .ts; for a batch, a folder.",
+        ),
     ] = None,
+    grid: Grid = None,
     model: Annotated[Path | None, typer.Option(help="Also save the model, as JSON.")] = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="End with status 1 if there is any caution.")
@@ -101,7 +108,7 @@ def command(
     force: Force = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit data with a stable, passive model, and write it as a netlist."""
+    """Fit data with a stable, passive model, and write it as a netlist or as Touchstone."""
     from synth.data.shaping.request import requested
     from synth.fitting.dc import check_dc
     from synth.fitting.request import check_options
@@ -126,6 +133,7 @@ def command(
             "delays": _delays_for(topology, delays),
         },
         bit_rate=None if bit_rate is None else parse_bit_rate(bit_rate),
+        grid=parse_grid(grid),
         weights=tuple(parse_weight(text) for text in weight or ()),
         netlist=netlist_options(topology, dialect, name, pins, noise=not no_noise),
     )

@@ -10,6 +10,7 @@ from synth.cli.fit.options import Weight, weight_arguments
 from synth.cli.job import Outcome, Targets
 from synth.cli.netlist_options import netlist_fields
 from synth.cli.read_options import read_shaped, shaping_fields, shaping_keys
+from synth.cli.repaired import frequencies, repaired, wants_touchstone
 from synth.cli.report_options import DRAWN, Pictures
 from synth.cli.symbol_options import check_symbol, symbol_fields, symbol_files
 from synth.errors import InputError, collected_warnings, warn
@@ -33,6 +34,7 @@ class FitJob:
     weights: tuple[Weight, ...]
     netlist: "NetlistOptions"
     bit_rate: float | None
+    grid: tuple[float, ...] = ()
 
     def run(self, path: Path, targets: Targets, progress: Callable[[str], None]) -> Outcome:
         """Read, fit and export the file at `path`."""
@@ -41,12 +43,17 @@ class FitJob:
         from synth.synthesis import synthesize
 
         pictures = Pictures(report=targets.report, plot=targets.plot, schematic=targets.schematic)
+        touchstone = None
+        if wants_touchstone(targets.netlist, self.grid, self.netlist, targets.symbol):
+            touchstone, targets = targets.netlist, replace(targets, netlist=None)
         if targets.netlist:
             self.netlist.resolve(targets.netlist)
         check_symbol(targets.symbol, targets.netlist, self.netlist)
         progress(f"reading {path.name}")
         with collected_warnings(pass_on=True) as told:
             data = read_shaped(path, self.reading, self.shaping)
+            if touchstone:  # refused before the long work
+                frequencies(data.f, data.f[-1], self.grid, data.nports, touchstone)
             try:
                 path_of_bits = None if self.bit_rate is None else eye.checked_path(data, self.bit_rate)
                 model = self._fitted(data, progress)
@@ -77,6 +84,9 @@ class FitJob:
             summary |= {"output": str(targets.netlist)} | netlist.summary()
             files |= symbol_files(targets.symbol, targets.netlist, netlist)
             fields += netlist_fields(netlist, targets.netlist) + symbol_fields(targets.symbol)
+        elif touchstone:
+            file = repaired(model, self.grid, touchstone, data)
+            files[touchstone], summary, fields = file.text, summary | file.keys, fields + file.fields
         else:
             fields.append(("netlist", "not written; -o FILE writes one"))
         if targets.model:
