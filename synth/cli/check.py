@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from synth.cli.output import FALLS_SHORT, JsonFlag, show_fields, show_json
-from synth.cli.read_options import Reading, Shaping, shaped_from, shaping_fields, shaping_keys, with_flags
+from synth.cli.read_options import (
+    Reading,
+    Shaping,
+    reading_for,
+    shaped_from,
+    shaping_fields,
+    shaping_keys,
+    with_flags,
+)
 from synth.errors import InputError
 from synth.units import format_band, format_quantity
 
@@ -39,7 +47,7 @@ def command(
     from synth.reading import read_data_or_model
 
     steps = requested(**shaping)
-    subject = read_data_or_model(file, **reading)
+    subject = read_data_or_model(file, **reading_for(file, reading, steps))
     if not isinstance(subject, Model):
         subject = shaped_from(file, subject, steps)
     elif steps:
@@ -61,6 +69,7 @@ def command(
 def _on_data(data: "Network", verdict: "Passivity") -> _Report:
     from synth.data.diagnosis import diagnose
     from synth.data.paths import pair_in
+    from synth.data.quality import ieee370
     from synth.data.shaping import steps_of
 
     findings, z0 = diagnose(data, verdict), data.z0[0].real
@@ -73,8 +82,9 @@ def _on_data(data: "Network", verdict: "Passivity") -> _Report:
     pair = None if steps_of(data) and data.port_names else pair_in(data.f, data.s, z0)
     fields += [("pair", pair.advice)] if pair else []
     fields += [(finding.topic, finding.text) for finding in findings]
+    fields += [("IEEE 370", str(quality := ieee370(data.s)))]
     keys = {"kind": "data", "ports": data.nports, "z0": z0, "samples": samples, "band": band}
-    keys |= shaping_keys(data) | {"pair": str(pair) if pair else None}
+    keys |= shaping_keys(data) | {"pair": str(pair) if pair else None, "ieee370": quality._asdict()}
     return fields, keys | {"findings": [asdict(finding) for finding in findings]}
 
 

@@ -6,13 +6,14 @@ receives their values as the keywords of `synth.read`. `shaping: Shaping` does t
 
 import inspect
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from synth.errors import InputError
+from synth.errors import InputError, collected_warnings
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -64,9 +65,14 @@ _READING = (
 )
 _SHAPING = (
     _shaping("band", str, "LOW:HIGH", "Keep these samples, ends included: 1GHz:3GHz, or :20GHz."),
+    _shaping(
+        "extend", list[str], "PORT=DELAY", "Remove a matched line's one-way delay: 1=1.5ns. May repeat."
+    ),
     _shaping("left", Path, "FILE", "Remove this fixture from the left: its port 1 is the data's."),
     _shaping("right", Path, "FILE", "Remove this fixture from the right: its port 2 is the data's."),
     _shaping("thru", Path, "FILE", "Split this 2x-thru, as IEEE 370 does, and remove both halves."),
+    _shaping("open", Path, "FILE", "De-embed by this open dummy: pads, or with --short a one-port's cable."),
+    _shaping("short", Path, "FILE", "De-embed by this short dummy: the leads behind the pads."),
     _shaping(
         "terminate",
         list[str],
@@ -76,6 +82,9 @@ _SHAPING = (
     _shaping("ports", str, "LIST", "Keep these ports, in this order: 4,2. The rest are matched."),
     _shaping("differential", str, "PAIRS", "Keep the differential ports of these pairs: 1,3:2,4."),
     _shaping("mixed_mode", str, "PAIRS", "Keep the differential ports of these pairs, then the common ones."),
+    _shaping(
+        "from_s21", str, "series|shunt", "Keep the part that is mounted so, as a one-port from S21 alone."
+    ),
 )
 
 Reading = Annotated[Keywords, _Group(*_READING)]
@@ -110,7 +119,18 @@ def read_shaped(path: Path, reading: Mapping[str, Any], shaping: "request.Shapin
     """The data at `path`, as both groups ask. `request.requested(**shaping)` checks the flags beforehand."""
     from synth.reading import read
 
-    return shaped_from(path, read(path, **reading), shaping)
+    return shaped_from(path, read(path, **reading_for(path, reading, shaping)), shaping)
+
+
+def reading_for(path: Path, reading: Mapping[str, Any], shaping: "request.Shaping") -> Mapping[str, Any]:
+    """A lone part in series or in shunt is symmetric, so its file may lack what symmetry can fill in."""
+    from synth.reading import read
+
+    if shaping.from_s21 and path.is_file():
+        with suppress(InputError), collected_warnings():
+            read(path, **(symmetric := {**reading, "assume_symmetry": True}))
+            return symmetric
+    return reading
 
 
 def shaped_from(path: Path, data: "Network", shaping: "request.Shaping") -> "Network":

@@ -2,9 +2,8 @@
 
 A stack is (frequencies, ports, ports), as in scikit-rf, unless a function says otherwise.
 
-scikit-rf renormalises by way of Z, de-embeds by way of the fixture's inverse, and connects by dividing by
-the loop's determinant. An ideal wire, a series resistor of twice the reference and a shorted short each lack
-one of these, so those three operations are written in waves here.
+scikit-rf renormalises by way of Z, and connects by dividing by the loop's determinant. An ideal wire and a
+shorted short each lack one of these, so those two operations are written in waves here.
 """
 
 import numpy as np
@@ -28,7 +27,7 @@ def renormalised(s: Array, old: Array, new: Array) -> Array:
     echo = (new - old) / (new + old)
     scale = 1 / np.sqrt(1 - echo**2)
     incident, outgoing = np.eye(len(old)) - echo[:, None] * s, s - np.diag(echo)
-    return _over(outgoing, incident) * scale[:, None] / scale
+    return over(outgoing, incident) * scale[:, None] / scale
 
 
 def terminate(s: Array, port: int, reflection: Array | float) -> Array:
@@ -71,19 +70,6 @@ def behind(s: Array, z: Array) -> Array:
     return (unit - 2 * np.linalg.solve(unit + drawn @ z.transpose(2, 0, 1), drawn)).transpose(1, 2, 0)
 
 
-def de_embedded(s: Array, fixture: Array, ports: list[int]) -> Array:
-    """What lies behind a fixture on these `ports` of `s`. The fixture's outer ports come first."""
-    count, block = len(ports), (slice(None), *np.ix_(ports, ports))
-    outer, inner = slice(count), slice(count, None)
-    # s = outside + back · part · (1 − inside · part)⁻¹ · forth, with plain wires at the other ports.
-    outside, inside = np.zeros((2, *s.shape), complex)
-    back, forth = np.zeros((2, *s.shape), complex) + np.eye(s.shape[-1])
-    outside[block], back[block] = fixture[:, outer, outer], fixture[:, outer, inner]
-    forth[block], inside[block] = fixture[:, inner, outer], fixture[:, inner, inner]
-    loaded = _over(np.linalg.solve(back, s - outside), forth)
-    return np.linalg.solve(np.eye(s.shape[-1]) + loaded @ inside, loaded)
-
-
 def as_modes(data: Network, pairs: int, common: bool) -> Network:
     """The first ports, two by two, as differential ports and perhaps common ones; then the other ports."""
     if not pairs:
@@ -94,6 +80,6 @@ def as_modes(data: Network, pairs: int, common: bool) -> Network:
     return network(data.f, modes.s[:, kept][:, :, kept], modes.z0[0, kept].real)
 
 
-def _over(left: Array, right: Array) -> Array:
+def over(left: Array, right: Array) -> Array:
     """left · right⁻¹"""
     return np.linalg.solve(right.mT, left.mT).mT

@@ -57,8 +57,9 @@ def read_citi(text: str, frequency_unit: str | None, assume_symmetry: bool, note
                 if entry in entries:
                     raise InputError(f"{name} comes twice; keep one package, such as the data's", line=line)
                 entries[entry] = _values(block, form, len(f), line)
-    parameter, ports, matrices = assemble(entries, assume_symmetry, packages[0].arrays[0][2], notes)
+    parameter, ports, matrices, symmetry = assemble(entries, assume_symmetry, packages[0].arrays[0][2], notes)
     return Sweep(
+        symmetry=symmetry,
         f=in_hertz(f, FREQUENCY_UNITS[frequency_unit or "hz"]),
         matrices=matrices,
         lines=next(block.lines for block in packages[0].blocks if len(block.lines) == len(f)),

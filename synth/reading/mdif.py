@@ -51,7 +51,7 @@ def read_mdif(text: str, frequency_unit: str | None, assume_symmetry: bool, note
     starts = np.cumsum([0, *map(_width, block.columns)])
     records, lines = split_records(numbers, int(starts[-1]), "the % line")
     entries, impedances = _columns(block, records, starts, given)
-    parameter, ports, matrices = assemble(entries, assume_symmetry, block.line, notes)
+    parameter, ports, matrices, symmetry = assemble(entries, assume_symmetry, block.line, notes)
     z0 = stacked_references(impedances, ports)
     if z0 is None and given.references:
         if len(given.references) not in (1, len(ports)):
@@ -65,6 +65,7 @@ def read_mdif(text: str, frequency_unit: str | None, assume_symmetry: bool, note
     )
     unit = frequency_unit or frequency[1] or given.unit or "ghz"
     return Sweep(
+        symmetry=symmetry,
         f=in_hertz(records[:, 0], FREQUENCY_UNITS[unit]),
         matrices=matrices,
         lines=lines,

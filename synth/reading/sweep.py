@@ -10,7 +10,7 @@ from synth.arrays import Array, blank_entries, undriven_ports
 from synth.errors import InputError
 from synth.limits import check_samples
 from synth.network.noise import Noise, set_noise
-from synth.reading.unmeasured import other_ends, unmeasured_note
+from synth.reading.unmeasured import SYMMETRY, Symmetry, other_ends, symmetry_of, unmeasured_note
 from synth.reading.waves import (
     Mode,
     immittance_states,
@@ -44,6 +44,7 @@ class Sweep:
     port_names: Sequence[str] = ()
     comments: str = ""
     noise: Noise | None = None
+    symmetry: Symmetry | None = None
 
 
 def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]) -> Network:
@@ -68,6 +69,8 @@ def to_network(sweep: Sweep, reference: Sequence[float] | None, notes: list[str]
     set_noise(network, sweep.noise)
     if sweep.port_names:
         network.port_names = list(sweep.port_names)
+    if sweep.symmetry:
+        network.params = {SYMMETRY: sweep.symmetry}
     return network
 
 
@@ -87,7 +90,8 @@ def with_symmetry(sweep: Sweep) -> Sweep:
     if sweep.parameter != "s" or (sweep.z0 is not None and not _same_at_both_ends(sweep.z0, ends)):
         raise InputError("--assume-symmetry needs S-parameters with the same reference at both ports")
     mirrored = sweep.matrices[:, ends][:, :, ends]
-    return replace(sweep, matrices=np.where(blank & ~lacking, mirrored, sweep.matrices))
+    filled = np.where(blank & ~lacking, mirrored, sweep.matrices)
+    return replace(sweep, matrices=filled, symmetry=symmetry_of(blank, ends))
 
 
 def _same_at_both_ends(z0: Array, ends: Array) -> bool:

@@ -1,8 +1,27 @@
 """Entries that an analyser or a solver did not measure, and filled with 0, 1 or −200 dB."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from synth.arrays import Array, blank_entries, undriven_ports
+
+SYMMETRY = "rf-synth symmetry"  # a key of Network.params
+
+
+class Symmetry(NamedTuple):
+    """Only the `driven` columns of S were measured. The rest came from each port's other end, in `ends`."""
+
+    driven: tuple[int, ...]
+    ends: tuple[int, ...]
+
+
+def symmetry_of(blank: Array, ends: Array) -> Symmetry | None:
+    """The record for filling in the `blank` entries, if that makes up the reflections of half the ports."""
+    driven = np.flatnonzero(~blank.any(axis=0))
+    if 2 * len(driven) != len(ends) or not blank.diagonal()[ends[driven]].all():
+        return None
+    return Symmetry(tuple(driven.tolist()), tuple(ends.tolist()))
 
 
 def unmeasured_note(s: Array) -> str:

@@ -10,6 +10,7 @@ from synth.data.paths import pair_in
 from synth.data.shaping.fixtures import without_fixtures
 from synth.data.shaping.grids import SAME_FREQUENCY, resampled
 from synth.data.shaping.request import (
+    Delays,
     Element,
     Loads,
     Pairs,
@@ -19,10 +20,12 @@ from synth.data.shaping.request import (
     port_uses,
     requested,
 )
+from synth.data.shaping.transmission import from_s21 as part_from_s21
 from synth.errors import InputError, warn
 from synth.network.multiport import as_modes, network
 from synth.network.multiport import terminate as terminated
 from synth.network.noise import Noise, noise_in, set_noise
+from synth.reading.unmeasured import SYMMETRY
 from synth.units import format_band, format_quantity
 
 _RECORD = "rf-synth shaping"  # a key of Network.params, which copies and slices of a network keep
@@ -32,25 +35,32 @@ def shape(
     data: Source,
     *,
     band: str | Sequence[float | str] | None = None,
+    extend: Delays | None = None,
     left: Source | None = None,
     right: Source | None = None,
     thru: Source | None = None,
+    open: Source | None = None,
+    short: Source | None = None,
     terminate: Loads | None = None,
     ports: str | Sequence[int] | None = None,
     differential: Pairs | None = None,
     mixed_mode: Pairs | None = None,
+    from_s21: str | None = None,
 ) -> Network:
     """A new network from `data`, by these steps in this order. Ports count from 1, as in `data`, throughout.
 
     band: keep the samples from one frequency to another, ends included: (1e9, 3e9) or "1GHz:3GHz".
+    extend: remove a matched line of this one-way delay from each port: {1: 1.5e-9} or "1=1.5ns".
     left, right: remove these fixtures, each a network or a path. `data` is left, the part, then right.
     thru: or split this 2x-thru into both, as IEEE 370 does.
+    open, short: remove what these dummies show: a wafer's pads and leads, or a cable before a one-port.
     terminate: end ports in loads, and take them away: {4: "short", 1: "2pF"}. A load is "short", "open",
         ohms, a value in H or F, or a one-port.
     ports: keep these ports, in this order. The rest are matched.
     differential: keep the differential mode of these pairs, at twice the reference: [(1, 3), (2, 4)] or
         "1,3:2,4". A port in no pair is matched, unless `ports` names it: then it follows the pairs.
     mixed_mode: the same, and then the common modes, at half the reference.
+    from_s21: "series" or "shunt": the one-port of a part that is mounted so in a two-port, from S21 alone.
 
     The result's `port_names` say which port is which.
 
@@ -61,13 +71,17 @@ def shape(
     """
     shaping = requested(
         band=band,
+        extend=extend,
         left=left,
         right=right,
         thru=thru,
+        open=open,
+        short=short,
         terminate=terminate,
         ports=ports,
         differential=differential,
         mixed_mode=mixed_mode,
+        from_s21=from_s21,
     )
     source = network_of(data)
     result = shaped(source, shaping)
@@ -81,7 +95,8 @@ def shaped(data: Network, shaping: Shaping) -> Network:
     _check_ports(shaping, data.nports)
     kept, steps = _in_band(data.f, shaping.band)
     f, z0 = data.f[kept], data.z0[0].real
-    s, removed = without_fixtures(f, data.s[kept], z0, shaping)
+    params = dict(data.params or {})
+    s, removed = without_fixtures(f, data.s[kept], z0, shaping, params.get(SYMMETRY))
     steps += removed
     _check_pairs(f, s, z0, shaping)
     present = list(range(1, data.nports + 1))
@@ -106,21 +121,27 @@ def shaped(data: Network, shaping: Shaping) -> Network:
         result.port_names = _port_names(shaping, single, data.port_names)
         pins = (f"{number} = {name}" for number, name in enumerate(result.port_names, 1))
         steps.append(f"the ports, by the data's numbers, are {'; '.join(pins)}")
+    if shaping.from_s21:
+        z0 = result.z0[0].real
+        result = network(f, part_from_s21(result.s, z0, shaping.from_s21), z0[:1])
+        steps.append(f"the one-port is the part in {shaping.from_s21}, from S21 alone")
+    if removed or paired or single != list(range(1, data.nports + 1)) or shaping.from_s21:
+        params.pop(SYMMETRY, None)  # its columns are no longer those that were measured
     if noise := noise_in(data):
         inside = (noise.f >= f[0] * (1 - SAME_FREQUENCY)) & (noise.f <= f[-1] * (1 + SAME_FREQUENCY))
-        if removed or paired or single != [1, 2]:
+        if removed or paired or single != [1, 2] or shaping.from_s21:
             warn("the noise parameters were left out: they hold for the two-port as it was")
         elif inside.any():
             set_noise(result, Noise(noise.f[inside], noise.chain[inside]))
         else:
             warn("the noise parameters were left out: none of them lies in the band")
     result.name, result.comments = data.name, data.comments
-    result.params = {**(data.params or {}), _RECORD: (*steps_of(data), *steps)}
+    result.params = {**params, _RECORD: (*steps_of(data), *steps)}
     return result
 
 
 def steps_of(data: Network) -> tuple[str, ...]:
-    """What was done to `data`, in words. The last says which port is which, if that has changed."""
+    """What was done to `data`, in words. One says which port is which, if that has changed."""
     return tuple((data.params or {}).get(_RECORD, ()))
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from skrf import Network
 
+from synth.data.shaping.transmission import MOUNTINGS
 from synth.errors import InputError
 from synth.files import FilePath
 from synth.reading import read
@@ -19,7 +20,9 @@ from synth.units import parse_edges, parse_quantity
 Source: TypeAlias = Network | FilePath
 Pairs = str | Sequence[Sequence[int]]
 Loads = Mapping[int, Source | float] | Sequence[str] | str
+Delays = Mapping[int, float | str] | Sequence[str] | str
 
+_LONGEST_DELAY = 1e-3  # seconds: 200 km of cable
 _UNITS = ("Ω", "H", "F")
 _IDEAL = {"short": "Ω", "open": "F"}  # each is zero of this unit
 
@@ -37,13 +40,17 @@ class Shaping:
     """The steps, in the order in which they are taken. Ports count from 1, as in the data."""
 
     band: tuple[float, float] | None = None
+    delays: tuple[tuple[int, float], ...] = ()  # each port that is extended, and by how many seconds
     left: Network | None = None
     right: Network | None = None
     thru: Network | None = None
+    open: Network | None = None
+    short: Network | None = None
     loads: tuple[tuple[int, Element | Network], ...] = ()
     ports: tuple[int, ...] = ()
     pairs: tuple[tuple[int, ...], ...] = ()
     common: bool = False  # whether the pairs keep their common modes too
+    from_s21: str | None = None  # how the part is mounted
     files: tuple[Path, ...] = ()  # those that were read for it
 
     def __bool__(self) -> bool:
@@ -53,6 +60,11 @@ class Shaping:
         )
 
     @property
+    def dummies(self) -> dict[str, Network]:
+        given = {"open": self.open, "short": self.short}
+        return {kind: dummy for kind, dummy in given.items() if dummy is not None}
+
+    @property
     def pair_option(self) -> str:
         return "--mixed-mode" if self.common else "--differential"
 
@@ -60,31 +72,43 @@ class Shaping:
 def requested(
     *,
     band: str | Sequence[float | str] | None = None,
+    extend: Delays | None = None,
     left: Source | None = None,
     right: Source | None = None,
     thru: Source | None = None,
+    open: Source | None = None,
+    short: Source | None = None,
     terminate: Loads | None = None,
     ports: str | Sequence[int] | None = None,
     differential: Pairs | None = None,
     mixed_mode: Pairs | None = None,
+    from_s21: str | None = None,
 ) -> Shaping:
     """The keywords of `shape`, checked as far as they can be without the data."""
     if thru is not None and (left is not None or right is not None):
         raise InputError("--thru gives both fixtures, so leave out --left and --right")
     if differential is not None and mixed_mode is not None:
         raise InputError("give --differential or --mixed-mode, not both")
-    loads = [(port, _load(load)) for port, load in _terminations(terminate)]
-    sources = [left, right, thru, *(load for _, load in loads)]
+    if from_s21 is not None and str(from_s21).lower() not in MOUNTINGS:
+        raise InputError(f"--from-s21 takes series or shunt, not {from_s21!r}")
+    delays = _by_port(extend, "--extend takes one port and its delay, such as 1=1.5ns")
+    ends = _by_port(terminate, "--terminate takes one port and its load, such as 4=short")
+    loads = [(port, _load(load)) for port, load in ends]
+    sources = [left, right, thru, open, short, *(load for _, load in loads)]
     pairs = differential if mixed_mode is None else mixed_mode
     shaping = Shaping(
         band=None if band is None else _band(band),
+        delays=tuple((port, _delay(delay)) for port, delay in delays),
         left=None if left is None else network_of(left),
         right=None if right is None else network_of(right),
         thru=None if thru is None else network_of(thru),
+        open=None if open is None else network_of(open),
+        short=None if short is None else network_of(short),
         loads=tuple((port, load if isinstance(load, Element) else network_of(load)) for port, load in loads),
         ports=() if ports is None else _ports(ports, "--ports takes port numbers such as 4,2"),
         pairs=() if pairs is None else _pairs(pairs),
         common=mixed_mode is not None,
+        from_s21=from_s21 and from_s21.lower(),
         files=tuple(Path(source) for source in sources if isinstance(source, str | os.PathLike)),
     )
     _check_uses(shaping)
@@ -106,6 +130,7 @@ def network_of(source: Source) -> Network:
 def port_uses(shaping: Shaping) -> dict[str, list[int]]:
     """The ports that each option names."""
     return {
+        "--extend": [port for port, _ in shaping.delays],
         "--terminate": [port for port, _ in shaping.loads],
         "--ports": list(shaping.ports),
         shaping.pair_option: [port for pair in shaping.pairs for port in pair],
@@ -118,7 +143,7 @@ def _check_uses(shaping: Shaping) -> None:
         for port in ports:
             if ports.count(port) > 1:
                 raise InputError(f"{option} names port {port} twice")
-            if option != "--terminate" and port in uses["--terminate"]:
+            if option not in ("--extend", "--terminate") and port in uses["--terminate"]:
                 raise InputError(f"{option} names port {port}, which --terminate takes away")
             if option == shaping.pair_option and shaping.ports and port not in shaping.ports:
                 raise InputError(f"{option} names port {port}, which --ports leaves out")
@@ -154,8 +179,7 @@ def _pairs(given: Pairs) -> tuple[tuple[int, ...], ...]:
     raise InputError(f"{form}, not {given!r}")
 
 
-def _terminations(given: Loads | None) -> Iterable[tuple[int, Any]]:
-    form = "--terminate takes one port and its load, such as 4=short"
+def _by_port(given: Loads | Delays | None, form: str) -> Iterable[tuple[int, Any]]:
     if isinstance(given, Mapping):
         entries = list(given.items())
     else:
@@ -166,6 +190,12 @@ def _terminations(given: Loads | None) -> Iterable[tuple[int, Any]]:
         if more or (isinstance(load, str) and not load):
             raise InputError(f"{form}, not {port!r}")
         yield number, load
+
+
+def _delay(given: float | str) -> float:
+    if abs(seconds := parse_quantity(given, "s")) > _LONGEST_DELAY:
+        raise InputError(f"--extend: no cable has a delay of {seconds:g} s; give its unit, as in 1=1.5ns")
+    return seconds
 
 
 def _load(load: Any) -> Element | Source:

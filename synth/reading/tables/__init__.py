@@ -65,11 +65,18 @@ def read_table(
     entries = _entries(f, parts, header_line, lines, notes)
     if any(c.is_fallback and c.entry == _S11 for block in blocks for c in block.columns) and _S11 in entries:
         _doubt_gamma(f, entries[_S11], (_S11, "phase") in parts, header_line)
-    parameter, ports, matrices = assemble(entries, assume_symmetry, header_line, notes)
+    parameter, ports, matrices, symmetry = assemble(entries, assume_symmetry, header_line, notes)
     z0 = None if z0 is None else np.repeat(z0[:, None], len(ports), axis=1)
     zeros = ~np.any(list(parts.values()), axis=0)
     return Sweep(
-        f=f, matrices=matrices, lines=lines, parameter=parameter, z0=z0, zeros=zeros, comments=titles.strip()
+        symmetry=symmetry,
+        f=f,
+        matrices=matrices,
+        lines=lines,
+        parameter=parameter,
+        z0=z0,
+        zeros=zeros,
+        comments=titles.strip(),
     )
 
 
