@@ -44,7 +44,9 @@ def command(
     ] = None,
     circuit: Annotated[
         str | None,
-        typer.Option(help="inductor, capacitor, choke, crystal, transformer or line. Default: as the data."),
+        typer.Option(
+            help="resistor, inductor, capacitor, choke, crystal, transformer or line. Default: as the data."
+        ),
     ] = None,
     length: Annotated[
         str | None, typer.Option(help="The length of a line, such as 25mm, for R, L, G and C per length.")
@@ -67,7 +69,7 @@ def command(
     force: Force = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Find the named circuit of an inductor, capacitor, choke, crystal, transformer or line."""
+    """Find the named circuit of a resistor, inductor, capacitor, choke, crystal, transformer or line."""
     from synth.data.shaping.request import requested
     from synth.parts import checked_request
 

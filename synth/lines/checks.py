@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from synth.arrays import Array, frequencies
 from synth.errors import InputError, warn
 
+_SLOWEST = 120.0  # eps_eff: above that of any ceramic board
+
 
 def require_positive(**values: float) -> None:
     """Refuse anything but finite numbers above zero."""
@@ -55,3 +57,16 @@ def sweep(f: ArrayLike) -> Array:
     if not len(values):
         raise InputError("there must be one or more frequencies")
     return values
+
+
+def doubt_length(eps_eff: float, least: float, given: str) -> None:
+    """Warn of an effective permittivity that shows a slip in the length that was `given`."""
+    if least <= eps_eff <= _SLOWEST:
+        return
+    how, wrong = (
+        ("faster than light", "long") if eps_eff < least else ("slower than in any usual line", "short")
+    )
+    warn(
+        f"eps_eff is {eps_eff:.3g}, so the wave would be {how}: {given} may be too {wrong}. "
+        "Check the units: m is metres, mm millimetres and um micrometres"
+    )

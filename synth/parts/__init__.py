@@ -9,8 +9,9 @@ from synth.arrays import transposed, undriven_ports
 from synth.data.paths import pair_in
 from synth.data.shaping import shape, steps_of
 from synth.errors import InputError, warn
+from synth.lines.checks import doubt_length
 from synth.parts.band import widest
-from synth.parts.kinds import capacitor, choke, crystal, inductor, line, transformer
+from synth.parts.kinds import capacitor, choke, crystal, inductor, line, resistor, transformer
 from synth.parts.named import NamedCircuit
 from synth.parts.recognition import kind_of
 from synth.parts.samples import FEWEST, Samples, samples_of
@@ -33,8 +34,10 @@ _PLANS = {
     "crystal": crystal.plan,
     "transformer": transformer.plan,
     "line": line.plan,
+    "resistor": resistor.plan,
 }
 KINDS = tuple(_PLANS)
+_FASTEST = 0.9  # eps_eff: that of air, less the error of a rule
 _MOST_GAIN = 1.2  # more is no error of calibration
 _MOST_ONE_WAY = 0.1  # of the transmission
 
@@ -48,7 +51,8 @@ def extract(
 ) -> NamedCircuit:
     """The circuit of the fewest positive, named parts that `data` supports.
 
-    circuit: "inductor", "capacitor", "choke", "crystal", "transformer" or "line". By default, as the data.
+    circuit: "resistor", "inductor", "capacitor", "choke", "crystal", "transformer" or "line". By default,
+        as the data.
     length: that of a line, in metres or as "25mm", for its R, L, G and C per length.
     band: use all of this band, such as "1GHz:3GHz". By default, the widest in which the circuit holds.
 
@@ -90,9 +94,12 @@ def extracted(network: "Network", circuit: str | None, metres: float | None, *, 
             plan = line.plan(data, metres) if kind == "line" else _PLANS[kind](data)
             if not all(0 < abs(value) < np.inf for value in plan.start.values()):
                 raise np.linalg.LinAlgError
-            return concluded(kind, plan, widest(plan, data, whole), data, notes)
+            part = concluded(kind, plan, widest(plan, data, whole), data, notes)
         except np.linalg.LinAlgError:
             raise InputError("the data is too far from any named circuit to fit one; use synth fit") from None
+    if metres and (eps_eff := part.figures["eps_eff"]):
+        doubt_length(eps_eff, _FASTEST, f"the length of {format_quantity(metres, 'm')}")
+    return part
 
 
 def _point_to_pair(network: "Network") -> None:

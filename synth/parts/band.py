@@ -49,7 +49,7 @@ def widest(plan: Plan, data: Samples, whole: bool) -> Attempt:
     lowest = data.f[min(_FEWEST_IN_BAND, len(data.f)) - 1]
     tops = sorted({max(top, lowest) for top in (*plan.tops, *[data.f[-1]] * whole)})
     best = _attempt(plan, data.up_to(tops[0]), plan.start)
-    if best.miss > 1 and not whole and tops[0] > 1.6 * lowest:
+    if best.miss > 1 and plan.narrows and not whole and tops[0] > 1.6 * lowest:
         lower = [max(tops[0] / 2.5, lowest), tops[0] / 1.5]
         narrow = _attempt(plan, data.up_to(lower[0]), plan.start)
         if narrow.miss < max(1, best.miss / 2):

@@ -55,6 +55,14 @@ class Mounting:
         leads = series("Llead1", "Llead2") if self.form == "in series" else series()
         return Trace(f, impedance(series(part, leads), values, 2j * np.pi * f), 0 * f)
 
+    def trace_of(self, data: Samples) -> Trace:
+        """The counterpart of `trace` in other samples."""
+        return (
+            self.views[0].trace(data)
+            if data.ports == 1
+            else _own(data, 1 if self.form == "in series" else -1)
+        )
+
     def around(self, part: Tree) -> Wiring:
         return Wiring((Arm(*self.ends, part, wire=True), *self.arms), self.data.z0)
 

@@ -1,7 +1,7 @@
 """What a kind of part tells the search: its circuit, where to start, and which parts it may add."""
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import prod
 from typing import NamedTuple
@@ -134,6 +134,8 @@ class Plan:
     limits: what physics asks of the values, beyond the options' own bounds.
     main: the figures or values that make it this kind of part at all.
     figures: those of a data sheet, from the values and the samples that they were fitted to.
+    conductors: for each figure that is a DC resistance, the impedance that leads to it.
+    narrows: whether a band that ends lower may be tried. A resonator's would lose its resonance.
     """
 
     form: str
@@ -146,6 +148,8 @@ class Plan:
     main: Sequence[str]
     figures: Callable[[Values, Samples], list[Figure]]
     limits: Sequence[Bound] = ()
+    conductors: Mapping[str, Callable[[Samples], Trace]] = field(default_factory=dict)
+    narrows: bool = True
     most_parts: int = MOST_PARTS
     worthwhile: float = 2e-3  # the RMS error that a part must remove
     samples: int = 120  # that the search works on

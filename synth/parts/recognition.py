@@ -6,6 +6,7 @@ from synth.errors import InputError
 from synth.parts.kinds.choke import is_choke
 from synth.parts.kinds.crystal import is_crystal
 from synth.parts.kinds.line import is_line
+from synth.parts.kinds.resistor import is_resistor
 from synth.parts.mounting import mountings
 from synth.parts.samples import Samples
 from synth.parts.views import CLEAR, OPEN, view
@@ -21,11 +22,13 @@ def kind_of(data: Samples) -> str:
         return "crystal"
     if data.ports == 2 and _has_two_windings(data.ac):
         return "transformer"
+    if is_resistor(mounting):
+        return "resistor"
     if mounting.trace.first_sign > 0:
         return "choke" if is_choke(mounting) else "inductor"
     if mounting.trace.first_sign < 0:
         return "capacitor"
-    raise InputError("the part has no reactance above its noise, so no named circuit suits it; use synth fit")
+    raise InputError("the part has no reactance or resistance above its noise, so no named circuit suits it")
 
 
 def _has_two_windings(data: Samples) -> bool:

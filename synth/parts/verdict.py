@@ -14,6 +14,7 @@ from synth.limits import falls_short
 from synth.model import Caution
 from synth.parts.arms import Values
 from synth.parts.band import Attempt
+from synth.parts.extrapolation import dc_spread
 from synth.parts.least_squares import deviations
 from synth.parts.named import NamedCircuit, label, verdict_fields, worst_errors
 from synth.parts.plan import Figure, Plan
@@ -40,6 +41,11 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
     judged = _audited(response, data, top)
     rms, figures = float(np.sqrt(np.mean(error[:count] ** 2))), _figures(plan, values, moves, best.band)
     shares = {name: float(np.linalg.norm(moves[name]) / abs(value)) for name, value in values.items()}
+    for key, spread in _dc_spreads(plan, figures, best.band, response).items():
+        figures = [f._replace(doubt=max(f.doubt, spread)) if f.key == key else f for f in figures]
+        # Rs, or those of one winding: Rs1, or Rs1a and Rs1b.
+        own = [name for name in values if name.rstrip("ab") == "Rs" + key[len("dc_resistance_") :]]
+        shares |= {name: max(shares[name], spread / sum(values[each] for each in own)) for name in own}
     shares |= {f.key: f.doubt / abs(f.value) if f.value else np.inf for f in figures if f.value is not None}
     unexplained = np.sqrt(max(rms**2 - np.mean(best.band.noise**2), 0))
     poor = bool(np.mean(best.misses > _POOR) > _POOR_SHARE or falls_short(unexplained, None))
@@ -69,6 +75,18 @@ def concluded(kind: str, plan: Plan, best: Attempt, data: Samples, notes: Sequen
     )
     header = [f"{name.capitalize()}: {text}" for name, text in verdict_fields(circuit)]
     return replace(circuit, notes=[*notes, *header, *(f"Caution: {each}" for each in circuit.cautions)])
+
+
+def _dc_spreads(
+    plan: Plan, figures: Sequence[Figure], band: Samples, response: Callable[[Array], Array]
+) -> dict[str, float]:
+    """In ohms, for each DC resistance that is extrapolated."""
+    if band.dc or not plan.conductors:
+        return {}
+    circuit, ohms = replace(band, s=response(band.f)), {figure.key: figure.value or 0.0 for figure in figures}
+    return {
+        key: dc_spread(trace(band), trace(circuit).z, ohms[key]) for key, trace in plan.conductors.items()
+    }
 
 
 def _audited(response: Callable[[Array], Array], data: Samples, top: float) -> Audit:

@@ -146,7 +146,7 @@ def test_loss_below_the_noise_is_told():
 @pytest.mark.parametrize(
     ("s", "options", "cause"),
     [
-        (mounted(20 + 0 * S, "series"), {}, "no reactance"),
+        (mounted(S * 1e-8, "series"), {"circuit": "resistor"}, "no resistor"),
         (mounted(0 * S, "one"), {}, "no reactance"),
         (mounted(S * 1e-8, "one"), {"circuit": "capacitor"}, "inductive at the lowest"),
         (mounted(S * 1e-8, "one"), {"circuit": "crystal"}, "no series resonance"),
@@ -199,3 +199,53 @@ def test_a_vendors_inductor_that_is_not_causal_keeps_its_nominal_value_and_says_
 
 def test_an_antenna_is_not_passed_off_as_an_inductor():
     assert synth.extract(corpus("antenna/ring_slot_measured.s1p")).falls_short
+
+
+@pytest.mark.parametrize("maker", [parts.resistor, parts.transducer])
+@pytest.mark.parametrize("seed", range(4))
+def test_resistors_and_resonators_of_low_q(maker, seed):
+    part, circuit = extracted(maker, seed, 1e-3)
+    assert circuit.kind == part.kind and not circuit.cautions
+    assert max(errors(part, circuit).values()) < 0.03
+
+
+@pytest.mark.parametrize(
+    ("z", "kind"),
+    [
+        (100 + S * 2e-10, "resistor"),
+        (50 + 0 * S, "resistor"),
+        (2 + 1 / (S * 2e-8), "capacitor"),
+        (20 + 1 / (S * 2e-9), "capacitor"),
+        (2 + S * 1e-8, "inductor"),
+    ],
+)
+def test_a_part_that_starts_resistive_is_not_always_a_resistor(z, kind):
+    assert synth.extract(network(F, mounted(z, "one"), 1e-4)).kind == kind
+
+
+def test_a_resistor_with_pads():
+    circuit = synth.extract(network(20 * F, mounted(1e3 + 0 * S, "series", S * 1e-13, S * 1e-13)))
+    assert circuit.values == pytest.approx({"Rs": 1e3, "Cp1": 5e-15, "Cp2": 5e-15}, rel=1e-6, abs=0)
+
+
+def test_more_spurious_modes_than_the_circuit_has_do_not_cost_the_main_one():
+    r, f = np.random.default_rng(0), np.linspace(8e7, 1.4e8, 601)
+    s, modes = (
+        2j * np.pi * f,
+        [(1.05e8, 1e-13), *zip(r.uniform(8e7, 1.4e8, 25), r.uniform(2e-16, 1e-15, 25), strict=True)],
+    )
+    y = s * 5e-13 + sum(s * c / (1 - (f / f0) ** 2 + 1j * f / f0 / 300) for f0, c in modes)
+    circuit = synth.extract(network(f, mounted(1 / y, "one"), 1e-5))
+    assert circuit.band == (f[0], f[-1])
+    assert circuit.figures["series_resonance"] == pytest.approx(1.05e8, rel=1 / 300)  # its width
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_extrapolated_dc_resistance_is_as_uncertain_as_it_is_wrong(seed):
+    r = np.random.default_rng(seed)
+    s = 2j * np.pi * (f := np.geomspace(parts.between(r, 1e6, 2e7), 3e8, 101))
+    winding = 2.65 + r.uniform(1, 5) * np.sqrt(f / 1e7) * (1 + 1j * (seed % 2)) + s * 2e-6
+    circuit = synth.extract(network(f, mounted(beside(winding, 1 / (s * 5e-14), 3e4), "series"), 1e-5))
+    doubt = circuit.summary()["figure_uncertainties"]["dc_resistance"]
+    assert 0.3 < abs(circuit.figures["dc_resistance"] - 2.65) / doubt < 2
+    assert circuit.uncertainties["Rs"] == pytest.approx(doubt, rel=0.01)

@@ -113,6 +113,29 @@ def bead(r):
     return Part("choke", f, mounted(z, _form(r)), truth)
 
 
+def resistor(r):
+    """A chip, up to where its reactance is about its resistance, or 20 GHz."""
+    ohms, form = between(r, 5, 5e3), _form(r)
+    truth = {"Rs": ohms} | (
+        {"Ls": between(r, 1e-10, 1e-9)} if ohms < 150 else {"Cw": between(r, 2e-14, 1e-13)}
+    )
+    top = min(r.uniform(0.5, 2) * (ohms / truth["Ls"] if ohms < 150 else 1 / (ohms * truth["Cw"])), 1.2e11)
+    s = 2j * np.pi * (f := sweep(r, top / 2000, top / (2 * np.pi)))
+    z = 1 / (1 / (ohms + s * truth.get("Ls", 0)) + s * truth.get("Cw", 0))
+    return Part("resistor", f, mounted(z, form), truth)
+
+
+def transducer(r):
+    """A resonator with a Q of 2 to 15, swept over about two octaves."""
+    resonance, plate = between(r, 4e4, 1e7), between(r, 0.5, 5) / (2 * np.pi * 50)
+    truth = {"C0": plate / resonance, "Cm": plate / resonance * r.uniform(0.08, 0.5)}
+    truth["Lm"] = 1 / ((2 * np.pi * resonance) ** 2 * truth["Cm"])
+    truth["Rm"] = np.sqrt(truth["Lm"] / truth["Cm"]) / between(r, 2, 15)
+    s = 2j * np.pi * (f := sweep(r, resonance * r.uniform(0.1, 0.6), resonance * r.uniform(1.5, 3)))
+    z = beside(truth["Rm"] + s * truth["Lm"] + 1 / (s * truth["Cm"]), 1 / (s * truth["C0"]))
+    return Part("crystal", f, mounted(z, _form(r)), truth)
+
+
 def crystal(r, form=None, spurs=0):
     resonance, plate = between(r, 4e6, 40e6), between(r, 1.5e-12, 6e-12)
     truth = {"C0": plate, "Cm": plate / r.uniform(200, 400), "Rm": between(r, 8, 60)}
@@ -196,4 +219,16 @@ def line(r):
     return Part("line", f, np.moveaxis(s, 2, 0), {f"{key}_per_length": v for key, v in truth.items()}, length)
 
 
-MAKERS = (spiral, coil, ceramic, mim, bead, crystal, crystal_with_spurs, transformer, line)
+MAKERS = (
+    resistor,
+    transducer,
+    spiral,
+    coil,
+    ceramic,
+    mim,
+    bead,
+    crystal,
+    crystal_with_spurs,
+    transformer,
+    line,
+)

@@ -70,6 +70,7 @@ def plan(data: Samples) -> Plan:
         trace=trace,
         tops=tops_around(mounting.resonance, data.f[-1]),
         limits=[dc_limit(trace)],
+        conductors={"dc_resistance": mounting.trace_of},
         main=["inductance"],
         figures=figures,
     )

@@ -17,6 +17,7 @@ _FURTHER = [(f"Rm{k}", f"Lm{k}", f"Cm{k}") for k in range(2, 10)]
 _PLATE = parallel(series("Rm", "Lm", "Cm"), *(series(*mode) for mode in _FURTHER), series("R0", "C0"))
 _PART = series("Rs", "Ls", _PLATE)
 _LOWEST_Q = 15.0
+_DAMPED_Q = 1.5  # down to this, as in a loaded transducer, if the mode explains nearly all of the sweep
 _PLAINLY_A_CRYSTAL = 2000.0  # a Q that no coil has
 _WIDTHS = 8  # to each side of a mode, within which it is estimated
 _STRONG = 100.0  # the most resistance of a further mode that is, over the main mode's
@@ -25,7 +26,7 @@ _MOST_SAMPLES = 4000
 
 
 def is_crystal(mounting: Mounting) -> bool:
-    """Whether there is a sharp series resonance of a small share of the capacitance."""
+    """Whether there is a series resonance of a small share of the capacitance."""
     if (start := _estimates(mounting)) is None:
         return False
     q = np.sqrt(start["Lm"] / start["Cm"]) / start["Rm"]
@@ -36,8 +37,8 @@ def is_crystal(mounting: Mounting) -> bool:
     y, ports = 1 / mounting.trace.z, 1 / (2 * mounting.data.z0[0])
     guesses = (1 / impedance(tree, start, 2j * np.pi * f) for tree in (_PLATE, "C0"))
     with_mode, without = (np.linalg.norm(1 / (y + ports) - 1 / (guess + ports)) for guess in guesses)
-    is_sharp = q > _LOWEST_Q and start["Cm"] < start["C0"] and f[0] < resonance < f[-1]
-    return bool(is_sharp and with_mode < 0.8 * without)
+    is_mode = q > _DAMPED_Q and start["Cm"] < start["C0"] and f[0] < resonance < f[-1]
+    return bool(is_mode and with_mode < (0.8 if q > _LOWEST_Q else 0.3) * without)
 
 
 def plan(data: Samples) -> Plan:
@@ -71,6 +72,7 @@ def plan(data: Samples) -> Plan:
         options=[*modes, *(along(name, rare=True) for name in ("Rs", "Ls", "R0")), *_pads(mounting)],
         trace=mounting.trace,
         tops=[data.f[-1]],
+        narrows=False,
         main=main,
         figures=_figures,
         most_parts=36,

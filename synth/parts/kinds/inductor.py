@@ -40,6 +40,7 @@ def plan(data: Samples) -> Plan:
         trace=mounting.trace,
         tops=tops_around(mounting.resonance, data.f[-1]),
         limits=[dc_limit(mounting.trace)],
+        conductors={"dc_resistance": mounting.trace_of},
         main=["inductance"],
         figures=figures,
     )

@@ -176,6 +176,7 @@ def plan(data: Samples, length: float | None = None) -> Plan:
             *(top for top in radian * np.array([4.0, 8.0, 12.0]) if 2 * f[0] < top < highest / 1.2),
             highest,
         ],
+        conductors={"dc_resistance": _series_trace},
         main=["capacitance"],
         figures=figures,
         most_parts=24,
@@ -204,6 +205,12 @@ def _waves(data: Samples) -> tuple[Array, Array, Trace]:
     turn = np.log(abs(growth)) + 1j * (phase + np.angle(growth * np.exp(-1j * phase)))
     noise = np.hypot(data.noise.max(axis=(1, 2)), 1e-3) / abs(b / ohms * s21)
     return turn, ohms, Trace(data.f, ohms, noise)
+
+
+def _series_trace(data: Samples) -> Trace:
+    """R + jωL of the whole line."""
+    turn, ohms, _ = _waves(data)
+    return Trace(data.f, turn * ohms, 2 * data.noise.max(axis=(1, 2)) / abs(turn * data.s[:, 0, 1]))
 
 
 def _sections(values: Values, top: float) -> int:

@@ -108,6 +108,7 @@ def plan(data: Samples) -> Plan:
         ],
         trace=first,
         tops=tops_around(resonance if resonance < np.inf else None, data.f[-1]),
+        conductors={f"dc_resistance_{k}": seen.trace for k, seen in enumerate(views, 1)},
         main=["inductance_1", "inductance_2", "k"],
         figures=figures,
         most_parts=10 * data.ports,

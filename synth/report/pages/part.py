@@ -18,6 +18,7 @@ _PLOTS = {
     "choke": (named.impedance, named.inductance, named.quality, named.magnitude),
     "capacitor": (named.impedance, named.capacitance, named.quality, named.magnitude),
     "crystal": (named.impedance, named.magnitude, named.phase),
+    "resistor": (named.impedance, named.magnitude, named.phase),
     "line": (named.magnitude, named.phase),
 }
 
