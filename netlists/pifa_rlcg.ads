@@ -10,7 +10,7 @@
 ; Noise: none: the negative resistors would give a wrong one in ads; use --topology state-space for noise
 define pifa ( p1 )
 R:R0 p1 0 R=2480.000000000084 Noise=no
-C:C0 p1 0 C=3.6000000000000175e-13
+C:C0_ p1 0 C=3.6000000000000175e-13
 R:R1 n1a n1b R=1.6299999999999981 Noise=no
 L:L1 p1 n1a L=1.3579999999999992e-08
 C:C1 n1b 0 C=1.0004770000000027e-08

@@ -171,7 +171,7 @@ def _check_nodes(elements: Sequence[Element], ports: Sequence[Port]) -> None:
             f"the node {min(loose)!r} controls a source or returns a line, but nothing is connected to it"
         )
     for node in nodes:
-        if not IDENTIFIER.fullmatch(node) or node.lower() == "gnd":
+        if not IDENTIFIER.fullmatch(node) or node.lower() in ("gnd", "ground"):
             raise InputError(f"the node {node!r} must be a letter, then letters, digits or _; ground is '0'")
     if len({node.lower() for node in nodes}) != len(nodes):
         raise InputError("two nodes differ only in case, which SPICE ignores")

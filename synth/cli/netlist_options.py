@@ -71,10 +71,13 @@ def netlist_options(
 
 def netlist_fields(netlist: "Netlist", output: Path) -> list[tuple[str, str]]:
     """The lines about a netlist, for `show_fields`."""
+    from synth.dialects.spice import XYCE_LINES
+
     circuit = netlist.circuit
     none_negative = ", none negative" if circuit.table and not circuit.negative else ""
     has_lines = netlist.dialect == "spice" and "T" in circuit.counts
     lines = [("lines", "written for ngspice; for HSPICE, PSpice or Xyce, use --dialect hspice")] * has_lines
+    lines += [("lines", XYCE_LINES)] * (netlist.dialect in ("spice", "hspice") and "T" in circuit.counts)
     return [
         ("circuit", f"{circuit.topology}: {circuit.inventory}{none_negative}"),
         ("noise", netlist.noise),

@@ -62,7 +62,7 @@ def noise_of(circuit: Circuit, dialect: str) -> str:
     if isinstance(circuit, NoisyCircuit):
         return circuit.noise
     if needs_negative_noise(circuit.elements):
-        return f"thermal in ngspice and Xyce, whose negative resistors subtract noise; elsewhere, {_INSTEAD}"
+        return f"thermal in ngspice only; in Xyce negative resistors add noise. Elsewhere, {_INSTEAD}"
     return "thermal, at the simulator's temperature"
 
 

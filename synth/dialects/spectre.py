@@ -28,9 +28,9 @@ def _lines(subcircuit: Subcircuit) -> Iterator[str]:
     yield f"ends {subcircuit.name}"
 
 
-_RESERVED = """ac altergroup capacitor correlate dc diode else end ends export for function global ic if
-    include inductor inline isource library local march model mutual_inductor nodeset noise nport options
-    parameters paramset plot port print real resistor return save sens simulator sp statistics subckt sweep
-    tline to tran transformer truncate vary vccs vcvs vsource"""
+_RESERVED = """ac altergroup capacitor correlate dc diode else end ends export for function global
+    ground ic if include inductor inline isource library local march model mutual_inductor nodeset noise
+    nport options parameters paramset plot port print real resistor return save sens simulator sp statistics
+    subckt sweep tline to tran transformer truncate vary vccs vcvs vsource"""
 
 SPECTRE = Dialect(extensions=(".scs",), comment="//", reserved=frozenset(_RESERVED.split()), lines=_lines)

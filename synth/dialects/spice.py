@@ -6,6 +6,8 @@ from synth.circuit.elements import Coupling, Element, IdealLine, Inductor, Resis
 from synth.circuit.subcircuit import Subcircuit, silenced_by_sources
 from synth.dialects.dialect import Dialect, least_resistance, number, portable, wrapped
 
+XYCE_LINES = "Xyce's T line does not work in AC analysis: for that, fit the S-parameters with --no-delays"
+
 
 def _spice(subcircuit: Subcircuit) -> Iterator[str]:
     """Wherever the slope on a line changes sign, ngspice sets a breakpoint one delay later and starts again
@@ -31,6 +33,8 @@ def _plain(subcircuit: Subcircuit) -> Iterator[str]:
     elements = list(silenced_by_sources(subcircuit.elements))
     if any(isinstance(e, Inductor) for e in elements):
         yield "* LTspice would damp these inductors: for it, export with --dialect ltspice"
+    if any(isinstance(e, IdealLine) for e in elements):
+        yield f"* {XYCE_LINES}"
     if (least := least_resistance(elements)) < 1e-5:
         yield f"* HSPICE would raise the smallest resistors to 1e-5 ohm: set .option RESMIN={least / 2:.0e}"
     yield from _enclosed(subcircuit, map(_statement, elements))
@@ -64,7 +68,7 @@ def _statement(e: Element) -> str:
     return f"{e.name} {e.a} {e.b} {number(e.value)}"
 
 
-_RESERVED = frozenset({"gnd", "params", "temper"})
+_RESERVED = frozenset({"gnd", "ground", "params", "temper"})
 
 SPICE = Dialect(
     extensions=(".cir", ".sp", ".spice", ".lib"),

@@ -124,7 +124,7 @@ _ADS_STATEMENTS = {
     "R": rf"(\w+) (\w+) R={_NUMBER} Noise=(?:yes|no)",
     "L": rf"(\w+) (\w+) L={_NUMBER}",
     "C": rf"(\w+) (\w+) C={_NUMBER}",
-    "VCCS": rf"(\w+) (\w+) (\w+) (\w+) G={_NUMBER}",
+    "VCCS": rf"(\w+) (\w+) (\w+) (\w+) G={_NUMBER} R1=1e100 Ohm R2=1e100 Ohm F=0\.0 GHz",
     "TLIN4": rf"(\w+) (\w+) (\w+) (\w+) Z={_NUMBER} F={_NUMBER} E={_NUMBER}",
     "Mutual": r"K=" + _NUMBER + r' Inductor1="(\w+)" Inductor2="(\w+)"',
 }
