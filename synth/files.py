@@ -4,14 +4,16 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from synth.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
+_NEW_FOLDERS: ContextVar[list[Path] | None] = ContextVar("new folders", default=None)
 _IGNORES_CASE = sys.platform in ("win32", "darwin")
 _DATA_KINDS = ("Touchstone", "a CITIfile", "MDIF", "a CSV table")
 # Each kind of file: its extensions, and the one to suggest.
@@ -23,6 +25,8 @@ _KINDS = {
     "a saved model": (r"json", ".json"),
     "a design": (r"toml", ".toml"),
     "a netlist": (r"cir|sp|spice|sub|ads|scs|va", ".cir"),
+    "a layout": (r"dxf|gbr|g[tb]l|gds|kicad_(mod|pcb)", ".dxf"),
+    "a symbol or a schematic": (r"as[cy]|sym|sch|kicad_(sym|sch)", ".sym"),
     "a document or a picture": (r"html?|pdf|png|svg|xlsx?", ".html"),
 }
 
@@ -84,7 +88,22 @@ def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath 
         seen.add(identity)
 
 
+@contextmanager
+def provisional_folders() -> Iterator[None]:
+    """What `make_folder` makes inside is taken away again, if nothing was written there."""
+    token = _NEW_FOLDERS.set(made := list[Path]())
+    try:
+        yield
+    finally:
+        _NEW_FOLDERS.reset(token)
+        for folder in reversed(made):
+            with suppress(OSError):
+                folder.rmdir()
+
+
 def make_folder(folder: Path) -> None:
+    if (made := _NEW_FOLDERS.get()) is not None:
+        made += [each.absolute() for each in (*reversed(folder.parents), folder) if not os.path.lexists(each)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

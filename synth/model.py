@@ -13,6 +13,7 @@ from synth.decoding import text_blocks
 from synth.errors import InputError
 from synth.files import FilePath, write_files
 from synth.limits import MAX_LINE_BYTES, MAX_ORDER
+from synth.mistaken import MODEL, expecting
 from synth.network.noise import Noise
 from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
@@ -288,11 +289,16 @@ def _as_pairs(values: Array) -> Any:
 
 def load_model(path: FilePath) -> Model:
     """Read a model that `Model.save` or `synth fit --model` wrote."""
+    with expecting(MODEL, path):
+        return _loaded(path)
+
+
+def _loaded(path: FilePath) -> Model:
     blocks, head = text_blocks(path, MAX_LINE_BYTES), ""
     while not head.strip() and (block := next(blocks, "")):
         head += block
     if not head.lstrip().startswith("{"):  # told by the first block, since data can be very large
-        raise InputError("not a saved model; for data, use synth fit", path)
+        raise InputError("not a saved model, such as synth fit --model writes", path)
     try:
         fields = json.loads(head + "".join(blocks))
     except json.JSONDecodeError as error:

@@ -26,6 +26,7 @@ _SHARE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(%|db|)\s*",
 _FREQUENCY_UNIT = re.compile(r"[kmgt]?hz(?![a-z])", re.IGNORECASE)
 _HEADER = re.compile(r"^f.*(eff|eta|η)", re.IGNORECASE)
 _SHARE_UNIT = re.compile(r"%|percent|pct|(?<![a-z])db(?![a-z])", re.IGNORECASE)
+_SAME_SWEEP = 1e-5  # in S: less than two measurements ever differ by
 
 
 def is_file(efficiency: Efficiency | None) -> bool:
@@ -51,6 +52,10 @@ def wheeler_efficiency(free: Model, capped: Model, f: Array) -> Array:
     For a series resonator this is 1 − R_capped / R_free, and for a parallel one 1 − G_capped / G_free, so
     nobody has to say which the antenna is. A phase shift at the reference plane does not change it.
     """
+    if abs(free.s(f) - capped.s(f)).max() < _SAME_SWEEP:
+        raise InputError(
+            "the Wheeler cap changes nothing; is its file the antenna's own, measured in the open?"
+        )
     with np.errstate(invalid="ignore", divide="ignore"):
         share = 1 - quality(free, f) / quality(capped, f)
     if capped.origin:

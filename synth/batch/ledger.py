@@ -6,7 +6,8 @@ time: work is done again when its input, its options or one of its outputs has c
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -30,16 +31,37 @@ def fingerprint(options: str, files: Iterable[Path]) -> str | None:
 
 def finished_in(folder: Path) -> dict[str, dict[str, Any]]:
     """What was recorded in `folder`, by fingerprint."""
-    entries = {}
+    results = {}
+    for entry in _entries(folder):
+        with suppress(ValueError, TypeError, KeyError):
+            results[entry["fingerprint"]] = dict(entry["result"])
+    return results
+
+
+def sources_in(folder: Path) -> dict[Path, Path]:
+    """The file from which each recorded output was last made. All paths are resolved."""
+    sources: dict[Path, Path] = {}
+    for entry in _entries(folder):
+        with suppress(ValueError, TypeError, KeyError, OSError):
+            source, *outputs = ((folder / name).resolve() for name in entry["files"])
+            sources |= dict.fromkeys(outputs, source)
+    return sources
+
+
+def record(folder: Path, key: str, result: Mapping[str, Any], source: Path, outputs: Iterable[Path]) -> None:
+    """Add finished work to the record in `folder`."""
+    files = [_relative(path.resolve(), folder.resolve()) for path in (source, *outputs)]
+    with suppress(OSError), (folder / NAME).open("a", encoding="ascii") as file:
+        file.write("\n" + json.dumps({"fingerprint": key, "result": result, "files": files}))
+
+
+def _relative(path: Path, folder: Path) -> str:
+    """So that a project can be moved whole. Another drive of Windows has no such path."""
+    return os.path.relpath(path, folder) if path.drive == folder.drive else str(path)
+
+
+def _entries(folder: Path) -> Iterator[Any]:
     with suppress(OSError):
         for line in (folder / NAME).read_bytes().splitlines():
-            with suppress(ValueError, TypeError, KeyError):  # a damaged line only means work done twice
-                entry = json.loads(line)
-                entries[entry["fingerprint"]] = dict(entry["result"])
-    return entries
-
-
-def record(folder: Path, key: str, result: Mapping[str, Any]) -> None:
-    """Add finished work to the record in `folder`."""
-    with suppress(OSError), (folder / NAME).open("a", encoding="ascii") as file:
-        file.write("\n" + json.dumps({"fingerprint": key, "result": result}))
+            with suppress(ValueError):  # a damaged line only means work done twice
+                yield json.loads(line)

@@ -5,15 +5,13 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
 from typing import Any, TypeVar
 
-from synth.errors import InputError
 from synth.threads import within
 
 Task = TypeVar("Task")
@@ -21,8 +19,6 @@ Results = Generator[tuple[Task, Any], None, None]  # each task as it ends, with 
 
 _MOST_ON_WINDOWS = 61  # a pool waits on a handle for each process, and Windows limits those
 _BLAS_THREADS = "OPENBLAS_NUM_THREADS"
-_CONNECT_SECONDS = 15
-_FIRST_WORKER_SECONDS = 120
 
 
 def on_cores(work: Callable[[Task], Any], tasks: Sequence[Task], cores: int) -> Results[Task]:
@@ -36,35 +32,6 @@ def on_cores(work: Callable[[Task], Any], tasks: Sequence[Task], cores: int) -> 
         for task in suspects:
             if (yield from _until_broken(work, deque([task]), 1)):
                 yield task, RuntimeError("its process died, perhaps for lack of memory")
-
-
-def on_cluster(work: Callable[[Task], Any], tasks: Iterable[Task], address: str) -> Results[Task]:
-    """`work` on each task, on the Dask cluster at `address`. Tasks are drawn only as there is room."""
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError('--scheduler needs Dask; install it with: pip install ".[dask]"') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(f"the Dask cluster at {address} has no workers") from None
-        waiting, ends = iter(tasks), as_completed(loop=client.loop)
-        running: dict[Any, Task] = {}
-        while True:
-            room = 2 * max(1, sum(client.nthreads().values())) - len(running)
-            for task in islice(waiting, max(room, 0)):
-                future = client.submit(within, 1, work, task, pure=False)
-                running[future] = task
-                ends.add(future)
-            if not running:
-                return
-            future = next(ends)
-            yield running.pop(future), _outcome(future)
 
 
 def _until_broken(

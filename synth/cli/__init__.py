@@ -5,6 +5,7 @@ import gc
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -13,6 +14,8 @@ import typer
 from synth.cli.output import BAD_INPUT, show, tell
 from synth.cli.patterns import expand_patterns
 from synth.errors import SynthError, SynthWarning
+from synth.files import provisional_folders
+from synth.signals import unwinding
 
 COMMANDS = (
     *("fit", "extract", "check", "export", "verify", "convert"),
@@ -24,16 +27,23 @@ COMMANDS = (
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
-    if arguments is None:
-        _spare_the_collector()
-    arguments = expand_patterns(sys.argv[1:] if arguments is None else arguments)
+    if arguments is not None:
+        return _run(arguments)
+    _spare_the_collector()
+    with unwinding():
+        return _run(sys.argv[1:])
+
+
+def _run(words: Sequence[str]) -> int:
+    arguments = expand_patterns(words)
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_top_level)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
         app.command(name)(import_module(f"synth.cli.{name}").command)
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", SynthWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    tell_once = cache(tell)
+    with warnings.catch_warnings(), provisional_folders():
+        warnings.simplefilter("always", SynthWarning)
+        warnings.showwarning = lambda message, *_, **__: tell_once(f"warning: {message}")
         try:
             app(arguments, prog_name="synth")
         except SynthError as error:

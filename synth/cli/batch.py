@@ -13,10 +13,11 @@ import typer
 from synth.batch import ledger
 from synth.cli.job import Job, Targets, cautions_in, run_one, status_of
 from synth.cli.output import BAD_INPUT, progress_bar, show, show_json, show_table, tell
-from synth.errors import InputError, SynthError, collected_warnings
+from synth.errors import InputError, SynthError, collected_warnings, warn
 from synth.files import check_kind, check_outputs, data_files, make_folder, write_files
 
 Row = dict[str, Any]  # a file's summary, with its `file`, `status` and `warnings`
+_NOT_DONE = "not done"
 
 
 def _option(flag: str, text: str, **more: Any) -> Any:
@@ -59,13 +60,17 @@ def run_files(
     """Do the job on one file, or as a batch on many or on a folder. Return the worst exit status."""
     if len(given) == 1 and not _is_folder(given[0]) and batch.scheduler is None:
         return run_one(job, given[0], targets, strict=strict, as_json=as_json)
-    rows = _rows(_planned(job, given, targets), batch)
+    rows, trouble = _rows(_planned(job, given, targets), batch)
     _show(rows, batch, as_json)
+    if trouble:
+        raise SynthError(f"{trouble}. Run the same command again, and it resumes with what is not done")
     return max(BAD_INPUT if row["status"] == "failed" else status_of(row, strict) for row in rows)
 
 
-def _rows(tasks: list[_Task], batch: Batch) -> list[Row]:
-    from synth.batch.workers import on_cluster, on_cores
+def _rows(tasks: list[_Task], batch: Batch) -> tuple[list[Row], str]:
+    """A row for each task, and what ended the batch early, if anything did."""
+    from synth.batch.cluster import ClusterError, on_cluster
+    from synth.batch.workers import on_cores
     from synth.threads import usable_cores
 
     home = next((path.parent for path in tasks[0].targets.paths), None)
@@ -75,17 +80,30 @@ def _rows(tasks: list[_Task], batch: Batch) -> list[Row]:
         if (row := finished.get(task.fingerprint() or "")) and _is_whole(row, batch):
             rows[task.path] = row | {"status": "skipped"}
     todo = [task for task in tasks if task.path not in rows]
+    if home:
+        _warn_of_others(todo, ledger.sources_in(home))
     if batch.scheduler is None or not todo:
         results = on_cores(_work, todo, batch.cores or usable_cores())
     else:
         results = on_cluster(_work, map(_packed, todo), batch.scheduler)
-    with progress_bar(len(todo)) as progress, closing(results):
-        for task, result in results:
-            rows[task.path] = row = _stored(task, result)
-            if home and row["status"] == "done" and (key := task.fingerprint()):
-                ledger.record(home, key, row)
-            progress(task.path.name, advance=1)
-    return [{"file": str(task.path)} | rows[task.path] for task in tasks]
+    trouble = ""
+    try:
+        with progress_bar(len(todo)) as progress, closing(results):
+            for task, result in results:
+                rows[task.path] = row = _stored(task, result)
+                if home and row["status"] == "done" and (key := task.fingerprint()):
+                    ledger.record(home, key, row, task.path, task.targets.paths)
+                progress(task.path.name, advance=1)
+    except ClusterError as error:
+        trouble = str(error)
+    return [{"file": str(task.path)} | rows.get(task.path, {"status": _NOT_DONE}) for task in tasks], trouble
+
+
+def _warn_of_others(todo: list[_Task], sources: Mapping[Path, Path]) -> None:
+    for task in todo:
+        for output in filter(Path.exists, task.targets.paths):
+            if (other := sources.get(output.resolve(), own := task.path.resolve())) != own:
+                warn(f"{output} was made from {other}, and will be replaced by that of {task.path}")
 
 
 def _is_whole(row: Row, batch: Batch) -> bool:
@@ -182,16 +200,19 @@ def _show(rows: list[Row], batch: Batch, as_json: bool) -> None:
         if row["status"] == "failed":
             tell(f"error: {row['error']}")
     if as_json:
-        show_json(batch.overall([row for row in rows if row["status"] != "failed"]) | {"files": rows})
+        show_json(
+            batch.overall([row for row in rows if row["status"] in ("done", "skipped")]) | {"files": rows}
+        )
         return
     show_table(["file", *batch.columns, "result"], (_cells(row, batch) for row in rows))
     counts = Counter(row["status"] for row in rows)
-    show(f"{counts['done']} fitted, {counts['skipped']} skipped as done before, {counts['failed']} failed")
+    failed = f"{counts['failed']} failed" + f", {counts[_NOT_DONE]} {_NOT_DONE}" * bool(counts[_NOT_DONE])
+    show(f"{counts['done']} fitted, {counts['skipped']} skipped as done before, {failed}")
 
 
 def _cells(row: Row, batch: Batch) -> list[str]:
-    if row["status"] == "failed":
-        return [row["file"], *"-" * len(batch.columns), "FAILED"]
+    if row["status"] in ("failed", _NOT_DONE):
+        return [row["file"], *"-" * len(batch.columns), row["status"].upper()]
     count = len(cautions_in(row))
     remark = (
         ", FALLS SHORT" if row.get("falls_short") else f", {count} caution{'s' * (count > 1)}" * bool(count)

@@ -75,8 +75,6 @@ def command(
         return multiline([read(path, **reading) for path in paths], sizes, eps_eff=eps_eff)
 
     result = extract(files)
-    if result.eps_eff.max() < 0.1:
-        warn("eps_eff is far below 1 throughout; check the lengths")
     if lossless and dielectric_only:
         split = split_by_runs(
             lossless=extract(lossless), dielectric_only=extract(dielectric_only), lossy=result

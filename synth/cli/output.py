@@ -9,7 +9,9 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass
 from textwrap import wrap
+from time import monotonic
 from typing import Annotated, Any, TextIO
 
 import typer
@@ -18,6 +20,8 @@ from synth.errors import InputError
 
 FALLS_SHORT = 1
 BAD_INPUT = 2
+_PACE_SECONDS, _LONG_SECONDS = 3.0, 120.0
+_TIMES = {"days": 86_400, "hours": 3600, "minutes": 60}
 _SPELLED_OUT = {
     "Ω": "ohm",
     "≤": "<=",
@@ -75,10 +79,47 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 @contextmanager
 def progress_bar(total: int | None = None) -> Iterator[Callable[..., None]]:
-    """A bar on a terminal's standard error. Call what it yields with a description, and `advance=1`."""
+    """A bar on a terminal's standard error. Call what it yields with a description, and `advance=1`.
+
+    Work that has a `total` and will be long says so early, also where there is no terminal.
+    """
     if watcher := WATCHER.get():
         yield lambda description, advance=0: watcher("progress", description)
         return
+    forecast = _Forecast(total or 0)
+    with _bar(total) as draw:
+
+        def step(description: str, advance: int = 0) -> None:
+            draw(description, advance)
+            forecast.advance(advance)
+
+        yield step
+
+
+@dataclass
+class _Forecast:
+    """The pace is timed from the end of the first step, which also does all the setting up."""
+
+    left: int
+    done: int = 0
+    start: float | None = None
+
+    def advance(self, steps: int) -> None:
+        if not steps or self.left <= 0:
+            return
+        self.left -= steps
+        if self.start is None:
+            self.start = monotonic()
+            return
+        self.done, spent = self.done + steps, monotonic() - self.start
+        if spent > _PACE_SECONDS and (rest := spent / self.done * self.left) > _LONG_SECONDS:
+            unit, size = next((unit, size) for unit, size in _TIMES.items() if rest > 2 * size)
+            tell(f"note: {self.left:,} steps remain, which will take about {rest / size:.0f} {unit}")
+            self.left = 0
+
+
+@contextmanager
+def _bar(total: int | None) -> Iterator[Callable[..., None]]:
     if not _is_terminal(sys.stderr):
         yield lambda description, advance=0: None
         return

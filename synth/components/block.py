@@ -22,6 +22,8 @@ from synth.network.noise import excess_renormalised
 from synth.network.twoport import Scattering, in_shunt, join, renormalized
 from synth.units import format_quantity
 
+_AT_ONCE = 50_000  # frequencies; a block works with many times the memory of its result
+
 
 class Component(ABC):
     """A network of any number of ports. Its responses are arrays (len(f), ports, ports), for `f` in hertz."""
@@ -32,7 +34,10 @@ class Component(ABC):
 
         def matrices(at: Array) -> Array:
             with np.errstate(all="ignore"):
-                return self._between(at, ports)
+                if len(at) <= _AT_ONCE:
+                    return self._between(at, ports)
+                parts = np.array_split(at, -(-len(at) // _AT_ONCE))
+                return np.concatenate([self._between(part, ports) for part in parts])
 
         s = matrices(hertz)
         if not np.isfinite(s).all():

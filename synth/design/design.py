@@ -34,6 +34,7 @@ from synth.design.goals import Goal, Judge, Outcome
 from synth.errors import InputError, warn
 from synth.files import FilePath, write_files
 from synth.limits import MAX_TYPED_BYTES
+from synth.mistaken import DESIGN, expecting
 from synth.network.noise import Noise, set_noise, thermal
 from synth.units import format_band
 
@@ -353,4 +354,5 @@ class Design:
 
 def load_design(path: FilePath) -> Design:
     """Read a TOML design file. A wrong key or unit is an `InputError` that names its block and line."""
-    return Design(read_text(path, kind="a design file", largest=MAX_TYPED_BYTES), path)
+    with expecting(DESIGN, path):
+        return Design(read_text(path, kind="a design file", largest=MAX_TYPED_BYTES), path)

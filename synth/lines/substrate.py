@@ -53,6 +53,9 @@ class Substrate:
             raise InputError(f"the frequency of er must be from 1 kHz to 1 THz, not {self.er_frequency:g} Hz")
         if self.height > _TALLEST:
             warn(f"the height is {format_quantity(self.height, 'm')}: a bare number is in metres, not mm")
+        if self.roughness > self.height:
+            rough = format_quantity(self.roughness, "m")
+            warn(f"a roughness of {rough} exceeds the board's height; check its unit: foil has about 1um")
         if self.tand > 0.1:
             warn(f"tand is {self.tand:g}, and the loss formulas hold only up to 0.1")
         if self.conductivity < 1e4:

@@ -16,6 +16,7 @@ from synth.decoding import text_blocks
 from synth.errors import InputError, warn
 from synth.files import FilePath
 from synth.limits import MAX_LINE_BYTES, MAX_PREAMBLE_BYTES, MAX_TABLE_BYTES
+from synth.mistaken import DATA, expecting
 from synth.model import Model, load_model
 from synth.reading.numbers import FREQUENCY_UNITS
 from synth.reading.sweep import Sweep, to_network, with_symmetry
@@ -64,7 +65,7 @@ def read(
     references = None if reference is None else parse_references(reference)
     notes: list[str] = []
     try:
-        with np.errstate(all="ignore"):  # values that overflow are refused with their line
+        with expecting(DATA, path), np.errstate(all="ignore"):  # an overflow is refused with its line
             sweep = _parse(path, columns, unit, assume_symmetry, notes)
             sweep = _as_stated(sweep, unnormalised, waves, notes)
             network = to_network(with_symmetry(sweep) if assume_symmetry else sweep, references, notes)
@@ -130,8 +131,11 @@ def _parse(path: FilePath, columns: str | None, unit: str | None, symmetric: boo
         notes += ["--columns was ignored, because this is Touchstone"] if columns is not None else []
         return read_touchstone(chain([head], rest), name, unit, notes)
     from synth.reading.tables import read_table
+    from synth.reading.tables.agilent import as_table, is_4294a
     from synth.reading.tables.layout import check_start
 
+    if is_4294a(head):
+        return read_table(as_table(_whole(head, rest), columns), None, unit, symmetric, notes)
     check_start(head, columns)
     return read_table(_whole(head, rest), columns, unit, symmetric, notes)
 

@@ -35,6 +35,7 @@ DEFAULT_COUNT, MAX_COUNT = 8, 100
 _HERTZ = speed_of_light / (2 * np.pi)  # for each rad/m
 _POOR_FREQUENCY, _POOR_Q = 5e-3, 0.1
 _LARGEST_SPHERE = 200  # its circumference, in wavelengths of the densest layer
+_FLAT, _FLATTEST = 100, 500  # width over height; the grid grows with it
 _LEAKY = 12  # with a lower er, some of the lowest modes have less than the least Q
 
 
@@ -78,6 +79,7 @@ def find_modes(
     require_choice("method", method or "field", ("mie", "field"))
     if method == "mie" and body._shape != "sphere":
         raise InputError("Mie's theory is for spheres only")
+    _check_flatness(body)
     solver = _any_body if body._shape != "sphere" else _sphere_on_a_grid if method == "field" else _sphere
     with one_thread():
         modes = sorted(solver(body, count, above / _HERTZ), key=lambda mode: mode.frequency)
@@ -94,6 +96,16 @@ def find_modes(
         if doubt := _doubt(mode.frequency_error, mode.q_error):
             warn(f"{mode.name}: {doubt}")
     return modes
+
+
+def _check_flatness(body: Body) -> None:
+    box = extent(body)
+    ratio = 2 * box.radius / (box.top - box.bottom)
+    shape = f"the body is {ratio:.4g} times as wide as it is high"
+    if ratio > _FLATTEST:
+        raise InputError(f"{shape}, and the solver's limit is {_FLATTEST}; check the units of the two")
+    if ratio > _FLAT:
+        warn(f"{shape}, so this may take a minute or more; if that is not meant, check the units")
 
 
 def mode_named(modes: list[Mode], name: str) -> Mode:

@@ -13,6 +13,7 @@ from pathlib import Path
 from synth.decoding import read_text
 from synth.errors import InputError, warn
 from synth.files import FilePath
+from synth.mistaken import NETLIST, expecting
 
 _DEFINITIONS = {".subckt", ".ends", ".param", ".func", ".global", ".if", ".elseif", ".else", ".endif"}
 _MODEL = re.compile(
@@ -40,6 +41,11 @@ class Deck:
 
 def read_deck(path: FilePath, name: str | None = None) -> Deck:
     """The subcircuit called `name`, or else the only one that no other uses."""
+    with expecting(NETLIST, path):
+        return _deck(path, name)
+
+
+def _deck(path: FilePath, name: str | None) -> Deck:
     kept: list[str] = []
     pins: dict[str, int] = {}
     used, left_out, depth = set(), set(), 0

@@ -341,3 +341,59 @@ def test_mdif_impedances(load):
 def test_mdif_refusals(refusal, text, line, cause):
     error = refusal(text, "a.mdf")
     assert (error.line, cause in error.cause) == (line, True), error
+
+
+def test_the_specifications_own_example_is_not_taken_for_xyce(load):
+    network, told = load("# MHz Z MA R 75\n!freq magZ11 angZ11\n100 0.99 -4\n")
+    assert (abs(network.z.item()), told) == (pytest.approx(74.25), "")
+
+
+def agilent_4294a(parameter, first, second, sweep="LOG FREQ"):
+    rows = ["4294A REV1.11", f'"MEASURE PARAMETER: {parameter}"', f'"SWEEP TYPE: {sweep}"', '"BW: 5"']
+    rows += ['"Frequency"\t"Comp[open] Real"\t"Comp[open] Imag"', "4.0e+01\t3e-09\t-1e-09"]
+    for name, values in (("A", first), ("B", second)):
+        rows += ["", f'"TRACE: {name}"', '"FORMAT: LOG"']
+        rows += ['"Frequency"\t"Data Real"\t"Data Imag"\t"Data Trace Real"\t"Data Trace Imag"']
+        rows += [f"{f:e}\t7.0\t8.0\t{value:.12e}\t0.0" for f, value in zip((1e3, 2e3), values, strict=True)]
+    return "\r\n".join([*rows, ""])
+
+
+COIL = 3 + 2j * np.pi * np.array([1e3, 2e3]) * 1e-3
+
+
+@pytest.mark.parametrize(
+    ("parameter", "first", "second", "columns"),
+    [
+        ("IMPEDANCE MAG PHASE (DEG)", abs(COIL), np.angle(COIL, deg=True), None),
+        ("IMPEDANCE MAG PHASE (RAD)", abs(COIL), np.angle(COIL), None),
+        ("ADMITTANCE MAG PHASE (DEG)", 1 / abs(COIL), -np.angle(COIL, deg=True), None),
+        ("R-X", COIL.real, COIL.imag, None),
+        ("G-B", (1 / COIL).real, (1 / COIL).imag, None),
+        ("Ls-Q", [1e-3] * 2, COIL.imag / 3, None),
+        ("OTHER", [1e-3] * 2, [3, 3], "freq Hz, Ls H, Rs ohm"),
+    ],
+)
+def test_the_two_traces_of_a_4294a(load, parameter, first, second, columns):
+    network, told = load(agilent_4294a(parameter, first, second), "z.txt", columns=columns)
+    assert_allclose(network.z.ravel(), COIL)
+    assert told == ""
+
+
+def test_a_4294a_that_cannot_be_read(refusal):
+    whole = agilent_4294a("R-X", [1, 2], [3, 4])
+    assert "name the two" in refusal(whole.replace("R-X", "OTHER"), "z.txt").cause
+    assert "not of frequency" in refusal(whole.replace("LOG FREQ", "DC BIAS"), "z.txt").cause
+    assert "cut off" in refusal(whole.partition('"TRACE: B')[0], "z.txt").cause
+
+
+def test_decimal_commas_between_commas(load, refusal):
+    rows = '# GHz S RI R 50\n"1,5","0,5","-0,25"\n"2,5","0,4","-1,25E-1"\n'
+    network, _ = load(rows)
+    assert (network.f[0], network.s.ravel().tolist()) == (1.5e9, [0.5 - 0.25j, 0.4 - 0.125j])
+    assert "decimal marks" in refusal(rows.replace('"', "")).cause
+
+
+def test_a_second_option_line_is_ignored_wherever_it_is(load):
+    network, told = load("# GHz S RI R 50\n1 0.5 0\n# MHz Z MA R 75\n2 0.25 0\n")
+    assert (network.f.tolist(), network.s.ravel().tolist()) == ([1e9, 2e9], [0.5, 0.25])
+    assert "line 3 was ignored" in told

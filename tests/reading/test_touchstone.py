@@ -202,7 +202,7 @@ def test_a_two_port_with_one_trace_is_told(load):
         ("# GHz S RI\n" + ROWS + "3 .1 .2 .3 9.9e37 .5 .6 .7 .8\n", 4, "too large"),
         ("# GHz S RI\n" + ROWS + "3 .1 .2 .3 1_0 .5 .6 .7 .8\n", 4, "'1_0' is not a number"),
         ("# GHz S RI\n-" + ROWS, 2, "negative"),
-        ("# GHz S RI\n" + ROWS + "# MHz S RI\n" + ROWS, 4, "option line changes"),
+        (ROWS + "# MHz S RI\n" + ROWS, 3, "option line comes after"),
         ("# GHz S lin R 50\n" + ROWS, 1, "'lin' is not a Touchstone option"),
         ("# GHz S RI MA\n" + ROWS, 1, "both RI and MA"),
         ("# GHz S RI R 0\n" + ROWS, 1, "positive"),

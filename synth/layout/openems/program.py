@@ -2,10 +2,7 @@
 
 import os
 import shutil
-import signal
 import subprocess
-import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +14,7 @@ import numpy as np
 from synth.errors import InputError, SynthError
 from synth.layout.openems.deck import PROBES
 from synth.layout.openems.waves import Record
+from synth.signals import unwinding
 
 _POLL = 0.5  # seconds
 _MOST_THREADS = 4  # memory sets the pace beyond this
@@ -40,7 +38,7 @@ def running(deck: str) -> Iterator[Waiting]:
 
     What this yields waits for the record up to a simulated time, and tells a callback how far the run is.
     """
-    with _unwinding(), TemporaryDirectory(prefix="synth-openems-") as name:
+    with unwinding(), TemporaryDirectory(prefix="synth-openems-") as name:
         folder = Path(name)
         (folder / "board.xml").write_text(deck, encoding="utf-8")
         with (folder / "log").open("wb") as log:
@@ -70,21 +68,6 @@ def running(deck: str) -> Iterator[Waiting]:
         finally:
             process.kill()
             process.wait()
-
-
-@contextmanager
-def _unwinding() -> Iterator[None]:
-    """Python's own answer to a request to end skips every `finally`, which would leave openEMS running."""
-    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    is_main = threading.current_thread() is threading.main_thread()
-    unhandled = [number for number in known if is_main and signal.getsignal(number) == signal.SIG_DFL]
-    for number in unhandled:
-        signal.signal(number, lambda number, _: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        for number in unhandled:
-            signal.signal(number, signal.SIG_DFL)
 
 
 def _engine() -> list[str]:

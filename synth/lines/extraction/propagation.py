@@ -10,7 +10,7 @@ import numpy as np
 from synth.arrays import Array, frozen
 from synth.errors import InputError, warn
 from synth.files import FilePath
-from synth.lines.checks import require_at_least, require_positive
+from synth.lines.checks import doubt_length, require_at_least, require_positive
 from synth.lines.extraction.turns import nearest, unwrapped
 from synth.lines.extraction.waves import line_angles
 from synth.lines.substrate import C0
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from skrf import Network
 
 _NOISE_LIMIT = 0.3  # in Np or rad: beyond it a point is taken to be under the noise floor
+_FASTEST = 0.1  # eps_eff: a waveguide's is below 1, and this at 5% above its cut-off
 _LEVER = 8  # how many times longer a line may be than the one whose β predicts its phase
 _WRONG_ORDER = (
     "the longest line has less delay than the shortest: give the lengths in the order of the lines, "
@@ -98,7 +99,11 @@ def multiline(
     if not trusted.all():
         band = format_band((f[~trusted][0], f[~trusted][-1]))
         warn(f"{(~trusted).sum()} of {len(f)} points, from {band}, are lost in noise; do not rely on them")
-    return Propagation(frozen(f, float), frozen(gamma, complex), frozen(trusted, bool))
+    result = Propagation(frozen(f, float), frozen(gamma, complex), frozen(trusted, bool))
+    # The top of the sweep tells best: resistance slows a line at low frequencies, and a guide is cut off.
+    top = np.flatnonzero(trusted)[-1 - trusted.sum() // 10 :]
+    doubt_length(float(np.median(result.eps_eff[top])), _FASTEST, "the lengths")
+    return result
 
 
 def _without_islands(trusted: Array) -> Array:

@@ -147,5 +147,5 @@ def _guide_phase(f: Array, angle: Array, steady: Array) -> Array:
 def _warn_of_doubt() -> None:
     warn(
         "this sweep leaves the number of whole turns of phase in doubt, so beta and eps_eff may be wrong; "
-        "give a rough eps_eff for its lowest frequency"
+        "check the units of the lengths, or give a rough eps_eff for its lowest frequency"
     )

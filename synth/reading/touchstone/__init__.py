@@ -38,6 +38,9 @@ _COMMENT = re.compile(r"![^\n]*")
 _DIRECTIVE = re.compile(r"^[ \t]*([#\[][^\n]*)", re.M)
 _FIRST_ROW = re.compile(r"^[ \t]*[-+.\d]", re.M)
 _SIGNIFICANT = re.compile(r"^[ \t]*([^!\s][^!\n]*)", re.M)
+_QUOTED_DECIMAL = re.compile(r'"([-+]?\d*),(\d+(?:[eEdD][-+]?\d+)?)"')
+_DECIMAL_COMMA = re.compile(r"(?<![\d.])0,\d\d*+(?!\.)")  # as in 0,5
+_MOST_IGNORED = 10  # option lines that are each told of
 _HIGHEST_GIGAHERTZ = 1e6  # beyond light: such numbers are in a smaller unit
 _MOST_REMARKS = 1000  # lines that start with # above the option line
 
@@ -71,6 +74,16 @@ def is_touchstone(head: str, name: str, *, trust_extension: bool) -> bool:
 def read_touchstone(blocks: Iterable[str], name: str, frequency_unit: str | None, notes: list[str]) -> Sweep:
     """The data of the file of this `name`. What was assumed goes to `notes`."""
     contents = _scan(blocks, notes)
+    try:
+        return _sweep(contents, name, frequency_unit, notes)
+    except InputError as error:
+        if "," in _spaced(contents.tail) or not _DECIMAL_COMMA.search(contents.tail):
+            raise
+        cause = "commas seem to be decimal marks as well as separators; save the file with decimal points"
+        raise InputError(f"{cause} ({error.cause})", line=error.line) from None
+
+
+def _sweep(contents: _Contents, name: str, frequency_unit: str | None, notes: list[str]) -> Sweep:
     header, extension = contents.header, _EXTENSION.search(name)
     if not contents.rows:
         raise InputError("the file holds no data")
@@ -146,7 +159,8 @@ def _scan(blocks: Iterable[str], notes: list[str]) -> _Contents:
         if not contents.rows:
             check_preamble(preamble)
             preamble += len(block)
-        block = block.replace('"', "")  # a spreadsheet puts quotes round a comment that holds a comma
+        if '"' in block:  # a spreadsheet puts quotes round a number or a comment that holds a comma
+            block = _QUOTED_DECIMAL.sub(r"\1.\2", block).replace('"', "")
         if not contents.rows:
             first_row = _FIRST_ROW.search(block)
             above = block[: first_row.start()] if first_row else block
@@ -189,9 +203,11 @@ def _take_directive(contents: _Contents, text: str, line: int, notes: list[str])
             if len(notes) > _MOST_REMARKS:
                 raise contents.bad_option_line from None
     elif not header.options or _options(text) != header.options:
-        if contents.rows:
-            raise InputError("the option line changes after the data has started", line=line)
-        notes.append(f"only the first option line counts, so line {line} was ignored")
+        if not header.options:
+            raise InputError("the option line comes after the data has started", line=line)
+        doubt = "; if it holds for the rows below it, split the file there" * bool(contents.rows)
+        if len(notes) < _MOST_IGNORED:
+            notes.append(f"only the first option line counts, so line {line} was ignored{doubt}")
 
 
 def _options(text: str) -> OptionLine | None:

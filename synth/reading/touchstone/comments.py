@@ -18,7 +18,10 @@ _PORT_NAME = re.compile(r"^\s*port ?\[? ?([0-9]{1,9}) ?\]? *[=:]+ *(\S.*)", re.I
 _WAVES = re.compile(r"S-parameter uses the (power|pseudo|traveling) definition")
 _CONVERTED_PORT = re.compile(r"Port ?\d+: ?(\d{1,9}(?:\.\d+)?) ?([-+]) ?j ?(\d{1,9}(?:\.\d+)?)")
 _MIXED_MODE = re.compile(r"S(?:dd|dc|cd|cc|sd|ds)\d\d", re.I)
-_LIKE_XYCE = re.compile(r"^Freq\s+[a-z]*([YZ])(?:db)?11\w*\s+(?:Im|ang)(?:\1)11\b|\bXyce\b", re.I | re.M)
+# Xyce writes Freq; the specification's own example has freq.
+_LIKE_XYCE = re.compile(
+    r"^(?-i:Freq)\s+[a-z]*([YZ])(?:db)?11\w*\s+(?:Im|ang)(?:\1)11\b|\bXyce\b", re.I | re.M
+)
 _COLUMN = re.compile(r"S\[?([12]),?([12])", re.I)
 
 
