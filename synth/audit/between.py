@@ -39,8 +39,8 @@ def between_samples(response: Response, survey: Survey, errors: Errors) -> Itera
 def _unconfirmed(model: Model, survey: Survey, errors: Errors) -> Iterator[tuple[float, float]]:
     """How far, and where, a model of the same form could differ while it meets the samples as well.
 
-    This is the posterior deviation of a linear model (Rasmussen and Williams, Gaussian Processes for Machine
-    Learning, section 2.1), whose unknowns are changes of the residues and of the poles.
+    This is the posterior deviation of a linear model ([rasmussen2006], section 2.1), whose unknowns are
+    changes of the residues and of the poles.
     """
     f, upper = survey.f, model.poles.imag >= 0
     poles, steps = model.poles[upper] / (2 * np.pi), np.diff(f)
@@ -74,7 +74,8 @@ def _unconfirmed(model: Model, survey: Survey, errors: Errors) -> Iterator[tuple
         if 4 * len(term) * steps.max() > f[-1] - f[0]:
             columns = [np.exp(-both * delays)[:, term], (poles.real / (both - poles))[:, pole]]
             own = abs(errors.found - survey.s)[:, i, j] if len(errors.found) == len(f) else errors.worst
-            yield _deviation(columns[0] * columns[1] * peaks[term, pole, i, j], own, between)
+            size, where = _deviation(columns[0] * columns[1] * peaks[term, pole, i, j], own, between)
+            yield min(limits.WITH_DELAYS * size, 2.0), where
 
 
 def _as_s(response: Response) -> Model | None:

@@ -20,7 +20,7 @@ from synth.signals import unwinding
 COMMANDS = (
     *("fit", "extract", "check", "export", "verify", "convert"),
     *("power", "study", "antenna"),
-    *("line", "multiline", "filter", "coupler", "cascade", "resonator"),
+    *("line", "multiline", "filter", "match", "coupler", "cascade", "resonator"),
     "serve",
 )
 
