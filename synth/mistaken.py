@@ -16,14 +16,14 @@ _OUTPUT = "no command reads it"
 # Each kind, the first that matches: a sign of it in the head of a file, and what takes it.
 _KINDS = {
     MODEL: (r'\A\s*\{.*?"format"\s*:\s*"rf-synth model"', "use synth export, check or power"),
-    DESIGN: (r"^[ \t]*(\[\[ *block *\]\]|\[sweep\]|sweep *= *\{)", "use synth cascade"),
+    DESIGN: (r"^[ \t]*(\[\[ *block *\]\]|sweep *= *\{)", "use synth cascade"),
     NETLIST: (r"^[ \t]*\.subckt[ \t]", "use synth verify NETLIST [DATA]"),
     "a netlist for ADS, Spectre or Verilog-A": (
         r"^(define \w+ \(|simulator lang=spectre|module \w+ ?\()",
         "synth verify runs only SPICE, so export the model as .cir",
     ),
-    "a report or a drawing of rf-synth": (
-        r"\A\s*(<\?xml[^>]*>\s*)?<svg|\A<!doctype html.{0,2000}rf-synth",
+    "a report or a drawing": (
+        r"\A\s*(<\?xml[^>]*>\s*)?<svg|\A<!doctype html.{0,200}default-src 'none'; style-src 'unsafe-inline'; img-src data:",
         _OUTPUT,
     ),
     "a layout": (r"\A\s*0\s+SECTION\s|^%FSLA|\A\(footprint ", _OUTPUT),

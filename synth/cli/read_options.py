@@ -5,6 +5,7 @@ receives their values as the keywords of `synth.read`. `shaping: Shaping` does t
 """
 
 import inspect
+import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import wraps
@@ -126,7 +127,7 @@ def reading_for(path: Path, reading: Mapping[str, Any], shaping: "request.Shapin
     """A lone part in series or in shunt is symmetric, so its file may lack what symmetry can fill in."""
     from synth.reading import read
 
-    if shaping.from_s21 and path.is_file():
+    if shaping.from_s21 and os.path.isfile(path):  # noqa: PTH113 (never raises)
         with suppress(InputError), collected_warnings():
             read(path, **(symmetric := {**reading, "assume_symmetry": True}))
             return symmetric

@@ -157,7 +157,9 @@ def _record(model: "Model", f: "Array", data: "Network | None") -> Iterator[str]
         yield f"Extrapolated: below {format_quantity(fit.band[0], 'Hz')}. DC: {fit.dc}"
     if f[-1] > fit.band[1] * (1 + 1e-9):
         yield f"Extrapolated: above {format_quantity(fit.band[1], 'Hz')}"
-    yield from (note if re.match(r"\w+: ", note) else f"Note: {note}" for note in fit.notes)
+    for note in fit.notes:
+        if not any(caution.text in note for caution in fit.cautions):
+            yield note if re.match(r"\w+: ", note) else f"Note: {note}"
     yield from (f"Caution: {caution}" for caution in fit.cautions)
 
 

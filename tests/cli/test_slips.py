@@ -137,3 +137,8 @@ def test_sigterm_ends_the_simulator_and_clears_its_folder(tmp_path):
     assert (process.returncode, list(Path("scratch").iterdir())) == (128 + signal.SIGTERM, [])
     with pytest.raises(ProcessLookupError):
         os.kill(int(Path("pid").read_text()), 0)
+
+
+def test_a_report_is_no_data(cli):
+    cli("extract", "coil.s1p", "--report", "coil.html")
+    assert "this is a report" in cli("fit", "coil.html").err

@@ -3,7 +3,7 @@
 import re
 
 from synth.errors import InputError
-from synth.reading.numbers import quoted
+from synth.reading.numbers import PLAIN, quoted
 
 _PARAMETER = re.compile(r'^[ \t"]*MEASURE PARAMETER: *([^"\n;,\t]*)', re.M)
 _SWEEP = re.compile(r'^[ \t"]*SWEEP TYPE: *([^"\n;,\t]*)', re.M)
@@ -24,7 +24,9 @@ _UNITS = {"L": " (H)", "C": " (F)", "R": " (ohm)", "G": " (S)"}
 
 
 def is_4294a(head: str) -> bool:
-    return bool(_PARAMETER.search(head[:2000]) and head.lstrip(' \t\n"').startswith("4294A"))
+    return bool(
+        _PARAMETER.search(head := head[:2000].translate(PLAIN)) and head.lstrip(' \t\n"').startswith("4294A")
+    )
 
 
 def as_table(text: str, columns: str | None) -> str:
@@ -32,6 +34,7 @@ def as_table(text: str, columns: str | None) -> str:
 
     `columns` names the frequency, trace A and trace B.
     """
+    text = text.translate(PLAIN)
     if (sweep := _SWEEP.search(text)) and not re.search("FREQ|LIST", sweep[1]):
         raise InputError(f"this sweep is of {quoted(sweep[1])}, and not of frequency")
     if _TRACE.findall(text) != ["A", "B"]:
