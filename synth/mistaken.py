@@ -20,10 +20,10 @@ _KINDS = {
     NETLIST: (r"^[ \t]*\.subckt[ \t]", "use synth verify NETLIST [DATA]"),
     "a netlist for ADS, Spectre or Verilog-A": (
         r"^(define \w+ \(|simulator lang=spectre|module \w+ ?\()",
-        "synth verify runs only SPICE, so export the model as .cir",
+        "synth verify runs only SPICE subcircuits, so export the model as .cir",
     ),
     "a report or a drawing": (
-        r"\A\s*(<\?xml[^>]*>\s*)?<svg|\A<!doctype html.{0,200}default-src 'none'; style-src 'unsafe-inline'; img-src data:",
+        r"\A\s*(<\?xml[^>]*>\s*)?<svg|\A<!doctype html.{0,200}style-src 'unsafe-inline'; img-src",
         _OUTPUT,
     ),
     "a layout": (r"\A\s*0\s+SECTION\s|^%FSLA|\A\(footprint ", _OUTPUT),

@@ -23,7 +23,7 @@ def command(
     ],
     path: Annotated[
         Path | None,
-        typer.Argument(metavar="[DATA]", help="The network that it should match, if there is one."),
+        typer.Argument(metavar="DATA", help="The network that it should match, if there is one."),
     ] = None,
     name: Annotated[str | None, typer.Option(help="The subcircuit, if the file has several.")] = None,
     pins: Annotated[

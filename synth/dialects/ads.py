@@ -37,7 +37,7 @@ def _safe(name: str) -> str:
 def _renamed(e: Element) -> Element:
     """Each text of an element is its own name, or that of a node or a coil."""
     names: dict[str, Any] = {field.name: getattr(e, field.name) for field in fields(e)}
-    changed = {
+    changed: dict[str, Any] = {
         key: _safe(name) for key, name in names.items() if isinstance(name, str) and _safe(name) != name
     }
     return replace(e, **changed) if changed else e
