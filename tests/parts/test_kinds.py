@@ -249,3 +249,9 @@ def test_an_extrapolated_dc_resistance_is_as_uncertain_as_it_is_wrong(seed):
     doubt = circuit.summary()["figure_uncertainties"]["dc_resistance"]
     assert 0.3 < abs(circuit.figures["dc_resistance"] - 2.65) / doubt < 2
     assert circuit.uncertainties["Rs"] == pytest.approx(doubt, rel=0.01)
+
+
+@pytest.mark.parametrize(("maker", "seed"), [(parts.resistor, 13), (parts.resistor, 41), (parts.mim, 1)])
+def test_much_noise_does_not_change_the_kind(maker, seed):
+    part, circuit = extracted(maker, seed, 5e-3)
+    assert circuit.kind == part.kind

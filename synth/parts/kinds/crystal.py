@@ -38,7 +38,11 @@ def is_crystal(mounting: Mounting) -> bool:
     guesses = (1 / impedance(tree, start, 2j * np.pi * f) for tree in (_PLATE, "C0"))
     with_mode, without = (np.linalg.norm(1 / (y + ports) - 1 / (guess + ports)) for guess in guesses)
     is_mode = q > _DAMPED_Q and start["Cm"] < start["C0"] and f[0] < resonance < f[-1]
-    return bool(is_mode and with_mode < (0.8 if q > _LOWEST_Q else 0.3) * without)
+    if q > _LOWEST_Q:
+        return bool(is_mode and with_mode < 0.8 * without)
+    # Up to its parallel resonance, a damped mode looks like a capacitor's own series resonance.
+    is_passed = resonance * np.sqrt(1 + start["Cm"] / start["C0"]) < f[-1]
+    return bool(is_mode and is_passed and with_mode < 0.3 * without)
 
 
 def plan(data: Samples) -> Plan:

@@ -15,6 +15,7 @@ _BODY = across("Rd", "Cd", most=3, rare=True)  # the capacitance along a film, b
 _PART = series("Llead", parallel(series("Rs", "Ls", *_SKIN.cells), "Cw", *_BODY.cells))
 _OPTIONS = (along("Ls"), across("Cw"), along("Llead", needs="Cw", rare=True), _SKIN, _BODY)
 _MOST_RISE = 3.0  # of the impedance, which in a coil or a bead soon dwarfs the resistance at DC
+_MOST_NOISE = 0.5  # relative, in one sample: more does not average out of an impedance
 _SKEW = 0.02  # radians: what a fair calibration leaves
 
 
@@ -61,6 +62,10 @@ def plan(data: Samples) -> Plan:
 
 def _resistance(trace: Trace) -> float | None:
     """That of the first samples, if it outweighs their reactance and their noise."""
-    low = trace.below(2 * trace.below(0).f[0])
-    ohms, reactance = low.typical(low.z.real), low.typical(abs(low.z.imag))
-    return ohms if ohms > reactance and CLEAR * np.median(low.noise) < 1 else None
+    trace = trace.below(np.inf)
+    # Far from 50 ohms, it takes several samples to outweigh the noise.
+    needed = (2 * CLEAR * np.median(trace.noise[:3])) ** 2
+    low = trace.below(max(2 * trace.f[0], trace.f[int(min(np.nan_to_num(needed), len(trace.f) // 4))]))
+    ohms, reactance = low.typical(low.z.real), abs(low.typical(low.z.imag))
+    is_clear = CLEAR * np.median(low.noise) < min(np.sqrt(len(low.f)), _MOST_NOISE * CLEAR)
+    return ohms if ohms > reactance and is_clear else None
