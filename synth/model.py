@@ -13,6 +13,7 @@ from synth.decoding import text_blocks
 from synth.errors import InputError
 from synth.files import FilePath, write_files
 from synth.limits import MAX_LINE_BYTES, MAX_ORDER
+from synth.mistaken import MODEL, expecting
 from synth.network.noise import Noise
 from synth.printing import PrintsInNotebook
 from synth.units import format_band, format_quantity
@@ -54,6 +55,7 @@ class Origin:
     cautions: tuple[Caution, ...] = ()  # empty if the verdict is clean
     # (Hz, gain) of the fit before its repair, if it needed one
     gain_curve_before: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    frequencies: tuple[float, ...] = field(default=(), repr=False)  # of the data, in Hz
 
     @property
     def verdict(self) -> str:
@@ -287,11 +289,16 @@ def _as_pairs(values: Array) -> Any:
 
 def load_model(path: FilePath) -> Model:
     """Read a model that `Model.save` or `synth fit --model` wrote."""
+    with expecting(MODEL, path):
+        return _loaded(path)
+
+
+def _loaded(path: FilePath) -> Model:
     blocks, head = text_blocks(path, MAX_LINE_BYTES), ""
     while not head.strip() and (block := next(blocks, "")):
         head += block
     if not head.lstrip().startswith("{"):  # told by the first block, since data can be very large
-        raise InputError("not a saved model; for data, use synth fit", path)
+        raise InputError("not a saved model, such as synth fit --model writes", path)
     try:
         fields = json.loads(head + "".join(blocks))
     except json.JSONDecodeError as error:
@@ -360,6 +367,9 @@ def _noise_from(fields: dict[str, Any]) -> Noise:
 def _origin_from(fields: dict[str, Any]) -> Origin:
     low, high = fields["band"]
     figures = ("rms", "max_error", "gain_before", "gain")
+    frequencies = tuple(map(float, fields.get("frequencies", ())))
+    if not (np.diff([*frequencies, 1e30]) > 0).all() or min(frequencies, default=0) < 0:
+        raise ValueError("the data's frequencies must rise from 0 Hz or more")
     return Origin(
         source=str(fields["source"]),
         band=(float(low), float(high)),
@@ -370,5 +380,6 @@ def _origin_from(fields: dict[str, Any]) -> Origin:
         accuracy=tuple(map(str, fields.get("accuracy", ()))),
         cautions=tuple(Caution(str(item["topic"]), str(item["text"])) for item in fields.get("cautions", ())),
         gain_curve_before=tuple((float(f), float(gain)) for f, gain in fields.get("gain_curve_before", ())),
+        frequencies=frequencies,
         **{name: np.inf if fields[name] is None else float(fields[name]) for name in figures},
     )

@@ -20,7 +20,7 @@ from synth.fitting.samples import Guards
 from synth.fitting.trial import Trial
 from synth.fitting.weighting import following
 from synth.passivity.gain import gain, limited
-from synth.rational import arranged, basis, matrices_of
+from synth.rational import arranged, basis, matrices_of, order_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,8 @@ def compromise(trial: Trial) -> Trial | None:
     real = own.poles[own.poles.imag == 0]
     apart = abs(np.log(slow[:, None] / real.real)).min(axis=1, initial=1) > 0.5
     poles = arranged(np.concatenate([own.poles, slow[apart], c.ROOM_POLES]))
+    if order_of(poles) > problem.most:
+        return None
     gap, at = problem.gap, np.unique(np.linspace(0, len(problem.omega) - 1, c.LAWSON_SAMPLES).astype(int))
     omega, s = np.append(gap.omega, problem.omega[at]), np.concatenate([gap.s, problem.attainable[at]])
     wanted, _, _, counts = impedances(s)

@@ -11,7 +11,7 @@ from synth.fitting import constants as c
 from synth.fitting.delays.equations import Solution, solutions
 from synth.fitting.grams import grams
 from synth.fitting.samples import Samples
-from synth.rational import as_real, basis
+from synth.rational import as_real, basis, order_of
 from synth.whitening import whitener_by_qr, whiteners
 
 
@@ -136,7 +136,7 @@ def _without_delays(
     flat, miss, doubled = as_real(rows), as_real(data), weight.repeat(2, axis=1)
     if precise:
         whitener = np.array([whitener_by_qr(flat * row) for row in doubled])
-    elif len(weight) == 1 and len(rows) < c.BY_MOMENTS:
+    elif len(weight) == 1 and (len(rows) < c.BY_MOMENTS or len(rows) > order_of(poles) + 1):
         weighted = flat * doubled
         whitener = whiteners((weighted @ weighted.T)[None])
     else:

@@ -33,6 +33,7 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
     aims = None if asked.sets_aim else allowance(survey, passive)
     if aims is not None and not passive and aims.shape == survey.s.shape:
         aims, tol = _for_an_amplifier(survey, aims, tol)
+    loud = float(np.sqrt(np.mean(survey.noise[::8] ** 2)))
     classic = asked.iterations is not None
     return Problem(
         omega=survey.f / survey.f[-1],
@@ -50,6 +51,7 @@ def posed(survey: Survey, asked: Request, f: Array) -> Problem:
         weight=np.ones(len(survey.f)) if weight is None else np.interp(survey.f, f, weight),
         entry_weights=np.maximum(entries, c.LEAST_WEIGHT * entries.max()),
         allowance=aims,
+        loud=loud if aims is not None and passive and loud > c.LOUD else 0.0,
         most=asked.most_poles,
     )
 

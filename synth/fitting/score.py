@@ -24,6 +24,7 @@ class Search:
     rms: float
     ratio: float
     floor: float  # the part of the RMS error that no model changes
+    loud: float
     most: int
     least: int = 0
     strict: bool  # the RMS error must be met, even by poles that follow nothing but noise
@@ -38,7 +39,8 @@ class Search:
     def score(self, quality: Quality, order: int, optimism: float = 1.0) -> float:
         """Each error counts down to its aim, and twice if it is poor. `optimism` scales what was fitted."""
         fitted = max(quality.rms**2 - self.floor**2, 0)
-        rms = max(math.sqrt(quality.rms**2 + (optimism**2 - 1) * fitted), self.rms)
+        power = quality.rms**2 + (optimism**2 - 1) * fitted
+        rms = max(math.sqrt(max(power - c.DISCOUNT * self.loud**2, power / 4)), self.rms)
         ratios = quality.ratios.tolist()  # so few numbers are quicker without NumPy
         outside = [max(ratio * optimism / self.ratio, 1) for ratio in ratios] or [1]
         return (
