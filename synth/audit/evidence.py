@@ -33,7 +33,7 @@ class Evidence:
 
     @cached_property
     def scatter(self) -> Array:
-        """The roughness of each entry, except that a network which reads the same both ways is not that noisy.
+        """The roughness of each entry, unless the network reads more alike both ways than noise would.
 
         Its roughness is then a ragged leak, or echoes that the sweep is too coarse for.
         """

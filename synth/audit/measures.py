@@ -66,9 +66,8 @@ def lumpedness(s: Array) -> Array:
 def _is_through(s: Array) -> bool:
     """A small part in series reflects as much as its transmission changes; a matched line, far less."""
     reflections = abs(np.einsum("kii->ki", s)).max(axis=0)
-    return (
-        bool((reflections < np.minimum(MATCHED, abs(s - s[0]).max(axis=(0, 1)) / 2)).all()) and len(s[0]) > 1
-    )
+    change = abs(s - s[0]).max(axis=(0, 1))
+    return len(s[0]) > 1 and bool((reflections < np.minimum(MATCHED, change / 2)).all())
 
 
 def path_sizes(s: Array) -> Array:

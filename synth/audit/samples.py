@@ -102,10 +102,8 @@ def _impedances(data: Evidence, found: Array) -> Iterator[Check]:
         ("Q", values.real, wanted.real, (counts > 0.5) & reactive, limits.LOSS),
     )
     for name, model, own, applies, limit in kinds:
-        errors, room = (
-            abs(model - own) / (abs(own) + 1e-300),
-            limits.SIGNIFICANT * unsure / (abs(own) + 1e-300),
-        )
+        errors = abs(model - own) / (abs(own) + 1e-300)
+        room = limits.SIGNIFICANT * unsure / (abs(own) + 1e-300)
         lasting = running_mean(np.minimum(errors / (room + 1e-300), 3) ** 2, limits.NEIGHBOURS) > 1
         proven = errors * (applies & (room < 1) & (errors > limit + room) & lasting)
         fixed = applies & (room < limit)

@@ -90,11 +90,9 @@ def _with_delays(problem: Problem, fit: Fit) -> tuple[Rational, Moves, float]:
     rows = np.zeros((len(samples.scale), len(delays), len(fit.rows)))
     free, roots, units = rows != 0, [own.root() for own in fit.solutions], []
     for entry, (own, terms, root) in enumerate(zip(fit.solutions, samples.delayed, roots, strict=True)):
-        at, values, unit = (
-            np.searchsorted(delays, terms.delays),
-            own.coefficients[own.free],
-            np.zeros(len(root)),
-        )
+        at = np.searchsorted(delays, terms.delays)
+        values = own.coefficients[own.free]
+        unit = np.zeros(len(root))
         for combination, matrix in held:
             combination, wanted = combination[np.nonzero(own.free)[1]], problem.rows(matrix[None])[entry, 0]
             normal = solve_triangular(root, combination, lower=True)

@@ -60,24 +60,19 @@ def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progr
         return direct if passes else min((direct, *each), key=lambda either: either.rank)
 
     flight = 0 if asked.delays is False or asked.max_order == 0 else poles_for_delays(survey.s, problem.tol)
-    dear = _too_long(flight, asked) or (flight > c.LARGE and _is_coarse(flight, problem))
-    if (
-        flight > c.LARGE / 2 and np.median(problem.noise) > problem.tol / 3
-    ):  # of so many poles, some chase noise
-        problem = replace(problem, narrowest=c.NARROWEST)
-    best = audited(
-        _with_delays(problem, asked) if asked.delays or (asked.delays is None and dear) else problem
-    )
+    many = _too_long(flight, asked) or (flight > c.LARGE and _is_coarse(flight, problem))
+    if flight > c.LARGE / 2 and np.median(problem.noise) > problem.tol / 3:
+        problem = replace(problem, narrowest=c.NARROWEST)  # or some of so many poles would chase the noise
+    best = audited(_with_delays(problem, asked) if asked.delays or many else problem)
+    remedies = [_poles_alone if many else _delays, _a_tighter_tolerance, _broader_poles]
     # With many ports each candidate takes seconds, and some of the many entries is always a little off.
-    for remedy in _FOR_S if survey.ports > MANY_PORTS else (*_FOR_S, _the_trend_held_at_dc, _more_poles):
+    for remedy in remedies + [_the_trend_held_at_dc, _more_poles] * (survey.ports <= MANY_PORTS):
         if best.audit.failures and (changed := remedy(best, survey, asked)):
             progress(f"trying{remedy.__name__.replace('_', ' ')}")
             poles = best.found.model.poles / (2 * np.pi * survey.f[-1])
+            start = poles if len(poles) and changed.delayed == best.problem.delayed else None
             with suppress(InVain, np.linalg.LinAlgError):
-                other = audited(
-                    changed, poles if len(poles) and changed.delayed == best.problem.delayed else None
-                )
-                best = min(best, other, key=lambda each: each.rank)
+                best = min(best, audited(changed, start), key=lambda each: each.rank)
     return best
 
 
@@ -98,7 +93,7 @@ def _with_delays(problem: Problem, asked: Request) -> Problem:
 def _poles_alone(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     """Delays can be misread, and the poles beside them must be broad."""
     problem = best.problem
-    if asked.delays or not problem.delayed or not best.fails("error", "between samples"):
+    if asked.delays or not best.fails("error", "between samples"):
         return None
     too_long = _too_long(poles_for_delays(survey.s, problem.tol), asked)
     return None if too_long else replace(problem, most=asked.most_poles, delayed=False, narrowest=0.0)
@@ -107,15 +102,12 @@ def _poles_alone(best: Audited, survey: Survey, asked: Request) -> Problem | Non
 def _delays(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     """Poles follow a flight only if there are enough of them, and several samples for each."""
     problem, missed = best.problem, best.audit.topics & {"error", "weak path", "between samples"}
-    if asked.delays is not None or problem.delayed or not missed or asked.max_order == 0:
+    if asked.delays is not None or not missed or asked.max_order == 0:
         return None
     flight = poles_for_delays(survey.s, WEAKEST)
     ran_out = asked.max_order is None and best.found.model.order >= problem.most - 1
-    return (
-        _with_delays(problem, asked)
-        if flight > c.WORTH_A_LINE and (ran_out or _is_coarse(flight, problem))
-        else None
-    )
+    may_help = flight > c.WORTH_A_LINE and (ran_out or _is_coarse(flight, problem))
+    return _with_delays(problem, asked) if may_help else None
 
 
 def _a_tighter_tolerance(best: Audited, survey: Survey, asked: Request) -> Problem | None:
@@ -129,10 +121,9 @@ def _a_tighter_tolerance(best: Audited, survey: Survey, asked: Request) -> Probl
 
 def _broader_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     """A resonance that the samples cannot confirm may be no more than a way to meet one of them."""
-    unconfirmed = any(check.name == "unconfirmed" for check in best.audit.failures)
-    return (
-        replace(best.problem, narrowest=max(3 * best.problem.narrowest, c.NARROWEST)) if unconfirmed else None
-    )
+    if not any(check.name == "unconfirmed" for check in best.audit.failures):
+        return None
+    return replace(best.problem, narrowest=max(3 * best.problem.narrowest, c.NARROWEST))
 
 
 def _the_trend_held_at_dc(best: Audited, survey: Survey, asked: Request) -> Problem | None:
@@ -155,6 +146,3 @@ def _more_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None
     least = max(order, own) + int(np.clip(2 * order, *c.MORE_POLES))
     worth_it = own or problem.ports <= c.FEW_PORTS
     return replace(problem, least=least, most=min(problem.most, least + own)) if worth_it else None
-
-
-_FOR_S = (_poles_alone, _delays, _a_tighter_tolerance, _broader_poles)

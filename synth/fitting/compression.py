@@ -20,9 +20,8 @@ def compressed(samples: Samples, negligible: float) -> Samples:
         return samples
     values, weight = samples.values, samples.weight[0].copy()
     weight[: samples.lead] = weight[samples.lead]
-    sketch = (
-        _sketch(as_real(values), weight.repeat(2)) if len(values) > c.MOST_ENTRIES + c.TAIL_MIXES else None
-    )
+    many = len(values) > c.MOST_ENTRIES + c.TAIL_MIXES
+    sketch = _sketch(as_real(values), weight.repeat(2)) if many else None
     values = values if sketch is None else (sketch @ as_real(values)).view(complex)
     weighted = as_real(values * weight)
     mixes = np.linalg.eigh(weighted @ weighted.T)[1].T[::-1]

@@ -52,9 +52,8 @@ def compromise(trial: Trial) -> Trial | None:
         return None
     low = problem.omega[0] / 3
     slow = -np.geomspace(low, 0.7, int(2 - c.POLES_A_DECADE * np.log10(low)))
-    own = (
-        trial.fit if trial.order <= c.OWN_POLES else settled(pruned(trial.fit, trial.order - c.OWN_POLES), 4)
-    )
+    surplus = trial.order - c.OWN_POLES
+    own = settled(pruned(trial.fit, surplus), 4) if surplus > 0 else trial.fit
     real = own.poles[own.poles.imag == 0]
     apart = abs(np.log(slow[:, None] / real.real)).min(axis=1, initial=1) > 0.5
     poles = arranged(np.concatenate([own.poles, slow[apart], c.ROOM_POLES]))
@@ -63,10 +62,8 @@ def compromise(trial: Trial) -> Trial | None:
     gap, at = problem.gap, np.unique(np.linspace(0, len(problem.omega) - 1, c.LAWSON_SAMPLES).astype(int))
     omega, s = np.append(gap.omega, problem.omega[at]), np.concatenate([gap.s, problem.attainable[at]])
     wanted, _, _, counts = impedances(s)
-    counts = (
-        counts
-        * np.append(np.full(len(gap.omega), 1 / c.AS_IMPEDANCE_AT_DC), lumpedness(problem.s)[at])[:, None]
-    )
+    at_dc = np.full(len(gap.omega), 1 / c.AS_IMPEDANCE_AT_DC)
+    counts = counts * np.append(at_dc, lumpedness(problem.s)[at])[:, None]
     sizes = np.stack([abs(wanted), np.maximum(wanted.real, abs(wanted) / HIGHEST_Q)]) + 1e-30
     aim = _Aim(problem, basis(poles, omega, False), wanted, counts / sizes)
     start = solve(trial.weighting.responses, poles, trial.fit.level).coefficients

@@ -26,9 +26,7 @@ def denominator(fit: Fit, damping: float | None = None) -> Array:
     rows = fit.rows[: fit.order + 1]
     mean = rows[:, : len(fit.samples.omega)].sum(1).real
     if fit.solutions:
-        whole, explained, gradient = (
-            np.sum(part, 0) for part in zip(*(s.moves for s in fit.solutions), strict=True)
-        )
+        whole, explained, gradient = (np.sum([s.moves[k] for s in fit.solutions], 0) for k in range(3))
     else:
         miss = fit.miss[: _responses_that_matter(fit)]
         h = fit.data[: len(miss)] if damping is None else fit.data[: len(miss)] - miss

@@ -131,10 +131,8 @@ def _repairable(aims: Search, trial: Trial) -> Candidate:
         if _cost(aims, latest, trial) < c.FAIR_REPAIR or in_vain or trial.order >= search.most:
             break
         closer = 0.8 * min(1, search.shortfall(trial.quality))
-        rms, ratio = (
-            0.8 * min(search.rms, trial.quality.rms),
-            search.ratio * (closer if search.reached(trial) else 1),
-        )
+        rms = 0.8 * min(search.rms, trial.quality.rms)
+        ratio = search.ratio * (closer if search.reached(trial) else 1)
         search = replace(search, rms=rms, ratio=ratio, least=min(trial.order + 2, search.most))
         guarded = trial.fit.samples.with_guard(min(5 * trial.fit.samples.guard, c.FIRMEST_GUARD))
         trial = trimmed(

@@ -53,11 +53,8 @@ def judged(model: Model, audit: Audit, problem: Problem, asked: Request, comprom
         *words.cautions(audit, causes),
         *(Caution("DC", text) for text in _dc_conflicts(at_dc, problem, survey, asked)),
     ]
-    unknown = (
-        []
-        if problem.gap.held or "DC" in audit.topics
-        else [*words.unknown_dc(survey, bool(problem.gap.wiring))]
-    )
+    told = problem.gap.held or "DC" in audit.topics
+    unknown = () if told else words.unknown_dc(survey, bool(problem.gap.wiring))
     return Verdict(
         rms=audit.rms,
         max_error=audit.max_error,

@@ -149,10 +149,8 @@ def following(problem: Problem, misses: Array, order: int) -> Weighting:
     weight = problem.weight * tol / np.minimum(problem.allowed * ease, most)
     if problem.pooled:
         return replace(plain(problem), weight=weight)
-    cheap = (
-        problem.parameter == "s" and len(weight) <= c.MOST_ENTRIES and len(weight) * order**2 <= c.OWN_WEIGHTS
-    )
-    if cheap or problem.delayed:
+    cheap = len(weight) <= c.MOST_ENTRIES and len(weight) * order**2 <= c.OWN_WEIGHTS
+    if problem.delayed or (cheap and problem.parameter == "s"):
         return Weighting(problem, weight, np.ones(len(weight)))
     # A factor for the entry times one for the frequency keeps one factorisation for all.
     scale = np.exp(np.log(weight).mean(axis=1))

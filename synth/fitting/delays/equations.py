@@ -80,9 +80,7 @@ def _solved(
     # Each term's guards count as samples whose data is that term itself.
     own, weighted = guards.combined(coefficients), values.conj() * density
     sizes = (guard * abs(own) ** 2).sum(0)
-    rest = on.moments(np.array([weighted * values, weighted * miss])) + guards.moments(
-        np.array([sizes, -sizes])
-    )
+    rest = on.moments(weighted * np.array([values, miss])) + guards.moments(np.array([sizes, -sizes]))
     crossed = from_moments(poles, *(moments[:, : len(free)] + guards.moments(guard * own)))[free]
     projected = whitened(root, crossed)
     moves = from_moments(poles, *rest[:, :1])[0], projected.T @ projected, rest[1, 1]
@@ -97,9 +95,8 @@ def _turns(terms: "Terms") -> Array:
 def _root(poles: Array, on: _Rows, density: Array, guards: Array, free: Array, turns: Array) -> Array:
     edges = np.cumsum([0, *free.sum(axis=1)])
     normal = np.zeros((edges[-1], edges[-1]))
-    for some in np.array_split(
-        range(len(turns)), 1 + len(turns) ** 2 // 100
-    ):  # a product of many rows is quicker
+    # Several terms at a time, as a product of many rows is quicker.
+    for some in np.array_split(range(len(turns)), 1 + len(turns) ** 2 // 100):
         moments = on.moments(np.vstack([turns[k].conj() * density * turns[: k + 1] for k in some]))
         for k, own in zip(some, np.split(moments, np.cumsum(some + 1)[:-1], axis=1), strict=True):
             own[:, k] += guards[:, k]

@@ -77,10 +77,8 @@ def profile_of(omega: Array, values: Array, allowed: float) -> Profile:
     wave = np.roll(ifft(values * window, size), zero)
     energy = abs(wave) ** 2 * size / np.sum(window**2)
     if grid[0] < 3 * step:  # a window about DC sees the echoes that loss confines to low frequencies
-        window, carrier = (
-            _kaiser(grid / grid[-1], beta),
-            np.exp(1j * grid[0] * cell * (np.arange(size) - zero)),
-        )
+        window = _kaiser(grid / grid[-1], beta)
+        carrier = np.exp(1j * grid[0] * cell * (np.arange(size) - zero))
         halved = np.minimum(0.5 + grid / step, 1)  # the real part counts a sample at DC twice
         real = (np.roll(ifft(values * window * halved, size), zero) * carrier).real
         wave = 2 * real / carrier

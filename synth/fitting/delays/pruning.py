@@ -30,9 +30,8 @@ def without_idle_terms(fit: Fit, room: Array) -> Fit:
         free, coefficients, *_ = solution = fit.solutions[entry]
         covariance, gone = inverted(solution.root()), np.ones(free.shape, bool)
         covariance = covariance.T @ covariance
-        gone.flat[_needed(covariance, coefficients[free], np.flatnonzero(free), spared, budgets[entry])] = (
-            False
-        )
+        kept = _needed(covariance, coefficients[free], np.flatnonzero(free), spared, budgets[entry])
+        gone.flat[kept] = False
         second = np.pad(gone[:, len(poles) : -1], ((0, 0), (0, len(poles) - pairs)))
         return dict(zip(poles.tolist(), np.stack([gone[:, : len(poles)].T, second.T], 2), strict=True))
 

@@ -71,10 +71,8 @@ def with_terms(samples: Samples, problem: Problem) -> Samples:
     entries = [(i, j) for i in ports for j in ports if i <= j or not problem.reciprocal]
     factors = problem.rows(np.ones((1, problem.ports, problem.ports)))
     units = factors[:, 0] * samples.scale
-    values, most = (
-        samples.values / units[:, None],
-        problem.tol / problem.weight.max() / samples.scale[:, None],
-    )
+    values = samples.values / units[:, None]
+    most = problem.tol / problem.weight.max() / samples.scale[:, None]
     least, allowed = np.minimum(c.FADED * most, c.FADED_SHARE * abs(values).max(axis=1, keepdims=True)), most
     if problem.allowance is not None:
         allowed = np.maximum(problem.allowed / (1 if problem.pooled else factors), least).clip(max=most)
