@@ -17,8 +17,10 @@ STRETCHES = 16  # scatter is estimated in up to 48 stretches of the band, and se
 
 # Found by experiment, on computed ladders whose true response is known, and on the corpus.
 SHARP = 2.0  # a pole's damping in steps of the sweep, above which the samples always fix it
+HIDDEN = 0.1  # and below which they see only its skirts
 SPREAD = 2.0  # the worst error between samples, over its linear estimate; 0.4 to 2.5 was seen
 WITH_DELAYS = 2.0  # and so much more with delays, which the estimate takes as right
 QUIET = 1e-3  # a continuation to DC takes one sample for each multiple of this in the scatter
+NARROW_BAND = 4  # its top over its bottom; at 3, one trend in twenty ended at the wrong DC
 CALIBRATION = 0.02  # in S: a term that is fainter at the first sample may be an error of calibration
 LINE_STEP, FEW_SAMPLES = 0.3, 20  # a first step in S that only a line makes, unless the samples are so few

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.audit.checks import Audit, Check
 from synth.audit.evidence import evidence_of
-from synth.audit.limits import DC_ERROR
+from synth.audit.limits import DC_ERROR, NARROW_BAND
 from synth.data.dc_words import too_far
 from synth.data.diagnosis import sweep_findings, wild_finding
 from synth.data.survey import Survey
@@ -52,6 +52,9 @@ def unknown_dc(survey: Survey, follows_trend: bool = True) -> Iterator[Caution]:
     if survey.trend is None or not follows_trend:
         cause = too_far(survey.f[0]) if survey.trend is None else "the trend towards DC was not used"
         yield Caution("DC", f"{cause}, so the model is a guess there; {STATE_DC}")
+    elif survey.f[-1] < NARROW_BAND * survey.f[0]:
+        hidden = f"a resonance could hide below {_hertz(survey.f[0])}, as the band is under two octaves"
+        yield Caution("DC", f"{hidden}; {STATE_DC}")
     elif survey.trend.path_doubt > DC_ERROR:
         unsure = f"leaves DC unsure by {survey.trend.path_doubt:.1g} in S"
         yield Caution("DC", f"the trend below {_hertz(survey.f[0])} {unsure}; {STATE_DC}")
@@ -77,7 +80,7 @@ def described(check: Check, audit: Audit) -> str:
         case "unconfirmed":
             return f"the samples are too far apart to fix the model {at}: S may be off by {size:.1g}; {finer}"
         case "skirts":
-            return f"the data shows the skirts of a narrow resonance {at}, of about {size:.1g} in S; {finer}"
+            return f"the data shows the skirts of a narrow resonance {at}, of up to {size:.1g} in S; {finer}"
         case "strays":
             return f"S strays by {size:.2g} from the curve through the samples, between two of them {at}"
         case "DC point":

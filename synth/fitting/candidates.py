@@ -123,7 +123,8 @@ def _broader_poles(best: Audited, survey: Survey, asked: Request) -> Problem | N
     """A resonance that the samples cannot confirm may be no more than a way to meet one of them."""
     if not any(check.name == "unconfirmed" for check in best.audit.failures):
         return None
-    return replace(best.problem, narrowest=max(3 * best.problem.narrowest, c.NARROWEST))
+    most = min(best.problem.most, best.found.model.order)  # more would mimic the skirts of a true one
+    return replace(best.problem, most=most, narrowest=max(3 * best.problem.narrowest, c.NARROWEST))
 
 
 def _the_trend_held_at_dc(best: Audited, survey: Survey, asked: Request) -> Problem | None:

@@ -69,11 +69,12 @@ def _without_idle_poles(
 ) -> Trial:
     """Drop poles in ever smaller groups, down to a few percent, while the smaller trial `will_do`."""
     least, count = search.least, step(trial.order) // 4 * 2
-    while count >= (max(2, trial.order // 24 * 2) if trial.order > c.FEW else 1):
+    while count >= (
+        max(2, trial.order // (32 if search.reached(trial) else 24) * 2) if trial.order > c.FEW else 1
+    ):
         if trial.order - count >= least:
             smaller = trial.moved(pruned(trial.fit, count))
-            near = search.shortfall(smaller.quality) < c.FAR * max(search.shortfall(trial.quality), 1)
-            if near and not will_do(search, smaller, trial):
+            if not will_do(search, smaller, trial):
                 smaller = _recovered(search, smaller, trial)
             if will_do(search, smaller, trial):
                 trial = smaller

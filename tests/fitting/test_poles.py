@@ -1,49 +1,39 @@
 """What is kept of a resonance that lies between two samples."""
 
-from dataclasses import fields
-
 import numpy as np
 import pytest
 
-from synth.data.survey import surveyed
-from synth.fitting.least_squares import solve
-from synth.fitting.poles import without_unseen
-from synth.fitting.posing import posed
-from synth.fitting.request import Request
-from synth.fitting.weighting import plain
-from synth.rational import arranged, basis
+import synth
 
-from support.networks import noise
+from support.networks import network, noise
 
+pytestmark = pytest.mark.filterwarnings("ignore::synth.SynthWarning")
 F, CENTRE, NOISE = np.linspace(0.01, 1, 100), 0.403, 1e-4
-ASKED = Request(
-    **{field.name: None for field in fields(Request)} | {"parameter": "s", "dc": "free", "tol": 1e-3}
-)
 
 
-def fit_with_a_narrow_pole(skirt, size):
-    """A lag, and a resonance 1e-7 wide that moves its nearest sample by `skirt`."""
-    pole, residue = -1e-7 + 1j * CENTRE, skirt * (CENTRE - 0.4)
-    s = 0.5 / (1 + 2j * F) + residue / (1j * F - pole) + residue / (1j * F - pole.conjugate())
-    s = s[:, None, None] + noise((len(F), 1, 1), size, 0)
-    survey = surveyed(F, s, np.array([50.0]))
-    samples = plain(posed(survey, ASKED, F)).responses
-    return solve(samples, arranged(np.array([pole, -0.5])), 1e-16)
+def lag(f):
+    return 0.5 / (1 + 2j * f)
 
 
-def test_a_resonance_that_no_sample_feels_goes():
-    assert without_unseen(fit_with_a_narrow_pole(NOISE, NOISE)).order == 1
+def fitted(skirt, size, seed=0, damping=1e-7):
+    """A lag, and a narrow resonance that moves its nearest sample by `skirt`."""
+    pole, residue = -damping + 1j * CENTRE, -skirt * (CENTRE - 0.4)
+    s = lag(F) + residue / (1j * F - pole) + residue / (1j * F - pole.conjugate())
+    return synth.fit(network(F * 1e9, s[:, None, None] + noise((len(F), 1, 1), size, seed)))
 
 
-def test_faint_skirts_do_not_make_a_tall_peak():
-    before = fit_with_a_narrow_pole(7 * NOISE, NOISE)
-    after = without_unseen(before)
-    peak = after.coefficients @ basis(after.poles, np.array([CENTRE]), False)
-    assert after.order == 3
-    assert peak.item() == pytest.approx(0.5 / (1 + 2j * CENTRE), abs=100 * NOISE)
-    assert after.level < 1.05 * before.level
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("skirt", [1, 7, 30])
+def test_faint_skirts_make_no_tall_peak_in_silence(skirt, seed):
+    model = fitted(skirt * NOISE, NOISE, seed)
+    f = np.r_[np.linspace(0.39, 0.42, 301), abs(model.poles.imag).clip(1e9, 6e9) / (2e9 * np.pi)]
+    told = "between samples" in {caution.topic for caution in model.origin.cautions}
+    assert told or abs(model.s(f * 1e9)[:, 0, 0] - lag(f)).max() < 0.02
 
 
-def test_exact_data_keeps_its_narrow_resonance():
-    fit = fit_with_a_narrow_pole(7 * NOISE, 0)
-    assert without_unseen(fit).poles == pytest.approx(fit.poles, abs=1e-12)
+@pytest.mark.parametrize("size", [0, 1e-6, 1e-5])
+@pytest.mark.parametrize("damping", [1e-5, 3e-5, 2e-4])
+def test_a_hidden_resonance_with_clear_skirts_is_kept_or_told(damping, size):
+    model = fitted(0.2 * damping / (CENTRE - 0.4), size, damping=damping)
+    told = "between samples" in {caution.topic for caution in model.origin.cautions}
+    assert told or model.s([CENTRE * 1e9]).item() == pytest.approx(lag(CENTRE) - 0.2, abs=0.02)
