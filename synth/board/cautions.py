@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 
 from synth.board.modes import guide_width
-from synth.board.parasitics import is_between_steps
 from synth.board.plan import Joint, Plan, medium_of
 from synth.board.shapes import Body
+from synth.board.stretches import Stretch, stretches_of
+from synth.lines.microstrip import above_air, thin_strip
 from synth.lines.substrate import C0
 from synth.units import format_quantity
 
@@ -29,17 +30,14 @@ def cautions(plan: Plan, top: float) -> Iterator[str]:
             steep = f"block {index + 1} flares by {flare:.0f}° a side, and its model holds to {_STEEPEST}°"
             yield f"{steep}; check it with --full-wave"
     limits = [(_limit(joint), n) for n, joint in enumerate(plan.joints) if joint and not joint.is_seamless]
+    limits += [(_resonance_across(s), s.bodies.start) for s in stretches_of(plan) if s.is_patch]
     if limits and min(limits)[0] < top:
         limit, n = min(limits)
         above = f"is too large for its model above {format_quantity(limit, 'Hz', 2)}"
         yield f"the junction {plan.place(n)} {above}; check it with --full-wave"
-    for n, body in enumerate(plan.bodies):
-        before, after = plan.joints[n : n + 2]
-        if not (body and before and after) or before.is_seamless or after.is_seamless:
-            continue
-        if body.length < before.slab.thickness and not is_between_steps(before, body, after):
-            short = f"block {plan.path[n] + 1} is shorter than the board is thick"
-            yield f"{short}, and its two junctions share a field; check it with --full-wave"
+    for n in _crowded(plan):
+        short = f"block {plan.path[n] + 1} is shorter than the board is thick"
+        yield f"{short}, and its two junctions share a field; check it with --full-wave"
 
 
 def stranded_vias(plan: Plan) -> Iterator[str]:
@@ -52,8 +50,33 @@ def stranded_vias(plan: Plan) -> Iterator[str]:
                 yield f"the via of block {index + 1} would meet {meets}; use a short_stub to reach the ground"
 
 
+def _crowded(plan: Plan) -> list[int]:
+    """The first body of each piece of copper whose two junctions are close, and are not solved together."""
+    spans = [
+        (s.bodies.start, s.length, s.before, s.after) for s in stretches_of(plan) if not s.is_between_steps
+    ]
+    for n, body in enumerate(plan.bodies):
+        if body and not body.is_plain:
+            spans.append((n, body.length, plan.joints[n], plan.joints[n + 1]))
+    return sorted(
+        n
+        for n, length, before, after in spans
+        if before
+        and after
+        and not (before.is_seamless or after.is_seamless)
+        and length < before.slab.thickness
+    )
+
+
 def _flare(body: Body) -> float:
     return math.degrees(math.atan2(abs(body.faces[0].width - body.faces[-1].width) / 2, body.length))
+
+
+def _resonance_across(patch: Stretch) -> float:
+    """Where each half of a patch is a stub of a quarter wave. From there on, it leaks through the air."""
+    face = patch.face
+    eps = thin_strip(patch.length / face.height, above_air(face.slab.er)).eps_eff
+    return C0 / math.sqrt(eps) / (2 * (face.width + face.height))
 
 
 def _limit(joint: Joint) -> float:

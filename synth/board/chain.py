@@ -1,5 +1,6 @@
 """The blocks of a plan with the parasitics of its joints."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -10,16 +11,19 @@ import numpy as np
 from synth.arrays import Array
 from synth.board.modes import Patch, stub_inductances, stub_turns
 from synth.board.parasitics import Parasitics
-from synth.board.plan import Joint, Plan
+from synth.board.plan import Joint, Plan, medium_of
 from synth.board.runs import LEFT, NETS, RIGHT, SPARE_STUBS, SPARES, STUBS
 from synth.board.shapes import Face, spare_ends, strip_line, upright
+from synth.board.stretches import Stretch, stretches_of
 from synth.components.block import Block, Cascade, Grounded, Load, quietly
 from synth.components.coupled import Coupled
 from synth.components.sections import OpenStub, Section, ShortStub
 from synth.lines.line import wave
-from synth.lines.substrate import C0
+from synth.lines.substrate import C0, Substrate
 from synth.network.multiport import behind, terminate, with_series, with_shunt
 from synth.network.twoport import Scattering, join, travel
+
+_LONG = 90  # in heights: a wider strip has the same open end and the same speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +34,7 @@ class Placed(Block):
     parts: tuple[Block, ...]
 
     def _scattering(self, f: Array, z0: float) -> Scattering:
-        if not self.parts:  # the second stub of a cross, which is in the first one's joint
+        if not self.parts:  # the second stub of a cross, or the rest of a patch: the first block has it
             return Scattering(*np.outer([0j, 1, 1, 0], np.ones(len(f))))
         return reduce(join, (part._scattering(f, z0) for part in self.parts))
 
@@ -105,13 +109,23 @@ def cascade_of(plan: Plan, rows: Array) -> Cascade:
         block, turned = upright(plan.blocks[index])
         if body and isinstance(block, Coupled):
             parts[index] = [_coupled(block, turned, body.faces, values[n : n + 2])]
-        elif body and isinstance(block, Section) and not body.faces[0].aperture:
-            parts[index] = [_patch(block, body.faces[0], *plan.joints[n : n + 2])]
-    for n, joint in enumerate(plan.joints):
-        if joint is None:
-            continue
+    joints = {
+        n: _joint(joint, values[n], [upright(plan.blocks[index])[0] for index in plan.stubs_at(n)])
+        for n, joint in enumerate(plan.joints)
+        if joint
+    }
+    for stretch in stretches_of(plan):
+        first, *others = (plan.path[n] for n in stretch.bodies)
+        feeds = _narrower_neighbours(stretch)
+        if any(feeds) and not stretch.face.aperture:
+            # The capacitance of a step lies along the wide strip's end, so it is inside the patch.
+            row = (joints.pop(stretch.bodies.start) if feeds[0] else []) + parts[first]
+            for n, index in zip(stretch.bodies[1:], others, strict=True):
+                row, parts[index] = row + joints.pop(n) + parts[index], []
+            row += joints.pop(stretch.bodies.stop) if feeds[1] else []
+            parts[first] = [_patch(row, stretch, feeds, medium_of(plan.blocks[first]).substrate)]
+    for n, made in joints.items():
         stubs = plan.stubs_at(n)
-        made = _joint(joint, values[n], [upright(plan.blocks[index])[0] for index in stubs])
         for index in stubs:
             parts[index] = made if index == stubs[0] else []
         if not stubs and n:
@@ -144,12 +158,20 @@ def _joint(joint: Joint, values: Parasitics, stubs: list[Any]) -> list[Block]:
     return [half, replace(node, stubs=ended, modes=modes), half]
 
 
-def _patch(section: Section, face: Face, before: Joint | None, after: Joint | None) -> Block:
-    left = before.left.width if before and not before.stubs else face.width
-    right = after.right.width if after and not after.stubs else face.width
-    return (
-        Patch(section, face.width, face.height, (left, right)) if min(left, right) < face.width else section
-    )
+def _narrower_neighbours(stretch: Stretch) -> tuple[float, float]:
+    """The width of the strip at each end of `stretch`, where that is a step down; or else 0."""
+    before, after = stretch.before, stretch.after
+    left = before.left.width if before and not before.stubs and before.left.width < before.width else 0.0
+    right = after.right.width if after and not after.stubs and after.right.width < after.width else 0.0
+    return left, right
+
+
+def _patch(row: list[Block], stretch: Stretch, feeds: tuple[float, float], board: Substrate) -> Patch:
+    face = stretch.face
+    length = stretch.length if stretch.before and stretch.after else math.inf
+    with quietly():
+        across = strip_line(face, board, float(np.clip(length, face.height / 10, _LONG * face.height)))
+        return Patch(tuple(row), strip_line(face, board, face.width), across, length, feeds)
 
 
 def _ended(stub: Any, values: Parasitics, terminal: int) -> _Ended:

@@ -5,19 +5,22 @@ stub drives the guide's transverse modes, which are an inductance until they nea
 solution holds their value at 0 Hz, so only the change from that is added here.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from synth.arrays import Array
-from synth.components.block import Block
-from synth.components.sections import Section
-from synth.lines.substrate import ETA0, MU0
-from synth.network.multiport import behind
-from synth.network.twoport import Scattering
+from synth.components.block import Block, quietly
+from synth.components.media import BuriedLine
+from synth.components.sections import open_end
+from synth.lines import Microstrip
+from synth.lines.substrate import C0, ETA0, MU0
+from synth.network.multiport import behind, with_shunt
+from synth.network.twoport import Scattering, join
 
 _ORDERS = np.arange(1, 7)[:, None]  # a mode's change falls as the cube of its order, or faster
+_ENDLESS = 1e3  # in widths: a strip so long that no mode reaches its other end
 
 
 @lru_cache(maxsize=256)
@@ -28,26 +31,50 @@ def guide_width(width: float, height: float) -> float:
     return float(ETA0 * height / hammerstad_zl(width / height))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Patch(Block):
-    """A line of `width` that is fed at the middle of its ends by strips whose widths are `feeds`."""
+    """A `length` of `line` that narrower strips feed at the middle of its ends. `row` is it and its steps.
 
-    section: Section
-    width: float
-    height: float
+    `feeds` has their widths, or 0 for no step. The transverse modes are those of a rectangular cavity, as
+    in Okoshi's planar circuits, with a fringe on all four sides: seen from the side, it is the line `across`.
+    So a patch that is much wider than long becomes the pair of open stubs that it is.
+    """
+
+    row: tuple[Block, ...]
+    line: Microstrip | BuriedLine
+    across: Microstrip | BuriedLine
+    length: float
     feeds: tuple[float, float]
 
     def _scattering(self, f: Array, z0: float) -> Scattering:
-        guide, orders = guide_width(self.width, self.height), 2 * _ORDERS
-        shares = np.minimum([guide_width(feed, self.height) / guide for feed in self.feeds], 1)
-        drives = np.sinc(orders * shares / 2)
-        decay = _decay(orders, guide, self.section.line.gamma(f).imag)
-        echo = np.exp(-decay * self.section.length)
-        own, mutual = (_change(top / (decay * (1 - echo**2))) for top in (1 + echo**2, 2 * echo))
-        first, second = drives.T
-        entries = [first**2 @ own, *[(first * second) @ mutual] * 2, second**2 @ own]
-        z = np.reshape(entries, (2, 2, -1)) * (4j * np.pi * f * MU0 * self.height / guide / z0)
-        return Scattering(*behind(np.reshape(self.section._scattering(f, z0), (2, 2, -1)), z).reshape(4, -1))
+        height, orders = self.line.substrate.height, 2 * _ORDERS
+        with quietly():
+            guide, beta = self.line.width + 2 * open_end(self.across), self.across.gamma(f).imag
+        shares = [min(guide_width(feed, height) / guide, 1) if feed else 1 for feed in self.feeds]
+        first, second = np.sinc(orders * np.array(shares) / 2).T
+        decay = _decay(orders, guide, beta)
+        length = min(self.length, _ENDLESS * guide)
+        fringe = (guide_width(self.across.width, height) - self.across.width) / 2
+        # A mode's Green's function between the two steps, each of which is a fringe inside a magnetic wall.
+        inner, outer = np.exp(-decay * length), np.exp(-2 * decay * fringe)
+        scale = (1 + outer) / (2 * decay * (1 - (inner * outer) ** 2))
+        own, mutual = scale * (1 + inner**2 * outer), scale * inner * (1 + outer)
+        between = (first * second) @ mutual
+        # The static solution has the inductance of a current that passes, but not that of one which stays to
+        # charge the patch. That one is common to all four entries.
+        z11, z22 = (drive**2 @ _change(own) + between[0] for drive in (first, second))
+        z = np.array([[z11, between[1:]], [between[1:], z22]]) * (4j * np.pi * f * MU0 * height / guide / z0)
+        s = reduce(join, (part._scattering(f, z0) for part in self.row))
+        # Where a feed covers the fringe, the static solution counts the charge as the feed's own.
+        covered = np.diag([self._capacitance(feed) * fringe if feed else 0.0 for feed in self.feeds]) * z0
+        inside = with_shunt(np.reshape(s, (2, 2, -1)), covered, 2j * np.pi * f)
+        return Scattering(*with_shunt(behind(inside, z), -covered, 2j * np.pi * f).reshape(4, -1))
+
+    def _capacitance(self, width: float) -> float:
+        """That of a metre of a strip on this layer."""
+        with quietly():
+            line = replace(self.line, width=width)
+            return float(np.sqrt(line.eps_eff()) / line.z0()) / C0
 
 
 def stub_inductances(width: float, stubs: list[float], height: float, beta: Array) -> Array:

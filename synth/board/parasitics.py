@@ -8,8 +8,8 @@ import numpy as np
 from synth.arrays import Array
 from synth.board.plan import Joint, Plan
 from synth.board.runs import LEFT, NETS, RIGHT, SPARES, Run, Trace
-from synth.board.shapes import Body
 from synth.board.statics import excess
+from synth.board.stretches import Stretch, stretches_of
 from synth.lines.substrate import MU0
 
 _COUNT, _NETS = len(NETS), max(NETS) + 1
@@ -34,21 +34,15 @@ def parasitics_of(plan: Plan) -> Array:
     """Solve every joint. Two steps that are close share a field, so they are also solved together."""
     rows = np.zeros((len(plan.joints), _NETS**2 + _COUNT**2 + 2 * _COUNT))
     for row, joint in zip(rows, plan.joints, strict=True):
-        if joint:
+        if joint and not (joint.is_seamless and joint.left == joint.right):
             _solve(joint, Parasitics.of(row))
-    for n, body in enumerate(plan.bodies):
-        before, after = plan.joints[n : n + 2]
-        if body and before and after and is_between_steps(before, body, after):
-            capacitance, inductance = _interplay(before, body, after)
-            for step in map(Parasitics.of, rows[n : n + 2]):
-                step.capacitance[0, 0] += capacitance / 2
-                step.inductance[:] += inductance / 2
+    for stretch in stretches_of(plan):
+        if stretch.is_between_steps:
+            capacitance, inductance = _interplay(stretch)
+            for n in (stretch.bodies.start, stretch.bodies.stop):
+                Parasitics.of(rows[n]).capacitance[0, 0] += capacitance / 2
+                Parasitics.of(rows[n]).inductance[:] += inductance / 2
     return rows
-
-
-def is_between_steps(before: Joint, body: Body, after: Joint) -> bool:
-    """Whether `body` is a plain strip with only plain strips at its ends."""
-    return body.is_plain and not (before.stubs or after.stubs or before.left.spare or after.right.spare)
 
 
 def via_inductance(diameter: float, height: float) -> float:
@@ -74,15 +68,17 @@ def _solve(joint: Joint, into: Parasitics) -> None:
             into.vias[terminal] = via_inductance(face.spare.via, face.spare.height)
 
 
-def _interplay(before: Joint, body: Body, after: Joint) -> tuple[float, Array]:
+def _interplay(stretch: Stretch) -> tuple[float, Array]:
     """What two steps add beyond each on its own. It fades out where the line is too long for it to count."""
-    reach = body.faces[0].width + 4 * before.slab.thickness
-    share = min(2 - body.length / reach, 1)
+    assert stretch.before and stretch.after
+    before, after = Joint(stretch.before.left, stretch.face), Joint(stretch.face, stretch.after.right)
+    reach = stretch.face.width + 4 * before.slab.thickness
+    share = min(2 - stretch.length / reach, 1)
     if share <= 0:
         return 0.0, np.zeros((_COUNT, _COUNT))
     first, middle = before.runs
-    last = after.runs[RIGHT]._replace(start=body.length)
-    c, inductance = excess((first, middle._replace(stop=body.length, inner=True), last), before.slab)
+    last = after.runs[RIGHT]._replace(start=stretch.length)
+    c, inductance = excess((first, middle._replace(stop=stretch.length, inner=True), last), before.slab)
     for joint in (before, after):
         own_c, own_inductance = excess(joint.runs, joint.slab)
         c, inductance = c - own_c, inductance - own_inductance

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from synth.arrays import Array
 from synth.circuit import GROUND
 from synth.components.block import Block, Grounded
-from synth.components.media import Medium, require_medium
+from synth.components.media import BuriedLine, Medium, require_medium
 from synth.components.netlist import Piece, ToFit, inner, is_exact, line_elements
 from synth.errors import InputError
 from synth.lines import Microstrip
@@ -63,7 +63,7 @@ class OpenStub(_Length, Grounded):
             raise InputError("fringing is known only for microstrip")
 
     def _impedance(self, f: Array, z0: float) -> tuple[Array, Array]:
-        extension = _open_end(self.line) if self.fringing and isinstance(self.line, Microstrip) else 0
+        extension = open_end(self.line) if self.fringing and isinstance(self.line, Microstrip) else 0
         z, gamma = wave(self.line, f)
         echo = travel(gamma, 2 * (self.length + extension))
         return z / z0 * (1 + echo), 1 - echo
@@ -94,7 +94,8 @@ class PrintedShortStub(ShortStub):
     via: float | None = field(default=None, kw_only=True)
 
 
-def _open_end(line: Microstrip) -> float:
+def open_end(line: Microstrip | BuriedLine) -> float:
+    """The length that the field beyond an open end adds, by Hammerstad's formula."""
     height, eps = line.substrate.height, float(line.eps_eff())
     ratio = line.width / height
     return 0.412 * height * (eps + 0.3) / (eps - 0.258) * (ratio + 0.264) / (ratio + 0.8)

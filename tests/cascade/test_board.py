@@ -38,6 +38,7 @@ def board(*blocks, metal="conductivity = inf", top="version = 2", stop="6GHz"):
     [
         ("open_stub", [0, 3.809e9], 5.333e9, 0.01),
         ("stepped_lowpass", [0, 2.375e9], None, 0.02),
+        ("wide_lowpass", [0, 1.527e9], None, 0.02),
         ("dgs_filter", [2.869e9, 7.406e9], 8.94e9, 0.02),
         ("dgs_filter_no_stubs", [3.179e9, 8.463e9], None, 0.02),
     ],
@@ -47,6 +48,39 @@ def test_a_board_has_the_edges_and_the_zero_that_openems_gave(name, edges, zero,
     band = analysis.pass_bands[0]
     assert [band.lower or 0, band.upper] == approx(edges, rel=within)
     assert zero is None or analysis.zeros[0] == approx(zero, rel=within)
+
+
+def test_wide_blocks_have_the_skirt_that_openems_gave_and_a_warning_where_it_ends():
+    with pytest.warns(SynthWarning, match=r"above (3\.\d|4) GHz"):
+        design = load_design(BOARDS / "wide_lowpass.toml")
+    f = np.linspace(1.7e9, 3e9, 200)
+    loss = -20 * np.log10(abs(design.cascade.s(f)[:, 1, 0]))
+    assert np.interp([20, 30], loss, f) == approx([2.052e9, 2.443e9], rel=0.025)
+
+
+def line(width, length):
+    return f'type = "line", width = "{width}mm", length = "{length}mm"'
+
+
+@pytest.mark.filterwarnings("ignore::synth.SynthWarning")
+@pytest.mark.parametrize("seed", range(6))
+def test_the_same_copper_gives_the_same_answer_however_it_is_cut(seed):
+    random = np.random.default_rng(seed)
+    whole, cut, uneven = [], [], []
+    for width, length in np.exp(random.uniform(np.log([0.3, 0.5]), np.log([12, 8]), (3, 2))):
+        pieces, more = length * random.dirichlet([2] * 3), [[], [], [STUB], [PAIR]][random.integers(4)]
+        whole += [line(width, length), *more]
+        cut += [*(line(width, piece) for piece in pieces), *more]
+        uneven += [*(line(width * (1 + 1e-5 * n), piece) for n, piece in enumerate(pieces)), *more]
+    s = board(*whole).cascade.s(F)
+    assert board(*cut).cascade.s(F) == approx(s, abs=1e-6)
+    assert board(*uneven).cascade.s(F) == approx(s, abs=5e-3)
+
+
+def test_a_short_wide_block_is_a_pair_of_stubs():
+    narrow, stub = line(0.5, 4), 'type = "open_stub", width = "1mm", length = "4.75mm"'
+    block, cross = (board(narrow, *middle, narrow).cascade.s(F) for middle in ([line(10, 1)], [stub] * 2))
+    assert block == approx(cross, abs=0.04)
 
 
 @pytest.mark.parametrize(("u", "er"), [(0.3, 2.2), (1, 4.4), (3, 10.2)])
