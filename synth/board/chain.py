@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from synth.arrays import Array
+from synth.board.comb import junctions_of
 from synth.board.modes import Patch, stub_inductances, stub_turns
 from synth.board.parasitics import Parasitics
 from synth.board.plan import Joint, Plan, medium_of
@@ -16,6 +17,7 @@ from synth.board.runs import LEFT, NETS, RIGHT, SPARE_STUBS, SPARES, STUBS
 from synth.board.shapes import Face, spare_ends, strip_line, upright
 from synth.board.stretches import Stretch, stretches_of
 from synth.components.block import Block, Cascade, Grounded, Load, quietly
+from synth.components.comb import Comb
 from synth.components.coupled import Coupled
 from synth.components.sections import OpenStub, Section, ShortStub
 from synth.lines.line import wave
@@ -109,6 +111,9 @@ def cascade_of(plan: Plan, rows: Array) -> Cascade:
         block, turned = upright(plan.blocks[index])
         if body and isinstance(block, Coupled):
             parts[index] = [_coupled(block, turned, body.faces, values[n : n + 2])]
+        elif body and isinstance(block, Comb):
+            comb = replace(block, junctions=junctions_of(block, body.faces[0]))
+            parts[index] = [comb.reversed() if turned else comb]
     joints = {
         n: _joint(joint, values[n], [upright(plan.blocks[index])[0] for index in plan.stubs_at(n)])
         for n, joint in enumerate(plan.joints)

@@ -8,6 +8,7 @@ import numpy as np
 from synth.arrays import Array
 from synth.board.plan import Joint, Plan
 from synth.board.runs import LEFT, NETS, RIGHT, SPARES, Run, Trace
+from synth.board.shapes import Stub
 from synth.board.statics import excess
 from synth.board.stretches import Stretch, stretches_of
 from synth.lines.substrate import MU0
@@ -52,6 +53,13 @@ def via_inductance(diameter: float, height: float) -> float:
     return MU0 / (2 * math.pi) * (height * math.log((height + slant) / radius) + 1.5 * (radius - slant))
 
 
+def open_end_capacitance(stub: Stub, finer: float = _FINER_END) -> float:
+    """That of the end of an endless strip like `stub`, on a grid that is `finer` than a joint's."""
+    slot = (-stub.aperture / 2, stub.aperture / 2) if stub.aperture else None
+    alone = Run(0, 0.0, -math.inf, (Trace(-stub.width / 2, stub.width / 2, stub.height, LEFT),), slot)
+    return float(excess((alone,), stub.slab, finer)[0][0, 0])
+
+
 def _solve(joint: Joint, into: Parasitics) -> None:
     into.capacitance[:], into.inductance[:] = excess(joint.runs, joint.slab)
     for terminal, stub in joint.all_stubs.items():
@@ -59,10 +67,8 @@ def _solve(joint: Joint, into: Parasitics) -> None:
             into.vias[terminal] = via_inductance(stub.via, stub.height)
             continue
         # The joint was solved with the whole stub, as a short one needs. The end's share moves there.
-        slot = (-stub.aperture / 2, stub.aperture / 2) if stub.aperture else None
-        alone = Run(0, 0.0, -math.inf, (Trace(-stub.width / 2, stub.width / 2, stub.height, LEFT),), slot)
-        into.capacitance[NETS[terminal], NETS[terminal]] -= excess((alone,), joint.slab)[0][0, 0]
-        into.open_ends[terminal] = excess((alone,), joint.slab, _FINER_END)[0][0, 0]
+        into.capacitance[NETS[terminal], NETS[terminal]] -= open_end_capacitance(stub, 1.0)
+        into.open_ends[terminal] = open_end_capacitance(stub)
     for terminal, face in zip(SPARES, (joint.left, joint.right), strict=True):
         if face.spare and face.spare.via:
             into.vias[terminal] = via_inductance(face.spare.via, face.spare.height)

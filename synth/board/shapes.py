@@ -3,8 +3,9 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from synth.board.runs import Slab
+from synth.board.runs import Box, Slab
 from synth.components.block import Block, Reversed, quietly
+from synth.components.comb import Comb
 from synth.components.coupled import Coupled
 from synth.components.media import BuriedLine
 from synth.components.sections import PrintedOpenStub, PrintedShortStub, Section
@@ -49,16 +50,21 @@ class Face(NamedTuple):
 
 
 class Body(NamedTuple):
-    """A block in the path, by its faces at equal steps from end to end. It moves the path by `shift` in y."""
+    """A block in the path, by its faces at equal steps from end to end. It moves the path by `shift` in y.
+
+    Copper that is more than a strip between those faces is in `boxes`, with `vias` as x, y and diameter.
+    """
 
     faces: tuple[Face, ...]
     length: float
     shift: float = 0.0
+    boxes: tuple[Box, ...] = ()
+    vias: tuple[tuple[float, float, float], ...] = ()
 
     @property
     def is_plain(self) -> bool:
         """Whether it is one uniform strip."""
-        return self.faces[0] == self.faces[-1] and self.faces[0].spare is None
+        return self.faces[0] == self.faces[-1] and self.faces[0].spare is None and not self.boxes
 
 
 def upright(block: Block) -> tuple[Block, bool]:
@@ -81,6 +87,8 @@ def shape_of(block: Block) -> Body | Stub | None:
         shape = Body(tuple(faces[:: -1 if turned else 1]), block.length)
     elif isinstance(block, Coupled) and block.output != "coupled":
         shape = _pair(block, turned)
+    elif isinstance(block, Comb) and (face := _face(block.line)):
+        shape = _comb(block, face, turned)
     if shape and not shape.length:
         raise InputError("on a board, the length must be above 0")
     return shape
@@ -124,6 +132,33 @@ def _stub(block: object) -> Stub | None:
         if not 0 < via <= face.width:
             raise InputError("the via's diameter must be above 0, and no more than the stub's width")
     return Stub(face.width, block.length, face.height, face.slab, face.aperture, block.side, via)
+
+
+def _comb(comb: Comb, face: Face, turned: bool) -> Body:
+    """The path enters at y = 0. A comb that is turned round is its mirror image."""
+    half, arms, (entry, way_out) = face.width / 2, comb.arms, comb.taps[:: -1 if turned else 1]
+    length = arms[0][1] + arms[-1][1]
+
+    def place(x: float, y: float) -> tuple[float, float]:
+        return length - x if turned else x, y - entry
+
+    def box(left: float, right: float, start: float, stop: float) -> Box:
+        x, y = zip(place(left, start), place(right, stop), strict=True)
+        return (min(x), max(x)), (min(y), max(y))
+
+    leads = (0.0, arms[0][1] - half), (arms[-1][1] + half, length)
+    boxes = [box(*along, y - half, y + half) for along, y in zip(leads, comb.taps, strict=True)]
+    vias = []
+    for n, own in enumerate(comb.lengths):
+        foot, way = (comb.span, -1) if n % 2 else (0.0, 1)
+        centres = [x for resonator, x in arms if resonator == n]
+        beyond = face.width if comb.spacing else half
+        boxes += [box(x - half, x + half, foot - way * beyond, foot + way * own) for x in centres]
+        if comb.via:
+            vias.append((*place(centres[0], foot), comb.via))
+        else:
+            boxes.append(box(centres[0] + half, centres[1] - half, foot - way * beyond, foot))
+    return Body((face, face), length, way_out - entry, tuple(boxes), tuple(vias))
 
 
 def spare_ends(block: Coupled, turned: bool) -> tuple[str, str]:

@@ -51,7 +51,7 @@ def excess(runs: tuple[Run, ...], slab: Slab, finer: float = 1.0) -> tuple[Array
         c, l = _uniform(run, grid.axes[1 - run.axis].lines, slab.er)  # noqa: E741
         terminals = [trace.terminal for trace in run.traces]
         nets = [NETS[terminal] for terminal in terminals]
-        capacitance[np.ix_(nets, nets)] -= c * length
+        np.subtract.at(capacitance, np.ix_(nets, nets), c * length)  # two strips may be of one net
         for index, terminal in enumerate(terminals):
             counted[:, NETS[terminal]] += grid.of(run, index, kept)
             if not run.inner:

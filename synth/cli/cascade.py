@@ -64,7 +64,7 @@ def command(
         list[Path] | None,
         typer.Option(
             "--layout",
-            help="Write the copper as .dxf, .gbr (Gerber) or .svg; may repeat.",
+            help="Write the copper as .dxf, .gbr (Gerber), .kicad_mod or .svg; may repeat.",
             rich_help_panel=_BOARD,
         ),
     ] = None,
@@ -175,12 +175,15 @@ def command(
         files[output] = _touchstone(network, output, tuned_path or path, "openEMS" if solved else "rf-synth")
         fields += [("touchstone", str(output))]
     write_files(files, inputs)
+    removed = _removed_leftovers(design, layouts, [*inputs, *files])
 
     if as_json:
         written = {"output": output and str(output), "tuned": tuned_path and str(tuned_path)}
         show_json(result | written | {"layout": [*map(str, drawn)]})
     else:
-        show_fields(fields + [("layout", str(each)) for each in drawn] + pictures.fields)
+        fields += [("layout", str(each)) for each in drawn]
+        fields += [("removed", f"{each}, which was of an earlier board") for each in removed]
+        show_fields(fields + pictures.fields)
         if netlist:
             show_branches(netlist.circuit)
     if poor or not all(outcome.met for outcome in (solved.outcomes if solved else outcomes)):
@@ -233,6 +236,15 @@ def _layout_files(design: "Design", paths: list[Path]) -> dict[Path, str | bytes
     from synth.layout.writing import layout_files
 
     return {name: text for path in paths for name, text in layout_files(layout_of(design), path).items()}
+
+
+def _removed_leftovers(design: "Design", paths: list[Path], kept: list[Path]) -> list[Path]:
+    if not paths:
+        return []
+    from synth.layout.board import layout_of
+    from synth.layout.writing import remove_leftovers
+
+    return [each for path in paths for each in remove_leftovers(layout_of(design), path, kept)]
 
 
 def _tuned(design: "Design", seed: int) -> "Design":

@@ -7,25 +7,16 @@ from typing import NamedTuple
 
 from synth.board.cautions import NO_COPPER, stranded_vias
 from synth.board.plan import Joint, Plan, medium_of, plan_of
-from synth.board.runs import Box, Slab
+from synth.board.runs import Slab
 from synth.board.shapes import Body, feed, spare_ends, upright
 from synth.cascade import Coupled, Design
 from synth.errors import InputError
 from synth.files import FilePath, write_files
-from synth.layout.shapes import Layout, Polygon, Via
-from synth.layout.writing import layout_files
+from synth.layout.shapes import Layout, Polygon, Port, Via, extent, rectangle
+from synth.layout.writing import layout_files, remove_leftovers
 from synth.lines import Substrate
 
 _MARGIN = 5  # in thicknesses of the board: the ground around the copper, and the length of a feed
-
-
-class Port(NamedTuple):
-    """Where a feed line of `width` meets the chain."""
-
-    x: float
-    y: float
-    width: float
-    layer: str
 
 
 @dataclass(frozen=True)
@@ -33,9 +24,12 @@ class Board:
     """A design's copper without its feed lines, with what a field solver must know besides."""
 
     chain: Layout
-    ports: tuple[Port, Port]
     slab: Slab
     substrate: Substrate
+
+    @property
+    def ports(self) -> tuple[Port, ...]:
+        return self.chain.ports
 
     def height(self, layer: str) -> float:
         return self.slab.thickness / (1 if layer == "top" else 2)
@@ -63,12 +57,15 @@ def layout_of(design: Design) -> Layout:
 
 
 def save_layout(design: Design, path: FilePath) -> list[Path]:
-    """Write the board of a version 2 design as .dxf, .svg or .gbr, and return the names of the files.
+    """Write the board of a version 2 design as .dxf, .svg, .gbr or .kicad_mod; return the files' names.
 
-    Gerber has a file for each layer: the top copper at `path`, and the rest beside it.
+    Gerber has a file for each layer: the top copper at `path`, and the rest beside it. A file of an
+    earlier set there is removed if this board has no such layer.
     """
-    files = layout_files(layout_of(design), Path(path))
+    layout = layout_of(design)
+    files = layout_files(layout, Path(path))
     write_files(files, design.inputs)
+    remove_leftovers(layout, Path(path), design.inputs)
     return list(files)
 
 
@@ -90,14 +87,15 @@ def board_of(design: Design) -> Board:
     if design._plan is None:
         raise InputError("only a design of version 2 is a board; write version = 2 at its top", design.path)
     joints, bodies = list(filter(None, plan.joints)), list(filter(None, plan.bodies))
-    slab, pieces, posts = joints[0].slab, list[_Piece](), list[tuple[float, float, float, float]]()
+    slab, pieces, posts = joints[0].slab, list[_Piece](), list[tuple[float, ...]]()
     x = y = 0.0
     for joint, body in zip(joints, [*bodies, None], strict=True):
         pieces += _moved(_joint_pieces(joint), x, y)
-        posts += [(x + dx, y + dy, *via) for dx, dy, *via in _vias(joint)]  # type: ignore[misc]
+        posts += [(x + dx, y + dy, *via) for dx, dy, *via in _vias(joint)]
         x, y = x + joint.length, y + joint.shift
         if body:
             pieces += _moved(_body_pieces(body), x, y)
+            posts += [(x + dx, y + dy, via, slab.thickness, body.faces[0].width) for dx, dy, via in body.vias]
             x, y = x + body.length, y + body.shift
 
     def layer(height: float) -> str:
@@ -114,22 +112,12 @@ def board_of(design: Design) -> Board:
     }
     chain = Layout(
         copper={name: polygons for name, polygons in copper.items() if polygons or name == "top"},
+        ports=ports,
         apertures=tuple(piece.polygon for piece in pieces if not piece.height),
-        vias=tuple(Via(x, y, diameter, layer(height)) for x, y, diameter, height in posts),
+        vias=tuple(Via(x, y, diameter, layer(height), land) for x, y, diameter, height, land in posts),
         outline=rectangle(((left - margin, right + margin), (low - margin, high + margin))),
     )
-    return Board(chain, ports, slab, medium_of(plan.blocks[0]).substrate)
-
-
-def rectangle(box: Box) -> Polygon:
-    (left, right), (low, high) = box
-    return (left, low), (right, low), (right, high), (left, high)
-
-
-def extent(polygons: list[Polygon]) -> Box:
-    """The smallest box around them all."""
-    x, y = zip(*(point for polygon in polygons for point in polygon), strict=True)
-    return (min(x), max(x)), (min(y), max(y))
+    return Board(chain, slab, medium_of(plan.blocks[0]).substrate)
 
 
 def _faults(plan: Plan, z0: tuple[float, ...]) -> Iterator[str]:
@@ -158,6 +146,9 @@ def _body_pieces(body: Body) -> Iterator[_Piece]:
         return (*((x, middle - half) for x, half in steps), *((x, middle + half) for x, half in steps[::-1]))
 
     first = body.faces[0]
+    if body.boxes:
+        yield from (_Piece(rectangle(box), first.height) for box in body.boxes)
+        return
     yield _Piece(outline([face.width for face in body.faces]), first.height)
     if first.spare:
         yield _Piece(outline([first.width] * 2, first.spare.offset), first.spare.height)
@@ -178,16 +169,28 @@ def _joint_pieces(joint: Joint) -> Iterator[_Piece]:
             yield _Piece(rectangle(run._replace(stop=run.start + way * clear).box(*run.aperture)), 0.0)
 
 
-def _vias(joint: Joint) -> Iterator[tuple[float, float, float, float]]:
-    """The place, the diameter and the height of each."""
+def _vias(joint: Joint) -> Iterator[tuple[float, ...]]:
+    """The place, the diameter and the height of each, and the width of its strip."""
     for run in (run for run in joint.runs if run.axis):
         (trace,) = run.traces
         if (stub := joint.all_stubs[trace.terminal]).via:
             way = 1 if run.stop > run.start else -1
-            yield (trace.low + trace.high) / 2, run.start + way * stub.length, stub.via, stub.height
+            yield (
+                (trace.low + trace.high) / 2,
+                run.start + way * stub.length,
+                stub.via,
+                stub.height,
+                stub.width,
+            )
     for face, x, y, way in ((joint.left, 0.0, 0.0, -1), (joint.right, joint.length, joint.shift, 1)):
         if face.spare and face.spare.via:
-            yield x + way * face.width / 2, y + face.spare.offset, face.spare.via, face.spare.height
+            yield (
+                x + way * face.width / 2,
+                y + face.spare.offset,
+                face.spare.via,
+                face.spare.height,
+                face.width,
+            )
 
 
 def _moved(pieces: Iterator[_Piece], dx: float, dy: float) -> list[_Piece]:

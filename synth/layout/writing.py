@@ -1,4 +1,4 @@
-"""A layout as DXF, Gerber or SVG, in millimetres and seen from above, with the same bytes on each run."""
+"""A layout as DXF, Gerber, KiCad or SVG, in millimetres and from above, with the same bytes on each run."""
 
 import io
 import re
@@ -8,7 +8,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from synth.errors import InputError
-from synth.layout.shapes import Layout, Point, Polygon, Via
+from synth.layout.kicad import check_footprint, footprint
+from synth.layout.shapes import Layout, Point, Polygon, extent, millimetres, rectangle
 
 # From the bottom up, as they are drawn: each layer's colour in SVG, and its colour number in DXF.
 _COLOURS = {
@@ -23,23 +24,51 @@ _PEN = 0.05  # in mm: the outline is the centre of a line this wide
 
 def layout_paths(layout: Layout, path: Path) -> list[Path]:
     """The files that `layout_files` makes. Gerber has the top copper at `path`, and the rest beside it."""
+    if _suffix(path) == ".kicad_mod":
+        check_footprint(layout)
     if _suffix(path) != ".gbr":
         return [path]
-    layers = [*(name for name in _copper(layout) if name != "top"), "ground", "outline"]
-    gerbers = [path.with_name(f"{path.stem}-{name}{path.suffix}") for name in layers]
-    return [path, *gerbers, *(path.with_name(f"{path.stem}-{name}.drl") for name in _drilled(layout))]
+    layers = [*_copper(layout)[1:], "ground", "outline", "top-mask", "ground-mask"]
+    return [path, *_beside(path, layers, path.suffix), *_beside(path, _drilled(layout), ".drl")]
 
 
 def layout_files(layout: Layout, path: Path) -> dict[Path, str | bytes]:
     """The contents of each file, in the format that the extension of `path` names."""
     suffix = _suffix(path)
+    if suffix == ".kicad_mod":
+        return {path: footprint(layout, path.stem)}
     texts = _gerbers(layout) if suffix == ".gbr" else [(_dxf if suffix == ".dxf" else _svg)(layout)]
     return dict(zip(layout_paths(layout, path), texts, strict=True))
 
 
+def remove_leftovers(layout: Layout, path: Path, kept: Iterable[Path]) -> list[Path]:
+    """Remove the files of an earlier Gerber set at `path` that this one lacks, but none that is to be `kept`.
+
+    A board house would drill the old holes into the new copper.
+    """
+    if _suffix(path) != ".gbr":
+        return []
+    own = {each.resolve() for each in (*layout_paths(layout, path), *kept)}
+    optional = [*_beside(path, ["inner"], path.suffix), *_beside(path, ["top", "inner"], ".drl")]
+    leftovers = [each for each in optional if each.is_file() and each.resolve() not in own]
+    for each in leftovers:
+        try:
+            each.unlink()
+        except OSError as error:
+            cause = f"this file is left from an earlier board, and cannot be removed: {error.strerror}"
+            raise InputError(f"{cause}; do not send it with the new set", each) from error
+    return leftovers
+
+
+def _beside(path: Path, layers: Iterable[str], suffix: str) -> list[Path]:
+    return [path.with_name(f"{path.stem}-{name}{suffix}") for name in layers]
+
+
 def _suffix(path: Path) -> str:
-    if path.suffix.lower() not in (".dxf", ".gbr", ".svg"):
-        raise InputError("a layout is written as .dxf, .gbr (Gerber) or .svg; use one of these", path)
+    if path.suffix.lower() not in (".dxf", ".gbr", ".svg", ".kicad_mod"):
+        raise InputError(
+            "a layout is written as .dxf, .gbr (Gerber), .kicad_mod or .svg; use one of these", path
+        )
     return path.suffix.lower()
 
 
@@ -58,13 +87,8 @@ def _polygons(layout: Layout) -> dict[str, tuple[Polygon, ...]]:
     return {name: layers[name] for name in _COLOURS if layers.get(name)}
 
 
-def _mm(metres: float) -> float:
-    """To the nanometre, so that corners which abut stay together."""
-    return round(float(metres) * 1e3, 6) + 0.0
-
-
 def _corners(polygon: Polygon) -> list[Point]:
-    return [(_mm(x), _mm(y)) for x, y in polygon]
+    return [(millimetres(x), millimetres(y)) for x, y in polygon]
 
 
 def _dxf(layout: Layout) -> str:
@@ -82,7 +106,11 @@ def _dxf(layout: Layout) -> str:
             for polygon in polygons:
                 space.add_lwpolyline(_corners(polygon), close=True, dxfattribs={"layer": name})
         for via in layout.vias:
-            space.add_circle((_mm(via.x), _mm(via.y)), _mm(via.diameter / 2), dxfattribs={"layer": "vias"})
+            space.add_circle(
+                (millimetres(via.x), millimetres(via.y)),
+                millimetres(via.diameter / 2),
+                dxfattribs={"layer": "vias"},
+            )
         drawing.write(text)
     finally:
         options.write_fixed_meta_data_for_testing = before
@@ -110,12 +138,18 @@ def _svg(layout: Layout) -> str:
         layer = group(name)
         for polygon in polygons:
             ElementTree.SubElement(
-                layer, "polygon", points=" ".join(f"{_mm(x)},{_mm(-y)}" for x, y in polygon)
+                layer, "polygon", points=" ".join(f"{millimetres(x)},{millimetres(-y)}" for x, y in polygon)
             )
     if layout.vias:
         layer = group("vias")
-        for x, y, diameter, _ in layout.vias:
-            ElementTree.SubElement(layer, "circle", cx=str(_mm(x)), cy=str(_mm(-y)), r=str(_mm(diameter / 2)))
+        for x, y, diameter, *_ in layout.vias:
+            ElementTree.SubElement(
+                layer,
+                "circle",
+                cx=str(millimetres(x)),
+                cy=str(millimetres(-y)),
+                r=str(millimetres(diameter / 2)),
+            )
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode") + "\n"
 
@@ -138,10 +172,19 @@ def _gerbers(layout: Layout) -> list[str]:
     ]
     layers += [copper(f"L{len(names) + 1},Bot", [layout.outline], layout.apertures), DataLayer("Profile,NP")]
     layers[-1].add_traces_path(_gerber_path(layout.outline), _PEN, "Profile")
+    # The prediction is for bare copper. Below, the mask is open at the apertures and for edge connectors.
+    for side, openings in (("Top", [layout.outline]), ("Bot", [*layout.apertures, *_under_feeds(layout)])):
+        layers.append(DataLayer(f"Soldermask,{side}", negative=True))
+        for polygon in openings:
+            layers[-1].add_region(_gerber_path(polygon), "")
     undated = [re.sub(r".*TF\.CreationDate.*\n", "", layer.dumps_gerber()) + "\n" for layer in layers]
-    return undated + [
-        _excellon([via for via in layout.vias if via.layer == name]) for name in _drilled(layout)
-    ]
+    return undated + [_excellon(layout, name) for name in _drilled(layout)]
+
+
+def _under_feeds(layout: Layout) -> list[Polygon]:
+    ends, across = extent([layout.outline])
+    spans = (sorted((end, port.x)) for end, port in zip(ends, layout.ports, strict=False))
+    return [rectangle(((left, right), across)) for left, right in spans]
 
 
 def _gerber_path(polygon: Polygon) -> Any:
@@ -154,11 +197,18 @@ def _gerber_path(polygon: Polygon) -> Any:
     return path
 
 
-def _excellon(vias: list[Via]) -> str:
-    """A drill file, with one tool for each diameter."""
-    tools = dict(enumerate(sorted({_mm(via.diameter) for via in vias}), 1))
-    lines = ["M48", "METRIC", *(f"T{n:02}C{diameter:.4f}" for n, diameter in tools.items()), "%", "G05"]
+def _excellon(layout: Layout, layer: str) -> str:
+    """The drill file of the vias from `layer`, with their plating and span, and a tool for each diameter."""
+    vias, names = [via for via in layout.vias if via.layer == layer], _copper(layout)
+    function = f"Plated,{names.index(layer) + 1},{len(names) + 1},{'PTH' if layer == 'top' else 'Blind'}"
+    tools = dict(enumerate(sorted({millimetres(via.diameter) for via in vias}), 1))
+    lines = ["M48", f"; #@! TF.FileFunction,{function}", "METRIC"]
+    lines += [*(f"T{n:02}C{diameter:.4f}" for n, diameter in tools.items()), "%", "G05"]
     for n, diameter in tools.items():
-        holes = [f"X{_mm(via.x):.4f}Y{_mm(via.y):.4f}" for via in vias if _mm(via.diameter) == diameter]
+        holes = [
+            f"X{millimetres(via.x):.4f}Y{millimetres(via.y):.4f}"
+            for via in vias
+            if millimetres(via.diameter) == diameter
+        ]
         lines += [f"T{n:02}", *holes]
     return "\n".join([*lines, "M30", ""])

@@ -81,12 +81,27 @@ def test_gerber_and_drills(tmp_path):
     assert same([[(line.x1, line.y1) for line in outline.objects]], LAYERS["outline"])
     drills = [gerbonara.ExcellonFile.open(tmp_path / f"a-{name}.drl").objects for name in ("top", "inner")]
     assert np.array([[hole.x, hole.y, hole.tool.diameter] for (hole,) in drills]) == approx(HOLES)
+    assert [(tmp_path / f"a-{name}.drl").read_text().splitlines()[1] for name in ("top", "inner")] == [
+        "; #@! TF.FileFunction,Plated,1,3,PTH",
+        "; #@! TF.FileFunction,Plated,2,3,Blind",
+    ]
+    for name, side, openings in (("top", "Top", "outline"), ("ground", "Bot", "apertures")):
+        mask = gerbonara.GerberFile.open(tmp_path / f"a-{name}-mask.gbr")
+        text = (tmp_path / f"a-{name}-mask.gbr").read_text()
+        assert f"TF.FileFunction,Soldermask,{side}" in text and "TF.FilePolarity,Negative" in text
+        assert same([region.outline for region in mask.objects], LAYERS[openings])
 
 
 def test_a_plain_board_has_no_empty_files():
     plain = replace(BOARD, copper={"top": BOARD.copper["top"]}, vias=(), apertures=())
     names = [path.name for path in layout_files(plain, Path("a.b.gbr"))]
-    assert names == ["a.b.gbr", "a.b-ground.gbr", "a.b-outline.gbr"]
+    assert names == [
+        "a.b.gbr",
+        "a.b-ground.gbr",
+        "a.b-outline.gbr",
+        "a.b-top-mask.gbr",
+        "a.b-ground-mask.gbr",
+    ]
 
 
 def test_another_extension_is_refused():

@@ -3,6 +3,7 @@
 The component has the response, the netlist's elements and the title in a drawing.
 """
 
+from synth.components.kinds.comb import HairpinTable, InterdigitalTable
 from synth.components.kinds.coupled import CoupledTable
 from synth.components.kinds.file import ModelTable, TouchstoneTable
 from synth.components.kinds.line import LineTable, OpenStubTable, ShortStubTable, TaperTable
@@ -20,4 +21,6 @@ KINDS = (
     ShuntTable,
     TouchstoneTable,
     ModelTable,
+    HairpinTable,
+    InterdigitalTable,
 )

@@ -69,17 +69,7 @@ class Strips(BlockTable):
         return length_for(self.line(replace(setting, errors={})), setting.number(length), frequency)
 
     def _substrate(self, setting: Setting) -> Substrate:
-        layers = [layer.given() for layer in (setting.substrate, self.substrate) if layer]
-        values = setting.numbers({key: value for layer in layers for key, value in layer.items()})
-        for key in ("height", "er"):
-            if key not in values:
-                raise InputError(
-                    f"the kind {self.line_kind!r} needs a substrate with {key}; give it in [substrate]"
-                )
-        er = max(
-            setting.with_error("er", values["er"]), min(values["er"], 1)
-        )  # no error takes foam below air
-        values |= {"er": er, "height": setting.with_error("height", values["height"])}
+        values = substrate_values(self.substrate, setting, f"the kind {self.line_kind!r}")
         if setting.version > 1:
             return Substrate(**{"causal": True} | values)
         return (Substrate if self.KINDS[self.line_kind].thick_in_version_1 else Version1Substrate)(**values)
@@ -104,6 +94,17 @@ class Strips(BlockTable):
                     f"the key {key!r} does not suit the kind {self.line_kind!r}, which takes {takes}",
                     key,
                 )
+
+
+def substrate_values(own: SubstrateTable | None, setting: Setting, user: str) -> dict[str, Any]:
+    """The design's substrate under a block's `own`, with the board's errors. `user` is what needs it."""
+    layers = [layer.given() for layer in (setting.substrate, own) if layer]
+    values = setting.numbers({key: value for layer in layers for key, value in layer.items()})
+    for key in ("height", "er"):
+        if key not in values:
+            raise InputError(f"{user} needs a substrate with {key}; give it in [substrate]")
+    er = max(setting.with_error("er", values["er"]), min(values["er"], 1))  # no error takes foam below air
+    return values | {"er": er, "height": setting.with_error("height", values["height"])}
 
 
 def strips_with_keys(kinds: Mapping[str, LineKind]) -> Any:

@@ -10,8 +10,8 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.board.runs import Box, Span
-from synth.layout.board import Board, extent, rectangle
-from synth.layout.shapes import Polygon
+from synth.layout.board import Board
+from synth.layout.shapes import Polygon, extent, rectangle
 from synth.lines.substrate import C0
 
 _BEHIND = 4  # cells from a source to the wall
