@@ -1,59 +1,73 @@
-"""The goals and the sweep that a filter's design file is given."""
+"""A filter's goals. Each limit comes from the request, or from its prototype, and never from the filter."""
 
 import math
+from typing import NamedTuple
 
-import numpy as np
+from synth.filters.request import Band
+from synth.ladders.sheet import Table, written
 
-from synth.cascade import Block
-from synth.design.figures import insertion_loss
-from synth.errors import warn
-from synth.filters.draft import Table, ghz
-from synth.filters.specification import SKIRT, Specification
-from synth.units import format_band
-
-_SHARE = 0.8  # of what the new filter reaches, for a limit that the specification does not set
-_MATCHED = 20  # dB of return loss, which marks the middle of a Butterworth band
+SKIRT = 30  # where no rejection is stated, a stop band starts where the prototype loses this many dB
+SHARE = 0.8  # of what the prototype has, for a limit that the request does not set
+LINES_SHARE = 0.6  # the same for the skirt of lines, which turns back towards their next pass band
+_WITHIN = 0.02  # how far a 3 dB edge may move, as a share of itself, unless the band is narrow
 
 
-def pass_goals(wanted: Specification) -> list[Table]:
-    """Chebyshev's is the return loss of its ripple. Butterworth's are its edges, and a matched middle."""
-    prototype, (low, high) = wanted.prototype, wanted.band
-    if prototype.ripple:
-        return [_goal("pass", (ghz(low), ghz(high)), return_loss=prototype.return_loss)]
-    edges = {"upper": ghz(high)} if wanted.is_lowpass else {"lower": ghz(low), "upper": ghz(high)}
-    within = min(0.02, wanted.half_width / high / 5)
-    middle = wanted.frequency(np.array([-1, 1]) * 10 ** (-_MATCHED / 20 / prototype.order)).clip(0)
-    return [
-        {"type": "edges", **edges, "within": f"{100 * within:.2g}%"},
-        _goal("pass", (ghz(middle[0], 5), ghz(middle[1], 5)), return_loss=_SHARE * _MATCHED),
-    ]
+class Passing(NamedTuple):
+    """Over `band`, the most that the loss may vary and the least return loss, in dB."""
+
+    band: Band
+    ripple: float | None = None
+    return_loss: float | None = None
+
+    def table(self) -> Table:
+        limits = {"ripple": self.ripple, "return_loss": self.return_loss}
+        return {"type": "pass", "band": _band(self.band)} | {k: f"{v:.10g}dB" for k, v in limits.items() if v}
 
 
-def stop_goals(wanted: Specification, block: Block) -> list[Table]:
-    """These keep later tuning from buying return loss with a wider band. A poor skirt draws a warning."""
-    goals = []
-    for low, high in wanted.stop_bands:
-        f = np.linspace(low, high, 101)
-        reached, ideal = (
-            insertion_loss(block.s(f, z0=wanted.z0)).min(),
-            wanted.prototype.loss(wanted.omega(f)).min(),
-        )
-        if reached < ideal / 2:
-            warn(
-                f"from {format_band((low, high))} the filter rejects only {reached:.1f} dB, "
-                f"where its prototype has {ideal:.1f} dB"
-            )
-        goals.append(_goal("stop", (ghz(low), ghz(high)), rejection=max(_SHARE * min(reached, SKIRT), 0.1)))
-    return goals
+class Stopping(NamedTuple):
+    """Over `band`, the least rejection in dB. It is counted from the best transmission in `passing`."""
+
+    band: Band
+    rejection: float
+    passing: Band
+
+    def table(self) -> Table:
+        limit = {"rejection": f"{self.rejection:.10g}dB", "relative_to": _band(self.passing)}
+        return {"type": "stop", "band": _band(self.band)} | limit
 
 
-def sweep(wanted: Specification) -> tuple[float, float]:
-    """The least that holds the goals, since a full-wave run takes longer as its top rises."""
-    bands = wanted.stop_bands
-    return 0.0 if wanted.is_lowpass else bands[0][0], bands[-1][1]
+class Edges(NamedTuple):
+    """The 3 dB edges of the pass band `band`, which is open at an end where its edge is None."""
+
+    band: Band
+    lower: float | None
+    upper: float | None
+    within: float
+
+    def table(self) -> Table:
+        edges = {key: written(f, "Hz") for key, f in (("lower", self.lower), ("upper", self.upper)) if f}
+        return {"type": "edges", **edges, "within": f"{100 * self.within:.2g}%"}
 
 
-def _goal(kind: str, band: tuple[str, str], **limits: float) -> Table:
-    return {"type": kind, "band": list(band)} | {
-        key: f"{math.floor(10 * dB) / 10:g}dB" for key, dB in limits.items()
-    }
+Goal = Passing | Stopping | Edges
+
+
+def edge_window(edges: tuple[float, ...]) -> float:
+    """The share of itself by which a 3 dB edge may move: a tenth of the band's width at most."""
+    share = _WITHIN if len(edges) == 1 else min(_WITHIN, (1 - edges[0] / edges[1]) / 10)
+    return float(f"{share:.2g}")
+
+
+def return_loss_of(loss: float) -> float:
+    """The return loss in dB of a lossless filter that has this insertion `loss`."""
+    return rounded_down(-10 * math.log10(1 - 10 ** (-loss / 10)))
+
+
+def rounded_down(decibels: float) -> float:
+    """To a tenth of a dB, or to two digits if it is less than 1 dB."""
+    scale = 10 ** max(1, 1 - math.floor(math.log10(decibels)))
+    return math.floor(decibels * scale + 1e-6) / scale
+
+
+def _band(band: Band) -> list[str]:
+    return [written(f, "Hz") for f in band]

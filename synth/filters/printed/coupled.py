@@ -4,8 +4,8 @@ import numpy as np
 
 from synth.arrays import Array
 from synth.errors import InputError
-from synth.filters.draft import Draft, Size, around
-from synth.filters.specification import Specification
+from synth.filters.printed.draft import Draft, Size, around
+from synth.filters.printed.specification import Specification
 from synth.lines import CoupledMicrostrip
 from synth.lines.inverse import length_for
 from synth.lines.substrate import C0
@@ -51,7 +51,7 @@ def coupled(wanted: Specification) -> Draft:
         sizes[f"L{n}"] = around(f"length of section {n}", length, 1.2, wanted.smallest)
     numbers = [min(k + 1, count - k) for k in range(count)]
     blocks = [{"type": "coupled", "width": f"$W{n}", "gap": f"$S{n}", "length": f"$L{n}"} for n in numbers]
-    return Draft("A band-pass of edge-coupled microstrip.", sizes, blocks)
+    return Draft("edge-coupled microstrip", sizes, blocks)
 
 
 def _impedances(wanted: Specification) -> Array:
