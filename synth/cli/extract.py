@@ -44,11 +44,14 @@ def command(
     ] = None,
     circuit: Annotated[
         str | None,
-        typer.Option(help="inductor, capacitor, choke, crystal, transformer or line. Default: as the data."),
+        typer.Option(
+            help="inductor, capacitor, choke, crystal, transformer, line or filter. Default: as the data."
+        ),
     ] = None,
     length: Annotated[
         str | None, typer.Option(help="The length of a line, such as 25mm, for R, L, G and C per length.")
     ] = None,
+    order: Annotated[int | None, typer.Option(help="The number of a band-pass filter's resonators.")] = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="End with status 1 if there is any caution.")
     ] = False,
@@ -67,7 +70,7 @@ def command(
     force: Force = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Find the named circuit of an inductor, capacitor, choke, crystal, transformer or line."""
+    """Find the named circuit of an inductor, capacitor, choke, crystal, transformer, line or band-pass."""
     from synth.data.shaping.request import requested
     from synth.parts import checked_request
 
@@ -76,7 +79,8 @@ def command(
         reading=reading,
         shaping=requested(**shaping),
         circuit=circuit,
-        length=checked_request(circuit, length),
+        length=checked_request(circuit, length, order),
+        order=order,
         netlist=netlist_options("auto", dialect, name, pins, noise=not no_noise),
     )
     targets = Targets(
@@ -100,6 +104,7 @@ class ExtractJob:
     circuit: str | None
     length: float | None
     netlist: "NetlistOptions"
+    order: int | None = None
 
     def run(self, path: Path, targets: Targets, progress: Callable[[str], None]) -> Outcome:
         from synth.parts import extracted
@@ -112,7 +117,8 @@ class ExtractJob:
         with collected_warnings(pass_on=True) as told:
             data = read_shaped(path, self.reading, self.shaping)
             try:
-                part = extracted(data, self.circuit, self.length, whole=self.shaping.band is not None)
+                whole = self.shaping.band is not None
+                part = extracted(data, self.circuit, self.length, whole=whole, order=self.order)
             except InputError as error:
                 raise InputError(error.cause, path) from None
 
@@ -127,14 +133,16 @@ class ExtractJob:
         )
         summary = {"ports": data.nports} | part.summary() | shaping_keys(data)
         fields = shaping_fields(data) + part.fields()
-        if targets.netlist:
+        if not part.values:
+            fields.append(("netlist", "not written, since the circuit does not describe the data"))
+        elif targets.netlist:
             netlist = self._netlist(part, targets.netlist)
             files |= {targets.netlist: netlist.text} | symbol_files(targets.symbol, targets.netlist, netlist)
             summary |= {"output": str(targets.netlist)} | netlist.summary()
             fields += [field for field in netlist_fields(netlist, targets.netlist) if field[0] != "circuit"]
         else:
             fields.append(("netlist", "not written; -o FILE writes one"))
-        fields += symbol_fields(targets.symbol) + pictures.fields
+        fields += symbol_fields(targets.symbol if part.values else None) + pictures.fields
         return Outcome(files=files, summary=summary, fields=fields, circuit=None)
 
     def _netlist(self, part: "NamedCircuit", output: Path) -> "Netlist":

@@ -10,6 +10,7 @@ from synth.data.paths import pair_in
 from synth.data.shaping import shape, steps_of
 from synth.errors import InputError, warn
 from synth.parts.band import widest
+from synth.parts.bandpass.circuit import MOST_ORDER, filter_circuit
 from synth.parts.kinds import capacitor, choke, crystal, inductor, line, transformer
 from synth.parts.named import NamedCircuit
 from synth.parts.recognition import kind_of
@@ -34,7 +35,7 @@ _PLANS = {
     "transformer": transformer.plan,
     "line": line.plan,
 }
-KINDS = tuple(_PLANS)
+KINDS = (*_PLANS, "filter")
 _MOST_GAIN = 1.2  # more is no error of calibration
 _MOST_ONE_WAY = 0.1  # of the transmission
 
@@ -45,10 +46,12 @@ def extract(
     circuit: str | None = None,
     length: float | str | None = None,
     band: str | Sequence[float | str] | None = None,
+    order: int | None = None,
 ) -> NamedCircuit:
     """The circuit of the fewest positive, named parts that `data` supports.
 
     circuit: "inductor", "capacitor", "choke", "crystal", "transformer" or "line". By default, as the data.
+        Or "filter", for the coupling matrix of a band-pass of `order` resonators.
     length: that of a line, in metres or as "25mm", for its R, L, G and C per length.
     band: use all of this band, such as "1GHz:3GHz". By default, the widest in which the circuit holds.
 
@@ -59,15 +62,21 @@ def extract(
     >>> coil.kind, round(coil.values["Ls"] * 1e9, 3), round(coil.values["Rs"], 3)
     ('inductor', 10.0, 0.5)
     """
-    metres = checked_request(circuit, length)
+    metres = checked_request(circuit, length, order)
     network = shape(data, band=band) if band is not None else shape(data)
-    return extracted(network, circuit, metres, whole=band is not None)
+    return extracted(network, circuit, metres, whole=band is not None, order=order)
 
 
-def checked_request(circuit: str | None, length: float | str | None) -> float | None:
-    """The length in metres, if the two make sense together."""
+def checked_request(
+    circuit: str | None, length: float | str | None, order: int | None = None
+) -> float | None:
+    """The length in metres, if the three make sense together."""
     if circuit is not None and circuit not in KINDS:
         raise InputError(f"unknown circuit {circuit!r}; choose from {', '.join(KINDS)}")
+    if circuit != "filter" and order is not None:
+        raise InputError("only a filter has an order; add --circuit filter")
+    if circuit == "filter" and not (isinstance(order, int | np.integer) and 2 <= order <= MOST_ORDER):
+        raise InputError(f"a filter needs --order, the number of its resonators, from 2 to {MOST_ORDER}")
     if length is None:
         return None
     if circuit not in (None, "line"):
@@ -77,12 +86,16 @@ def checked_request(circuit: str | None, length: float | str | None) -> float | 
     return metres
 
 
-def extracted(network: "Network", circuit: str | None, metres: float | None, *, whole: bool) -> NamedCircuit:
+def extracted(
+    network: "Network", circuit: str | None, metres: float | None, *, whole: bool, order: int | None = None
+) -> NamedCircuit:
     """`extract`, for a request that is checked and data that is shaped."""
     with one_thread(), np.errstate(all="ignore"):  # a trial step may overflow, and is then not taken
         data = _samples(network)
         notes = [f"Source: {network.name}"] if network.name else []
         notes += [f"Shaped: {step}" for step in steps_of(network)]
+        if order:
+            return filter_circuit(data, order, notes, whole=whole)
         if circuit is None and metres is None:
             _point_to_pair(network)
         try:

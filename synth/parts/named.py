@@ -14,7 +14,7 @@ from synth.parts.plan import Figure
 from synth.parts.views import View
 from synth.units import format_band, format_quantity
 
-UNITS = {"R": "Ω", "L": "H", "C": "F", "K": ""}
+UNITS = {"R": "Ω", "L": "H", "C": "F", "K": "", "f": "Hz", "k": "", "Q": ""}
 _MEASURES = {"impedance": "impedance", "q": "Q", "transmission": "transmission"}
 _LABELS = {"dc": "DC", "q": "Q", "esr": "ESR", "esl": "ESL", "z0": "Z0"}
 

@@ -17,7 +17,6 @@ def poured(board, layer, net, box):
     zone = pcbnew.ZONE(board)
     zone.SetLayer(layer)
     zone.SetNet(net)
-    zone.SetIslandRemovalMode(pcbnew.ISLAND_REMOVAL_MODE_NEVER)  # the check crashes on an empty zone
     outline = zone.Outline()
     outline.NewOutline()
     left, right, top, bottom = box.GetLeft(), box.GetRight(), box.GetTop(), box.GetBottom()
@@ -52,6 +51,12 @@ def checked(folder, name):
             track.SetLayer(pad.GetLayerSet().CuStack()[0])
             track.SetNet(pad.GetNet())
             board.Add(track)
+    connector = pcbnew.FOOTPRINT(board)
+    pin = pcbnew.PAD(connector)  # plated through, so that both grounds have a pad
+    pin.SetPosition(box.GetOrigin() + pcbnew.wxPoint(2 * MM, 2 * MM))
+    connector.Add(pin)
+    board.Add(connector)
+    pin.SetNet(nets["3"])
     zones = [poured(board, layer, nets["3"], box) for layer in (pcbnew.F_Cu, pcbnew.B_Cu)]
     board.BuildConnectivity()
     pcbnew.ZONE_FILLER(board).Fill(board.Zones())

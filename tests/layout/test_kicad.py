@@ -30,8 +30,8 @@ def board(*blocks):
 def test_footprints_pass_kicads_check_as_net_ties(tmp_path):
     program("pcbnew")
     designs = {
-        "stub": board(LINE, SHORT, LINE),
-        "slot": board(LINE, SHORT, SLOT),
+        "stub": board(LINE, SHORT, LINE, LINE),
+        "slot": board(LINE, SHORT, LINE, SLOT),
         "hairpin": board(COMB | {"type": "hairpin", "spacing": "2mm"}),
         "interdigital": board(COMB | {"type": "interdigital"}),
         "two_layers": load_design(ROOT / "examples" / "dgs_filter_tuned.toml"),
@@ -55,8 +55,10 @@ def test_footprints_pass_kicads_check_as_net_ties(tmp_path):
     assert "clearance" in found["untied"]["faults"]
     assert found["stub"]["pads"][2] == ["3", approx(6.6), approx(8.5)]
     assert [pad[0] for pad in found["interdigital"]["pads"]] == list("12333")
-    assert found["stub"]["bare"][0] > 13.2 * 17  # no ground is poured beside the lines
-    assert found["slot"]["bare"][1] - found["stub"]["bare"][1] == approx(5 * 6, rel=0.05)
+    assert found["stub"]["bare"][0] > 19.2 * 17  # no ground is poured beside the lines
+    assert found["slot"]["bare"][1] - found["stub"]["bare"][1] == approx(
+        5 * 6, rel=0.1
+    )  # the board is larger too
 
 
 def test_a_footprint_keeps_its_name_as_text_and_refuses_a_blind_via(tmp_path):

@@ -19,7 +19,8 @@ def named_sheets(circuit: NamedCircuit) -> list[Sheet]:
     remarks += [f"This is {circuit._remark}."] * bool(circuit._remark)
     coupled = [f"{e.name} = {e.value:.6g} couples {e.first} and {e.second}." for e in couplings]
     dotted = {name for e in couplings for name in (e.first, e.second)}
-    rows = [_row(chain, hung, circuit.values, dotted) for chain, hung in _chains(circuit._arms)]
+    values = {e.name: e.value for e in circuit.elements}
+    rows = [_row(chain, hung, values, dotted) for chain, hung in _chains(circuit._arms)]
     lists = [note(" ".join(coupled[k : k + 3])) for k in range(0, len(coupled), 3)]
     return [note(repr(circuit).strip("<>"), bold=True), note(" ".join(remarks)), *rows, *lists]
 

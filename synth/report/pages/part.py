@@ -19,6 +19,7 @@ _PLOTS = {
     "capacitor": (named.impedance, named.capacitance, named.quality, named.magnitude),
     "crystal": (named.impedance, named.magnitude, named.phase),
     "line": (named.magnitude, named.phase),
+    "filter": (named.magnitude, named.phase),
 }
 
 
@@ -29,11 +30,12 @@ def part_page(data: Network, circuit: NamedCircuit, facts: Fields = ()) -> Page:
     shaded = "The shaded frequencies lie above the circuit's band." * bool(circuit.beyond)
     figures: list[Item] = [Figure(plot, shaded * (not k)) for k, plot in enumerate(plots)]
     values = Table([("part", "value, and its standard uncertainty"), *value_fields(circuit)], most=100)
+    tuning = [field for field in circuit.fields() if field[0] == "tuning"]
     return Page(
         kind="named circuit",
         title=data.name or circuit.kind,
         verdict=_verdict(circuit),
-        facts=[*facts, *verdict_fields(circuit), *figure_fields(circuit)],
+        facts=[*facts, *verdict_fields(circuit), *figure_fields(circuit), *tuning],
         sections=[("Circuit and data", figures), ("Circuit", [Schematic(circuit), values])],
         overview=[*plots[:-1][:3], plots[-1]],
     )

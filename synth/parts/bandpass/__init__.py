@@ -1,0 +1,1 @@
+"""The coupling matrix of a band-pass filter, from its S-parameters."""
