@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from synth.board.modes import guide_width
 from synth.board.plan import Joint, Plan, medium_of
-from synth.board.shapes import Body
+from synth.board.shapes import Body, upright
 from synth.board.stretches import Stretch, stretches_of
+from synth.components.comb import Comb
 from synth.lines.microstrip import above_air, thin_strip
 from synth.lines.substrate import C0
 from synth.units import format_quantity
@@ -15,6 +16,7 @@ NO_COPPER = "only microstrip, aperture, buried, coupled and broadside strips tha
 
 _OF_CUTOFF = 0.7  # of a transverse mode: above this, the field's spread beyond a strip's edges is not static
 _STEEPEST = 15  # degrees: a taper is solved as a line, whose wave front is straight
+_UNEVEN = 0.1
 _THICKEST = 0.1  # in wavelengths in the dielectric: a thicker board radiates from its junctions
 
 
@@ -26,6 +28,10 @@ def cautions(plan: Plan, top: float) -> Iterator[str]:
     for index, body in zip(plan.path, plan.bodies, strict=True):
         if body is None and hasattr(medium_of(plan.blocks[index]), "substrate"):
             yield f"block {index + 1} has ideal junctions: {NO_COPPER}"
+        comb = upright(plan.blocks[index])[0]
+        if isinstance(comb, Comb) and max(abs(each / comb.span - 1) for each in comb.lengths) > _UNEVEN:
+            uneven = f"a resonator of block {index + 1} is over {_UNEVEN:.0%} from their mean length"
+            yield f"{uneven}, over which they are taken to couple; check it with --full-wave"
         if body and (flare := _flare(body)) > _STEEPEST:
             steep = f"block {index + 1} flares by {flare:.0f}° a side, and its model holds to {_STEEPEST}°"
             yield f"{steep}; check it with --full-wave"

@@ -46,7 +46,7 @@ class Placed(Block):
 
 
 @dataclass(frozen=True)
-class _Ended(Grounded):
+class Ended(Grounded):
     """A stub with the capacitance of its open end, or the inductance of its via; or a via alone."""
 
     stub: OpenStub | ShortStub | None
@@ -70,7 +70,7 @@ class _Ended(Grounded):
 
 
 @dataclass(frozen=True, eq=False)
-class _Node(Block):
+class Node(Block):
     """The point where the path and its stubs meet, with a capacitance there and inductances in its arms."""
 
     capacitance: float
@@ -90,17 +90,20 @@ class _Node(Block):
 
 
 @dataclass(frozen=True, eq=False)
-class _Pair(Block):
+class LoadedPair(Block):
     """A coupled section with matrices of capacitance and inductance across its four ends."""
 
     section: Coupled
     capacitance: Array
     inductance: Array
 
-    def _scattering(self, f: Array, z0: float) -> Scattering:
+    def four_port(self, f: Array, z0: float) -> Array:
         omega = 2j * np.pi * f
         s = with_series(self.section._four_port(f, z0), self.inductance / z0, omega)
-        return self.section._loaded(with_shunt(s, self.capacitance * z0, omega), f, z0)
+        return with_shunt(s, self.capacitance * z0, omega)
+
+    def _scattering(self, f: Array, z0: float) -> Scattering:
+        return self.section._loaded(self.four_port(f, z0), f, z0)
 
 
 def cascade_of(plan: Plan, rows: Array) -> Cascade:
@@ -143,7 +146,7 @@ def cascade_of(plan: Plan, rows: Array) -> Cascade:
 
 def _joint(joint: Joint, values: Parasitics, stubs: list[Any]) -> list[Block]:
     count = 2 + len(stubs)
-    node = _Node(values.capacitance[0, 0], values.inductance[:count, :count])
+    node = Node(values.capacitance[0, 0], values.inductance[:count, :count])
     if not stubs:
         return [node]
     with quietly():
@@ -173,14 +176,17 @@ def _narrower_neighbours(stretch: Stretch) -> tuple[float, float]:
 
 def _patch(row: list[Block], stretch: Stretch, feeds: tuple[float, float], board: Substrate) -> Patch:
     face = stretch.face
-    length = stretch.length if stretch.before and stretch.after else math.inf
+    is_endless = not (stretch.before and stretch.after)
+    length = math.inf if is_endless else stretch.length
     with quietly():
         across = strip_line(face, board, float(np.clip(length, face.height / 10, _LONG * face.height)))
-        return Patch(tuple(row), strip_line(face, board, face.width), across, length, feeds)
+        return Patch(
+            tuple(row), strip_line(face, board, face.width), across, stretch.length, feeds, is_endless
+        )
 
 
-def _ended(stub: Any, values: Parasitics, terminal: int) -> _Ended:
-    return _Ended(stub, values.open_ends[terminal], values.vias[terminal])
+def _ended(stub: Any, values: Parasitics, terminal: int) -> Ended:
+    return Ended(stub, values.open_ends[terminal], values.vias[terminal])
 
 
 def _coupled(block: Coupled, turned: bool, faces: tuple[Face, ...], joints: list[Parasitics]) -> Block:
@@ -204,6 +210,6 @@ def _coupled(block: Coupled, turned: bool, faces: tuple[Face, ...], joints: list
             with quietly():
                 alone = strip_line(face._replace(height=face.spare.height), block.pair.substrate, face.width)  # type: ignore[union-attr]
             idle = float(alone.z0() * np.sqrt(alone.eps_eff())) / C0 * face.width / 2
-            loads[end] = _Ended(None, 0.0, values.vias[spare] - idle)
-    pair = _Pair(replace(block, **loads), capacitance, inductance)
+            loads[end] = Ended(None, 0.0, values.vias[spare] - idle)
+    pair = LoadedPair(replace(block, **loads), capacitance, inductance)
     return pair.reversed() if turned else pair

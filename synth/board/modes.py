@@ -45,6 +45,7 @@ class Patch(Block):
     across: Microstrip | BuriedLine
     length: float
     feeds: tuple[float, float]
+    is_endless: bool  # whether the strip runs on unchanged at one end
 
     def _scattering(self, f: Array, z0: float) -> Scattering:
         height, orders = self.line.substrate.height, 2 * _ORDERS
@@ -53,7 +54,7 @@ class Patch(Block):
         shares = [min(guide_width(feed, height) / guide, 1) if feed else 1 for feed in self.feeds]
         first, second = np.sinc(orders * np.array(shares) / 2).T
         decay = _decay(orders, guide, beta)
-        length = min(self.length, _ENDLESS * guide)
+        length = _ENDLESS * guide if self.is_endless else self.length
         fringe = (guide_width(self.across.width, height) - self.across.width) / 2
         # A mode's Green's function between the two steps, each of which is a fringe inside a magnetic wall.
         inner, outer = np.exp(-decay * length), np.exp(-2 * decay * fringe)

@@ -111,6 +111,7 @@ def command(
     from synth.cascade import load_design
     from synth.design.summary import fields_of, spot_fields, spot_of
     from synth.design.tolerance import check_trials
+    from synth.layout.board import size_fields
 
     fits = _is_netlist(output, dialect)
     options = netlist_options(
@@ -154,7 +155,7 @@ def command(
 
     result = _as_json(design, analysis, outcomes, boards, solved)
     result["at"] = spot and spot.summary()
-    fields = fields_of(design, analysis) + (spot_fields(design, spot) if spot else [])
+    fields = fields_of(design, analysis) + size_fields(design) + (spot_fields(design, spot) if spot else [])
     fields += [("goal", str(outcome)) for outcome in outcomes]
     fields += _full_wave_fields(solved) if solved else []
     fields += boards.fields() if boards else []
@@ -316,7 +317,9 @@ def _as_json(
     boards: "Yield | None",
     solved: "FullWave | None",
 ) -> dict[str, Any]:
+    from synth.design.summary import radiation_of
     from synth.design.tuning import on_bounds
+    from synth.layout.board import board_size
 
     figures, grid = ("trials", "share", "interval", "by_goal", "influence"), ("cells", "cell", "margins")
     return {
@@ -326,6 +329,10 @@ def _as_json(
         "frequency": design.f,
         **_response_json(analysis, outcomes),
         "power": design._power(design.f)._asdict() if design._ends_in_load else None,
+        "radiation_loss": radiation_of(design, analysis.pass_bands[0].middle)
+        if analysis.pass_bands
+        else None,
+        "board_size": board_size(design),
         "free": design.free,
         "on_bounds": on_bounds(design),
         "yield": boards and {figure: getattr(boards, figure) for figure in figures},

@@ -43,6 +43,8 @@ class Form(StrEnum):
     stubs = "stubs"
     coupled = "coupled"
     dgs = "dgs"
+    hairpin = "hairpin"
+    interdigital = "interdigital"
 
 
 class First(StrEnum):
@@ -79,7 +81,8 @@ def command(
         _option(
             "Without a substrate: lumped, or ladder to keep a narrow band-pass from coupled resonators. "
             "Printed low-pass: steps, or stubs. "
-            "Printed band-pass: coupled, or from 40% wide dgs (defected ground)."
+            "Printed band-pass: coupled, hairpin, interdigital, or from 40% wide dgs (defected ground). "
+            "Printed high-pass or band-stop: stubs."
         ),
     ] = None,
     z0: Annotated[
@@ -107,9 +110,11 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Design a lumped or printed filter, as a file for synth cascade. The status is 1 if it misses a goal."""
+    from synth.design.summary import radiation_fields, radiation_of
     from synth.filters.lumped.design import FORMS, lumped_filter
     from synth.filters.printed.design import printed_filter
     from synth.filters.request import requested
+    from synth.layout.board import board_size, size_fields
 
     pictures = Pictures(report=report, plot=plot, schematic=schematic)
     check_outputs([output, *pictures.paths])
@@ -166,6 +171,7 @@ def command(
             {"kind": kind.value, "form": found.form, "response": request.response, "order": found.order}
             | {"band": request.band, "insertion_loss": middle, "free": design.free}
             | {"goals": [asdict(outcome) | {"met": outcome.met} for outcome in found.outcomes]}
+            | {"radiation_loss": radiation_of(design, found.pass_bands[0]), "board_size": board_size(design)}
             | {"advice": found.advice, "output": output and str(output)}
         )
     else:
@@ -174,6 +180,7 @@ def command(
         fields += [
             ("loss", f"{middle:.2f} dB in the middle of the band; {least:.2f} to {most:.2f} dB across it")
         ]
+        fields += radiation_fields(design, found.pass_bands[0]) + size_fields(design)
         fields += [("goal", str(outcome)) for outcome in found.outcomes]
         show_fields([*fields, ("design", str(output or "not written; add -o DESIGN.toml")), *pictures.fields])
     if found.advice:

@@ -14,8 +14,10 @@ from skrf import Network
 from synth.arrays import Array, frozen
 from synth.board.cautions import cautions
 from synth.board.chain import cascade_of
+from synth.board.currents import has_plain_currents
 from synth.board.parasitics import parasitics_of
 from synth.board.plan import Plan, plan_of
+from synth.board.radiation import radiation_loss
 from synth.circuit import Circuit
 from synth.components.block import Block, Cascade, Component, quietly
 from synth.components.data import Data
@@ -238,6 +240,20 @@ class Design:
             self.cascade.s(f, z0=self.z0)  # for its checks and warnings, which name the block
         with quietly():
             return power_flow(self.cascade, f, self.z0[0])
+
+    def _radiation(self, frequency: float) -> float | None:
+        """The dB that radiation may add to the loss. It is known only for plain microstrip."""
+        plan = self._plan
+        if not (self._is_all_copper and plan and has_plain_currents(plan)):
+            return None
+        with quietly():
+            return radiation_loss(plan, self.cascade, frequency, self.z0)
+
+    @property
+    def _is_all_copper(self) -> bool:
+        """Whether it is a board from one port to the other."""
+        plan = self._plan
+        return bool(plan and plan.blocks and all(plan.bodies) and all(plan.joints) and not plan.ending)
 
     @property
     def _band(self) -> tuple[float, float]:

@@ -21,6 +21,7 @@ from synth.units import format_quantity
 Fields = list[tuple[str, str]]
 
 _VERSION_1 = "ideal; version = 2 adds a board's open ends, steps, tees and vias, and its layout"
+_NO_RADIATION = 0.02  # dB
 _OPEN = 1e13  # ohms; more is rounding
 _MOST_PATHS, _MOST_PORTS = 4, 8  # that are put into words
 
@@ -42,6 +43,8 @@ class Spot(NamedTuple):
 def fields_of(design: Design, analysis: Analysis) -> Fields:
     """Labelled lines of text."""
     fields = analysis.fields()
+    if analysis.pass_bands:  # after the first band's loss
+        fields[3:3] = radiation_fields(design, analysis.pass_bands[0].middle)
     if design._table.ports:
         numbered = [f"{n} {name}" for n, name in enumerate(design._table.ports, 1)]
         more = f", and {len(numbered) - _MOST_PORTS} more" * (len(numbered) > _MOST_PORTS)
@@ -56,6 +59,24 @@ def fields_of(design: Design, analysis: Analysis) -> Fields:
     if design._is_active:
         fields += _of_amplifier(design, analysis)
     return fields + [("junctions", _VERSION_1)] * (design._table.version == 1 and not design._table.ports)
+
+
+def radiation_of(design: Design, band: tuple[float, float]) -> float | None:
+    """The dB that radiation may add to the loss in the middle of a pass `band`, if that is known."""
+    return design._radiation(sum(band) / 2) if sum(band) else None
+
+
+def radiation_fields(design: Design, band: tuple[float, float]) -> Fields:
+    """What the predicted loss of a board leaves out."""
+    if not (design._is_all_copper and sum(band)):
+        return []
+    if (middle := radiation_of(design, band)) is None:
+        return [("radiation", "not in the loss, and not estimated for this copper; --full-wave shows it")]
+    most = max(design._radiation(f) or 0 for f in np.linspace(*band, 7) if f)
+    if most < _NO_RADIATION:
+        return [("radiation", f"under {_NO_RADIATION} dB in the band")]
+    more = f"about {middle:.2f} dB more loss in the middle of the band, and up to {most:.2f} dB across it"
+    return [("radiation", f"{more}, unless a housing holds it in")]
 
 
 def spot_of(design: Design, block: Component, frequency: float) -> Spot:

@@ -25,11 +25,12 @@ def design_filter(
     z0: float = 50.0,
     smallest: float = 1e-4,
 ) -> Design:
-    """A printed "lowpass" or "bandpass" filter for `band` in Hz, as a design with goals and free values.
+    """A printed "lowpass", "highpass", "bandpass" or "bandstop" for `band` in Hz, with goals and free values.
 
     It is Chebyshev with `ripple` in dB, or else Butterworth and 3 dB down at the band's edges. Each of
     `reject` is a loss in dB, and its frequency or band; an `order` of None follows from them. A low-pass has
-    the `form` "steps" or "stubs". A band-pass is "coupled", or "dgs" if its band is 40% wide or more. No
+    the `form` "steps" or "stubs". A band-pass is "coupled", or "dgs" if its band is 40% wide or more; it may
+    also be "hairpin" or "interdigital". A high-pass or a band-stop has "stubs", as many as its order. No
     strip or gap is narrower than `smallest`: a filter that needs one is an `InputError`. `check` on the
     result says whether it meets its goals, and `save` writes it. A miss draws a warning with its cause.
     """

@@ -69,6 +69,23 @@ def save_layout(design: Design, path: FilePath) -> list[Path]:
     return list(files)
 
 
+def board_size(design: Design) -> tuple[float, float] | None:
+    """The length and breadth of the board that `save_layout` writes, if the design has one."""
+    if not has_layout(design):
+        return None
+    (left, right), (low, high) = extent([board_of(design).chain.outline])
+    return right - left, high - low
+
+
+def size_fields(design: Design) -> list[tuple[str, str]]:
+    size = board_size(design)
+    return (
+        [("board", f"{1e3 * size[0]:.1f} mm by {1e3 * size[1]:.1f} mm, with its feeds and margins")]
+        if size
+        else []
+    )
+
+
 def has_layout(design: Design) -> bool:
     """Whether the design is all copper on one board."""
     return design._plan is not None and not any(_faults(design._plan, design.z0))

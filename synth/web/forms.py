@@ -90,7 +90,7 @@ FIT = {
 FILTER = {
     "": (
         Field("kind", "Kind", choices={"bandpass": "Band-pass", "lowpass": "Low-pass"}),
-        _choice("form", "Form", "to suit", ["steps", "stubs", "coupled", "dgs"]),
+        _choice("form", "Form", "to suit", ["steps", "stubs", "coupled", "dgs", "hairpin", "interdigital"]),
         Field("band", "Pass band", "such as 2.28GHz:2.52GHz"),
         Field("order", "Order", value="3"),
         Field("ripple", "Ripple", "none: Butterworth", "0.1dB"),

@@ -115,7 +115,7 @@ def test_a_missed_rejection_is_told(reject, cause):
         ({"kind": "lowpass", "band": (0, 20e9), "substrate": FR4}, "the greatest width"),
         ({"kind": "lowpass", "order": 4}, "use order 3 or 5"),
         ({"kind": "lowpass", "form": "dgs"}, "steps or stubs"),
-        ({"kind": "highpass"}, "lowpass or bandpass"),
+        ({"kind": "highpass", "form": "steps"}, "form of a printed highpass"),
         ({"band": (2e9, 1e9)}, "lower frequency to a higher"),
         ({"band": (0, 1e9)}, "only a low-pass"),
         ({"band": (2.28, 2.52)}, "write the unit"),

@@ -5,7 +5,7 @@ import numpy as np
 from synth.arrays import Array
 from synth.errors import InputError
 from synth.filters.printed.draft import Draft, Size, around
-from synth.filters.printed.specification import Specification
+from synth.filters.printed.specification import Specification, refusal
 from synth.lines import CoupledMicrostrip
 from synth.lines.inverse import length_for
 from synth.lines.substrate import C0
@@ -29,7 +29,7 @@ def coupled(wanted: Specification) -> Draft:
     quarter = C0 / (4 * wanted.centre * wanted.substrate.er**0.5)
     if quarter < wanted.substrate.height:
         cause = f"the length of a section would be {format_quantity(quarter, 'm', 3)}, less than the height"
-        raise wanted.refusal(cause, "use a thinner substrate")
+        raise refusal(cause, "use a thinner substrate")
     count, sizes = wanted.prototype.order + 1, dict[str, Size]()
     impedances = _impedances(wanted)[: (count + 1) // 2]
     for n, (z_even, z_odd) in enumerate(impedances.tolist(), 1):
@@ -38,11 +38,11 @@ def coupled(wanted: Specification) -> Draft:
             if size < wanted.smallest:
                 needs, has = (format_quantity(value, "m", 3) for value in (size, wanted.smallest))
                 cause = f"the {name} of section {n} would be {needs}, and the smallest feature is {has}"
-                raise wanted.refusal(cause, "use a thicker substrate, a narrower band or a higher order")
+                raise refusal(cause, "use a thicker substrate, a narrower band or a higher order")
         length = length_for(pair, 90, wanted.centre) - _OPEN_END * wanted.substrate.height
         if length < 2 * pair.width + pair.gap:
             long, wide = (format_quantity(value, "m", 3) for value in (length, 2 * pair.width + pair.gap))
-            raise wanted.refusal(
+            raise refusal(
                 f"the length of section {n} would be {long}, and its breadth {wide}",
                 "use a thinner substrate" + " or a wider band" * (pair.gap > 2 * pair.width),
             )
@@ -75,6 +75,4 @@ def _pair(wanted: Specification, z_even: float, z_odd: float, number: int) -> Co
     try:
         return CoupledMicrostrip.for_z0(z_even, z_odd, wanted.substrate, f=wanted.centre)
     except InputError as error:
-        raise wanted.refusal(
-            f"in section {number}, {error}", "use another substrate, band or form"
-        ) from error
+        raise refusal(f"in section {number}, {error}", "use another substrate, band or form") from error

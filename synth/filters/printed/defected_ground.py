@@ -8,7 +8,7 @@ from synth.cascade import Block, BuriedLine, Cascade, Coupled, IdealLine, IdealP
 from synth.errors import InputError
 from synth.filters.printed.draft import Draft, Size, around
 from synth.filters.printed.shaping import shaped
-from synth.filters.printed.specification import Specification
+from synth.filters.printed.specification import Specification, refusal
 from synth.ladders.sheet import Table, mm
 from synth.lines import BroadsidePair
 from synth.lines.inverse import length_for
@@ -32,16 +32,16 @@ def defected_ground(wanted: Specification) -> Draft:
         pair = BroadsidePair.for_z0(z_even, z_odd, board)
         line = BuriedLine.for_z0(z_line, board, aperture=0)
     except InputError as error:
-        raise wanted.refusal(str(error), "use another band, order or form") from error
+        raise refusal(str(error), "use another band, order or form") from error
     for name, size in (("coupled strips", pair.width), ("middle line", line.width)):
         if size < smallest:
             needs, has = (format_quantity(value, "m", 3) for value in (size, smallest))
             cause = f"the width of the {name} would be {needs}, and the smallest feature is {has}"
-            raise wanted.refusal(cause, "use a thicker substrate, or a wider band")
+            raise refusal(cause, "use a thicker substrate, or a wider band")
     widest = C0 / (4 * wanted.band[1] * board.er**0.5)
     if pair.aperture > widest:
         needs, has = (format_quantity(value, "m", 3) for value in (pair.aperture, widest))
-        raise wanted.refusal(
+        raise refusal(
             f"the aperture would be {needs}, and beyond {has} it radiates", "use a thinner substrate"
         )
     quarter, stub = length_for(line, 90, centre), length_for(line, _STUB, centre)

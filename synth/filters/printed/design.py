@@ -10,13 +10,15 @@ import numpy as np
 from synth.design.figures import insertion_loss
 from synth.errors import InputError, collected_warnings
 from synth.filters.order import least_order, spare
+from synth.filters.printed.comb import hairpin, interdigital
 from synth.filters.printed.coupled import coupled
 from synth.filters.printed.defected_ground import ORDERS, defected_ground
 from synth.filters.printed.draft import Draft, design_of
 from synth.filters.printed.goals import needs, pass_goals, stop_goals
 from synth.filters.printed.lowpass import steps, stubs
 from synth.filters.printed.shaping import shaped
-from synth.filters.printed.specification import Specification
+from synth.filters.printed.specification import Specification, refusal
+from synth.filters.printed.stubs import stub_filter
 from synth.filters.prototype import Prototype
 from synth.filters.request import MOST_ORDER, Request
 from synth.filters.result import Filter
@@ -27,7 +29,12 @@ from synth.threads import one_thread
 
 FORMS: Mapping[str, Mapping[str, Callable[[Specification], Draft]]] = {
     "lowpass": {"steps": steps, "stubs": stubs},
-    "bandpass": {"coupled": coupled, "dgs": defected_ground},
+    "bandpass": {
+        "coupled": coupled,
+        "dgs": defected_ground,
+        "hairpin": hairpin,
+        "interdigital": interdigital,
+    },
 }
 _WIDE = 0.4  # from this relative width on, strips side by side seldom couple tightly enough
 _PASSES_AGAIN = {"lowpass": 2.5, "bandpass": 1.7}  # times the cutoff or the centre: about where a skirt ends
@@ -39,6 +46,9 @@ def printed_filter(
 ) -> Filter:
     """The filter of the least order that meets its goals, or else the nearest, with advice."""
     _check_printable(request)
+    if request.kind not in FORMS:
+        require_choice(f"the form of a printed {request.kind}", form or "stubs", ("stubs",))
+        return stub_filter(request, substrate, z0=z0, smallest=smallest)
     form = form or _default_form(request)
     require_choice(f"the form of a printed {request.kind}", form, tuple(FORMS[request.kind]))
 
@@ -78,10 +88,6 @@ def printed_filter(
 
 
 def _check_printable(request: Request) -> None:
-    if request.kind not in FORMS:
-        raise InputError(
-            f"a printed filter is a lowpass or bandpass; for a {request.kind}, use the form lumped"
-        )
     if request.response not in ("butterworth", "chebyshev"):
         raise InputError(
             f"a printed filter is Butterworth or Chebyshev; for {request.response}, use the form lumped"
@@ -103,11 +109,9 @@ def _default_form(request: Request) -> str:
 
 def _orders(request: Request, form: str) -> Sequence[int]:
     """Those that the form can have."""
-    return (
-        ORDERS
-        if form == "dgs"
-        else range(1, MOST_ORDER + 1, 2 if request.kind == "lowpass" and request.ripple else 1)
-    )
+    least = 2 if form in ("hairpin", "interdigital") else 1
+    step = 2 if request.kind == "lowpass" and request.ripple else 1
+    return ORDERS if form == "dgs" else range(least, MOST_ORDER + 1, step)
 
 
 def _corrected(request: Request, wanted: Specification, form: str) -> Draft:
@@ -133,7 +137,7 @@ def _refuse_at_limit(draft: Draft, wanted: Specification) -> None:
     for name, size in draft.sizes.items():
         if not size.held and size.value < 1.02 * wanted.smallest:
             cause = f"{name}, the {size.meaning}, would be below the smallest feature, {mm(wanted.smallest)}"
-            raise wanted.refusal(cause, "use another substrate, order or form")
+            raise refusal(cause, "use another substrate, order or form")
 
 
 def _advice(request: Request, wanted: Specification, missed: Filter, enough: int | None) -> str:

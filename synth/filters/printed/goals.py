@@ -18,9 +18,9 @@ from synth.filters.order import Need
 from synth.filters.printed.specification import Specification
 from synth.filters.request import Request
 
-_MATCHED = 20  # dB of return loss, which marks the middle of a Butterworth band
+MATCHED = 20  # dB of return loss, which marks the middle of a Butterworth band
 # Lines are shaped for their reflection, and their loss rounds the band's edges on top of that ripple.
-_ROUNDING = 1.0  # dB
+ROUNDING = 1.0  # dB
 
 
 def pass_goals(request: Request, wanted: Specification) -> list[Goal]:
@@ -29,13 +29,13 @@ def pass_goals(request: Request, wanted: Specification) -> list[Goal]:
     if request.ripple:
         return [
             Passing(band, return_loss=return_loss_of(request.ripple)),
-            Passing(band, request.ripple + _ROUNDING),
+            Passing(band, request.ripple + ROUNDING),
         ]
-    middle = wanted.frequency(np.array([-1, 1]) * 10 ** (-_MATCHED / 20 / wanted.prototype.order)).clip(0)
+    middle = wanted.frequency(np.array([-1, 1]) * 10 ** (-MATCHED / 20 / wanted.prototype.order)).clip(0)
     low, high = (float(f"{f:.5g}") for f in middle)
     return [
         Edges(band, None if wanted.is_lowpass else band[0], band[1], edge_window(request.edges)),
-        Passing((low, high), return_loss=SHARE * _MATCHED),
+        Passing((low, high), return_loss=SHARE * MATCHED),
     ]
 
 

@@ -4,7 +4,7 @@ import math
 
 from synth.errors import InputError
 from synth.filters.printed.draft import Draft, Size, around
-from synth.filters.printed.specification import Specification
+from synth.filters.printed.specification import Specification, refusal
 from synth.ladders.sheet import Table
 from synth.lines import Microstrip
 from synth.lines.inverse import LARGEST, length_for
@@ -65,7 +65,7 @@ def _line(wanted: Specification, z0: float, widest: float) -> Microstrip:
         cause = (
             f"its widest line may be {format_quantity(widest, 'm', 3)}, which is below the smallest feature"
         )
-        raise wanted.refusal(cause, "use a finer process, a lower er or a lower cutoff")
+        raise refusal(cause, "use a finer process, a lower er or a lower cutoff")
     least = max(wanted.smallest, wanted.substrate.height / 10)  # where the formulas of dispersion end
     narrow, wide = (Microstrip(width, wanted.substrate) for width in (min(least, widest), widest))
     if not wide.z0() < z0 < narrow.z0():
@@ -79,6 +79,6 @@ def _too_little_contrast(
     z0, width = float(line.z0(wanted.band[1])), format_quantity(line.width, "m", 3)
     if is_capacitor:
         cause = f"wide lines need under {z0 / size:.3g} Ω, but the greatest width, {width}, gives {z0:.3g} Ω"
-        return wanted.refusal(cause, "use a thinner substrate, or stubs")
+        return refusal(cause, "use a thinner substrate, or stubs")
     cause = f"narrow lines need over {z0 * size:.3g} Ω, but the least width, {width}, gives {z0:.3g} Ω"
-    return wanted.refusal(cause, "use a thicker substrate, a lower er or a finer process")
+    return refusal(cause, "use a thicker substrate, a lower er or a finer process")

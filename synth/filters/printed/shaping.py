@@ -7,6 +7,7 @@ give each ripple the same height.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -28,6 +29,7 @@ _BELOW, _STRICT = 0.85, 2  # reflection above this share of its limit has this w
 
 Values = dict[str, float]
 Function = Callable[[Array], Array]
+Errors = Callable[[Block], Array]
 InBand = Callable[[Prototype, Array, Array, Array], Array]
 
 
@@ -37,7 +39,23 @@ def shaped(
     wanted: Specification,
     junctions: Callable[[Values], Array] = lambda _: np.zeros(0),
 ) -> Values:
-    """The `sizes`, within their bounds, at which what `build` makes is nearest to what is `wanted`.
+    """The `sizes`, within their bounds, at which what `build` makes is nearest to what is `wanted`."""
+
+    def rules(draft: Block) -> list[Errors]:
+        target = _target(wanted, draft)
+        in_band = [_from_the_curve, _from_equal_ripple] if wanted.prototype.ripple else [_from_the_curve]
+        return [partial(target, in_band=rule) for rule in in_band]
+
+    return corrected(build, sizes, rules, junctions)
+
+
+def corrected(
+    build: Callable[[Values, Array], Block],
+    sizes: Mapping[str, Size],
+    rules_for: Callable[[Block], list[Errors]],
+    junctions: Callable[[Values], Array],
+) -> Values:
+    """The `sizes` with the least errors by the last of the draft's rules. The others lead up to it.
 
     `build` also takes the parasitics of the `junctions`. Those are slow to solve, so they are first held as
     they are, and then follow their slopes from the latest solution.
@@ -52,13 +70,13 @@ def shaped(
     def solved(logs: Array) -> Array:
         return junctions(values(logs))
 
-    def misfit(parasitics: Function, in_band: InBand) -> Function:
-        return lambda logs: np.append(target(build(values(logs), parasitics(logs)), in_band), _NEAR * logs)
+    def misfit(parasitics: Function, rule: Errors) -> Function:
+        return lambda logs: np.append(rule(build(values(logs), parasitics(logs))), _NEAR * logs)
 
     first = solved(0 * start)
-    target = _target(wanted, build(values(0 * start), first))
-    final = _from_equal_ripple if wanted.prototype.ripple else _from_the_curve
-    logs = _minimised(misfit(lambda _: first, _from_the_curve), 0 * start, bounds)
+    rules = rules_for(build(values(0 * start), first))
+    final = rules[-1]
+    logs = _minimised(misfit(lambda _: first, rules[0]), 0 * start, bounds)
     tangent = linearised(solved, logs, np.where(logs < np.mean(bounds, axis=0), 1, -1) * _JUNCTION_STEP)
     exact, tried = misfit(solved, final), list[tuple[float, Values]]()
     for _ in range(_ROUNDS):
@@ -67,8 +85,8 @@ def shaped(
         def foreseen(at: Array, offset: Array = offset) -> Array:
             return tangent(at) + offset
 
-        for in_band in [final] if tried else dict.fromkeys([_from_the_curve, final]):
-            logs = _minimised(misfit(foreseen, in_band), logs, bounds)
+        for rule in [final] if tried else rules:
+            logs = _minimised(misfit(foreseen, rule), logs, bounds)
         errors = exact(logs)
         tried.append((float(errors @ errors), values(logs)))
         if abs(errors - misfit(foreseen, final)(logs)).max() < _SETTLED:
@@ -76,7 +94,7 @@ def shaped(
     return min(tried, key=lambda each: each[0])[1]
 
 
-def _target(wanted: Specification, draft: Block) -> Callable[[Block, InBand], Array]:
+def _target(wanted: Specification, draft: Block) -> Callable[..., Array]:
     """A function that gives a filter's errors: by some rule in the pass band, and then in each stop band."""
     prototype, aim = wanted.prototype, wanted.with_room()
     # On this grid the prototype's ripples peak at every _POINTS-th point, from the upper edge down.

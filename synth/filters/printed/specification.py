@@ -30,10 +30,7 @@ class Specification:
     smallest: float
 
     def __post_init__(self) -> None:
-        require_positive(z0=self.z0, smallest=self.smallest)
-        if self.band[1] < 1e6:
-            ends = f"the band ends at {format_quantity(self.band[1], 'Hz')}"
-            raise InputError(f"{ends}; write the unit, as in 2.4GHz, or use the form lumped")
+        check_board(self.band[1], self.z0, self.smallest)
 
     @property
     def centre(self) -> float:
@@ -82,9 +79,21 @@ class Specification:
     def with_room(self) -> "Specification":
         """The same filter, with room for error."""
         band = self.band[0] * (1 - self.guard), self.band[1] * (1 + self.guard)
-        ripple = max(10 * math.log10(1 + self.prototype.edge**2 / 2), 1e-4) if self.prototype.ripple else 0.0
-        return replace(self, band=band, prototype=replace(self.prototype, ripple=ripple))
+        return replace(self, band=band, prototype=with_half_the_ripple(self.prototype))
 
-    def refusal(self, cause: str, remedy: str) -> InputError:
-        """The error for a dimension that the board cannot have."""
-        return InputError(f"this board cannot make the filter: {cause}; {remedy}")
+
+def with_half_the_ripple(prototype: Prototype) -> Prototype:
+    ripple = max(10 * math.log10(1 + prototype.edge**2 / 2), 1e-4) if prototype.ripple else 0.0
+    return replace(prototype, ripple=ripple)
+
+
+def check_board(edge: float, z0: float, smallest: float) -> None:
+    require_positive(z0=z0, smallest=smallest)
+    if edge < 1e6:
+        ends = f"the band ends at {format_quantity(edge, 'Hz')}"
+        raise InputError(f"{ends}; write the unit, as in 2.4GHz, or use the form lumped")
+
+
+def refusal(cause: str, remedy: str) -> InputError:
+    """The error for a dimension that the board cannot have."""
+    return InputError(f"this board cannot make the filter: {cause}; {remedy}")

@@ -8,6 +8,7 @@ from typing import Any
 from synth.board.chain import Placed
 from synth.cascade import Block, Cascade, Coupled, Data, OpenStub, Section, Series, ShortStub, Shunt, Taper
 from synth.components.block import Grounded, Reversed
+from synth.components.comb import Comb
 from synth.components.coupled import ENDS
 from synth.components.ending import Ending
 from synth.components.line_kinds import label_of
@@ -21,7 +22,7 @@ _MARGIN, _ABREAST = 2.6, 5
 CELL = (WIDTH - 2 * _MARGIN) / _ABREAST
 _LETTERS = 26  # in a line under a block
 COPPER = "#f3c9a0"
-_LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch", "via")
+_LENGTHS = ("length", "width", "gap", "aperture", "via_diameter", "via_pitch", "via", "spacing", "tap")
 _UNITS = {"impedance": "Ω", "r": "Ω", "l": "H", "c": "F"} | dict.fromkeys(_LENGTHS, "m")
 _SYMBOLS = {"impedance": "Z0", "r": "R", "l": "L", "c": "C", "eps_eff": "εeff"}
 
@@ -80,6 +81,10 @@ def described(block: Any) -> Iterator[str]:
     elif isinstance(block, Data):
         yield shortened(block.label, 2 * _LETTERS)
         yield from [f"ports {', '.join(map(str, block.ports))}"] if block.ports else []
+    elif isinstance(block, Comb):
+        yield from _values(block)
+        for name, sizes in (("lengths", block.lengths), ("gaps", block.gaps)):
+            yield f"{name} {', '.join(f'{1e3 * size:.4g}' for size in sizes)} mm"
     elif isinstance(block, Taper):
         before, after = list(_values(block.start)), list(_values(block.end))
         yield from (block.profile, *_values(block, "length"), *before)
@@ -132,6 +137,9 @@ def draw_symbol(sheet: Sheet, block: Block, turned: bool, at: Point, ends: bool 
         _series(sheet, block, at)
     elif isinstance(block, Coupled):
         _coupled(sheet, block, -1 if turned else 1, (middle, y))
+    elif isinstance(block, Comb):
+        sheet.wire(at, (middle - 1.1, y))
+        sheet.wire((middle + 1.1, y), (right, y))
     else:
         sheet.wire(at, (middle if ends else right, y))
     if isinstance(block, Section):
@@ -140,6 +148,9 @@ def draw_symbol(sheet: Sheet, block: Block, turned: bool, at: Point, ends: bool 
         first, second = (0.15, 0.45) if _widens(block) != turned else (0.45, 0.15)
         corners = [(-reach, -first), (reach, -second), (reach, second), (-reach, first)]
         sheet.shape([(middle + dx, y + dy) for dx, dy in corners], COPPER)
+    elif isinstance(block, Comb):
+        for n in range(-2, 3):
+            draw_box(sheet, (middle + 0.55 * n, y + 0.15 * (-1) ** n), 0.16, 0.75)
     elif isinstance(block, OpenStub | ShortStub):
         sheet.wire((middle, y), (middle, y + 0.5))
         sheet.dot((middle, y))
