@@ -10,7 +10,7 @@ from synth.arrays import Array
 from synth.board.chain import Ended, LoadedPair, Node, Placed
 from synth.board.modes import Patch
 from synth.board.plan import Joint, Plan
-from synth.board.shapes import upright
+from synth.board.shapes import Face, Stub, upright
 from synth.components.block import Block, Cascade
 from synth.components.comb import Comb
 from synth.components.coupled import ENDS, Coupled
@@ -56,7 +56,7 @@ def has_plain_currents(plan: Plan) -> bool:
     joints = [joint for joint in plan.joints if joint]
     faces = [face for joint in joints for face in (joint.left, joint.right)]
     spares = [face.spare for face in faces if face.spare]
-    strips = [*faces, *(stub for joint in joints for stub in joint.stubs)]
+    strips: list[Face | Stub] = [*faces, *(stub for joint in joints for stub in joint.stubs)]
     loads = [getattr(b, end) for b, _ in map(upright, plan.blocks) if isinstance(b, Coupled) for end in ENDS]
     is_plain = faces[0].slab.er > _AIR and all(
         not each.aperture and each.height == each.slab.thickness for each in strips
@@ -109,7 +109,7 @@ def _cuts(parts: list[Block], f: Array, z0: tuple[float, ...]) -> list[Cut]:
 
 def _along(line: object, length: float, left: Cut, last: complex, f: Array, z0: float) -> list[Piece]:
     """A strip along x. Whatever a uniform `line` does not explain of the `last` current is spread evenly."""
-    z, gamma = wave(line, f)  # type: ignore[arg-type]
+    z, gamma = wave(line, f)
     angle = gamma * length * np.append(_STEPS, 1)
     current = left.current * np.cosh(angle) - left.voltage * z0 / z * np.sinh(angle)
     moments = (current[:-1] + (last - current[-1]) * _STEPS) * length / len(_STEPS)

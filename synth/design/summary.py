@@ -63,12 +63,12 @@ def fields_of(design: Design, analysis: Analysis) -> Fields:
 
 def radiation_of(design: Design, band: tuple[float, float]) -> float | None:
     """The dB that radiation may add to the loss in the middle of a pass `band`, if that is known."""
-    return design._radiation(sum(band) / 2) if sum(band) else None
+    return design._radiation(sum(band) / 2) if band[1] > 0 else None
 
 
 def radiation_fields(design: Design, band: tuple[float, float]) -> Fields:
     """What the predicted loss of a board leaves out."""
-    if not (design._is_all_copper and sum(band)):
+    if not (design._is_all_copper and band[1] > 0):
         return []
     if (middle := radiation_of(design, band)) is None:
         return [("radiation", "not in the loss, and not estimated for this copper; --full-wave shows it")]

@@ -1,5 +1,6 @@
 """From a design to the polygons of its board."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from synth.board.plan import Joint, Plan, medium_of, plan_of
 from synth.board.runs import Slab
 from synth.board.shapes import Body, feed, spare_ends, upright
 from synth.cascade import Coupled, Design
+from synth.components.comb import Comb
 from synth.errors import InputError
 from synth.files import FilePath, write_files
 from synth.layout.shapes import Layout, Polygon, Port, Via, extent, rectangle
@@ -21,11 +23,15 @@ _MARGIN = 5  # in thicknesses of the board: the ground around the copper, and th
 
 @dataclass(frozen=True)
 class Board:
-    """A design's copper without its feed lines, with what a field solver must know besides."""
+    """A design's copper without its feed lines, with what a field solver must know besides.
+
+    `resonator` is the length of the shortest of its hairpins and interdigital strips.
+    """
 
     chain: Layout
     slab: Slab
     substrate: Substrate
+    resonator: float = math.inf
 
     @property
     def ports(self) -> tuple[Port, ...]:
@@ -134,7 +140,9 @@ def board_of(design: Design) -> Board:
         vias=tuple(Via(x, y, diameter, layer(height), land) for x, y, diameter, height, land in posts),
         outline=rectangle(((left - margin, right + margin), (low - margin, high + margin))),
     )
-    return Board(chain, slab, medium_of(plan.blocks[0]).substrate)
+    combs = [block for block, _ in map(upright, plan.blocks) if isinstance(block, Comb)]
+    resonator = min((min(comb.lengths) for comb in combs), default=math.inf)
+    return Board(chain, slab, medium_of(plan.blocks[0]).substrate, resonator)
 
 
 def _faults(plan: Plan, z0: tuple[float, ...]) -> Iterator[str]:

@@ -6,12 +6,13 @@ from typing import Any, Literal
 
 from synth.circuit.subcircuit import PIN_STYLES
 from synth.dialects import DIALECTS
-from synth.parts import KINDS as NAMED_CIRCUITS
+from synth.parts import KINDS
 from synth.web.calculator import catalogue
 from synth.web.limits import Limits
 from synth.web.uploads import too_large
 
 ANY_NAMED = "named"
+NAMED_CIRCUITS = [kind for kind in KINDS if kind != "filter"]  # the page's "order" is that of a fit
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,16 @@ FIT = {
 }
 FILTER = {
     "": (
-        Field("kind", "Kind", choices={"bandpass": "Band-pass", "lowpass": "Low-pass"}),
+        Field(
+            "kind",
+            "Kind",
+            choices={
+                "bandpass": "Band-pass",
+                "lowpass": "Low-pass",
+                "highpass": "High-pass",
+                "bandstop": "Band-stop",
+            },
+        ),
         _choice("form", "Form", "to suit", ["steps", "stubs", "coupled", "dgs", "hairpin", "interdigital"]),
         Field("band", "Pass band", "such as 2.28GHz:2.52GHz"),
         Field("order", "Order", value="3"),

@@ -43,9 +43,9 @@ def test_a_noisy_filter_behind_cables_gives_back_its_matrix(order, cross, detuni
     assert abs(found.s(data.f)) == approx(abs(data.s), abs=0.03)
 
 
-def tanks(order, detuned=None):
-    """Cohn's tanks, coupled by capacitors, 3% wide at 100 MHz and with a Q of 600."""
-    g, omega, width, c = chebyshev_g(order), 2e8 * np.pi, 0.03, 100e-12
+def tanks(order, detuned, width=0.03):
+    """Cohn's tanks, coupled by capacitors, at 100 MHz and with a Q of 600."""
+    g, omega, c = chebyshev_g(order), 2e8 * np.pi, 100e-12
     inverter = np.sqrt(omega * c * width / (50 * g[1]))
     end = inverter / (omega * np.sqrt(1 - (50 * inverter) ** 2))
     inner = c * width / np.sqrt(g[1:-2] * g[2:-1])
@@ -55,7 +55,12 @@ def tanks(order, detuned=None):
         coil = 1 / (omega**2 * c) / (1.004**2 if n + 1 == detuned else 1)
         tank = Shunt(r=600 / (omega * c), l=coil, c=c - seen[n] - seen[n + 1], parallel=True)
         blocks += [tank, Series(c=[*inner, end][n])]
-    return Cascade(blocks).network(np.linspace(90e6, 110e6, 401)), inner / c
+    return Cascade(blocks).network(1e8 * (1 + width * np.linspace(-3, 3, 401))), inner / c
+
+
+def test_couplings_that_rise_with_frequency_are_not_taken_for_a_triplet():
+    found = extract(tanks(3, detuned=2, width=0.1)[0], 3)
+    assert "k13" not in found.values and found.tuning[0].startswith("resonator 2")
 
 
 def test_the_command_names_the_resonator_that_is_off_and_writes_a_netlist(tmp_path, cli):

@@ -17,6 +17,8 @@ from synth.lines.substrate import C0
 _BEHIND = 4  # cells from a source to the wall
 # The cell at an edge is the least of these shares, and elsewhere a share of the shortest wavelength.
 _OF_GAP, _OF_WIDTH, _OF_LAYER, _OF_WAVELENGTH = 1 / 2, 3 / 8, 1 / 3, 1 / 24
+# The ends of resonators side by side share lines, which moves each by a part of a cell and so detunes it.
+_OF_RESONATOR = 1 / 55
 _GROWTH = 0.5  # of the cell's size, for each unit of distance from an edge
 _AIR, _FEED = 15, 8  # in thicknesses: around the board; and from the chain to a probe, and on to the source
 _NUDGE = 1e-9  # metres
@@ -61,7 +63,8 @@ def mesh_of(board: Board, top: float, fineness: float) -> Mesh:
     ranked = sorted((_room(edge, edges), edge) for edges in layers for edge in edges)
     inner = "inner" in board.chain.copper
     largest = _OF_WAVELENGTH * C0 / top / math.sqrt(board.slab.er) / fineness
-    cell = min(min(ranked[0][0], _OF_LAYER * thickness / (1 + inner)) / fineness, largest / 3)
+    finest = min(ranked[0][0], _OF_LAYER * thickness / (1 + inner), _OF_RESONATOR * board.resonator)
+    cell = min(finest / fineness, largest / 3)
     edges = [edge for _, edge in ranked if -far / 2 < edge.at < board.ports[1].x + far / 2]
     x, y = (_beside([edge for edge in edges if edge.axis == axis], cell) for axis in (0, 1))
     for span in _slopes([*board.chain.apertures, *(p for ps in board.chain.copper.values() for p in ps)]):

@@ -12,7 +12,7 @@ from synth.circuit import GROUND, Capacitor, Coupling, Element, Inductor, Port, 
 from synth.errors import InputError
 from synth.model import Caution
 from synth.parts.arms import Arm, parallel
-from synth.parts.bandpass.matrix import Matrix, Pair, deviations
+from synth.parts.bandpass.matrix import Matrix, Pair, deviations, fitted
 from synth.parts.bandpass.search import CLOSE, Found, fewest_samples, scale_of, searched
 from synth.parts.named import NamedCircuit, figure_fields, percent, value_fields, verdict_fields
 from synth.parts.plan import Figure
@@ -23,7 +23,9 @@ from synth.units import format_band, format_quantity
 MOST_ORDER = 12
 _POOR = 2.5 * CLOSE
 _NEEDED = 0.5  # of the misfit with a resonator fewer: the most that may be left if every resonator is real
+_IN_BAND = 1.5  # in Ω: a resonator that is further out only stands in for a leak or for a line
 _IN_TUNE = 0.02  # of the mean coupling: an offset that costs a Chebyshev filter little of its return loss
+_LOSSLESS = 1e7  # a Q that no resonator has
 _CLEAR = 3  # standard uncertainties
 
 
@@ -69,8 +71,11 @@ def filter_circuit(data: Samples, order: int, notes: Sequence[str], *, whole: bo
     offsets = (
         {} if fault else dict(zip(values, matrix.frequencies - np.median(matrix.frequencies), strict=False))
     )
-    elements, arms = _tanks(matrix, data.z0)
-    cables = [Figure(f"delay_{n}", float(delay), "s") for n, delay in enumerate(matrix.delays, 1)]
+    # Tanks across the ports have the same load at every frequency, so they are fitted as such.
+    elements, arms = _tanks(fitted(matrix, found.f, found.s, has_flat_loads=True).matrix, data.z0)
+    cables = [
+        Figure(f"delay_{n}", round(float(delay), 15) + 0.0, "s") for n, delay in enumerate(matrix.delays, 1)
+    ]
     centre = scale.centre if fault else float(np.median(matrix.frequencies))
     circuit = FilterCircuit(
         elements=elements,
@@ -113,7 +118,8 @@ def _fault(found: Found, has_skirts: bool) -> str | None:
         rival = (
             searched(found.f, found.s, matrix.scale, other, whole=True) if 2 <= other <= MOST_ORDER else None
         )
-        return rival.fit.misfit if rival else np.inf
+        is_filter = rival and abs(matrix.scale.omega(rival.fit.matrix.frequencies)).max() < _IN_BAND
+        return rival.fit.misfit if rival and is_filter else np.inf
 
     # One resonator more can always mend a little, but one that the data lacks mends nearly all.
     if not found.fit.is_exact and misfit > CLOSE / 4 and misfit_of(order + 1) < min(misfit / 10, CLOSE):
@@ -140,10 +146,10 @@ def _name(pair: Pair) -> str:
 def _values(found: Found) -> tuple[dict[str, float], dict[str, float]]:
     """The values by name, and their standard uncertainties."""
     matrix, spread = found.fit.matrix, iter(deviations(found.fit, found.f))
-    width, k, loss = matrix.scale.width, _signed(matrix), matrix.rest[2]
+    width, k, loss = matrix.scale.width, _signed(matrix), matrix.rest.loss
     rows = [(f"f{n}", own, own * width / 2) for n, own in enumerate(matrix.frequencies, 1)]
     rows += [(_name(pair), k[pair], width) for pair in matrix.pairs]
-    rows += [(f"Qe{n}", q, q) for n, q in enumerate(np.exp(-matrix.rest[:2]) / width, 1)]
+    rows += [(f"Qe{n}", q, q) for n, q in enumerate(np.exp(-matrix.rest.log_loads) / width, 1)]
     rows += [("Qu", 1 / (loss * width), 1 / (loss**2 * width))]
     values = {name: float(value) for name, value, _ in rows}
     return values, {name: float(slope * next(spread)) for name, _, slope in rows}
@@ -179,7 +185,7 @@ def _cautions(found: Found, values: Mapping[str, float], doubts: Mapping[str, fl
         yield Caution(
             "values", "other cross-couplings may give the same response; check these against the filter's"
         )
-    if doubts["Qu"] > values["Qu"] / _CLEAR:
+    if doubts["Qu"] > values["Qu"] / _CLEAR or values["Qu"] > _LOSSLESS:
         yield Caution("loss", "the data does not show the resonators' loss, so it does not fix Qu")
 
 
@@ -191,10 +197,11 @@ def _tanks(matrix: Matrix, z0: Array) -> tuple[list[Element], list[Arm]]:
     """
     order, (centre, width), rest = matrix.order, matrix.scale, matrix.rest
     nodes = [pin(0), *(f"r{n}" for n in range(2, order)), pin(1)]
-    slopes = np.geomspace(*np.exp(-rest[:2]) / width / z0, order)  # of each tank's susceptance, in siemens
+    first, last = np.exp(-rest.log_loads) / width / z0
+    slopes = np.geomspace(first, last, order)  # of each tank's susceptance, in siemens
     k, omegas, omega = _signed(matrix), 2 * np.pi * matrix.frequencies, 2 * np.pi * centre
     mutual = (k - np.diag(k.diagonal())) * np.sqrt(np.outer(slopes, slopes))
-    electric = mutual.clip(0) * (1 + rest[3]) / 2
+    electric = mutual.clip(0) * (1 + rest.tilt) / 2
     # Couplings so strong that they leave a tank no capacitance of its own are all inductance too.
     electric *= bool((electric.sum(axis=1) / omega < slopes / omegas).all())
     inductance = np.linalg.inv(np.diag(slopes * omegas) + (mutual - electric) * omega)
@@ -207,7 +214,7 @@ def _tanks(matrix: Matrix, z0: Array) -> tuple[list[Element], list[Arm]]:
         elements += [
             Inductor(names[0], node, GROUND, float(inductance[n, n])),
             Capacitor(names[1], node, GROUND, float(own[n])),
-            Resistor(names[2], node, GROUND, float(1 / (rest[2] * width * slopes[n]))),
+            Resistor(names[2], node, GROUND, float(1 / (rest.loss * width * slopes[n]))),
         ]
         arms.append(Arm(node, GROUND, parallel(*names)))
     for a, b in combinations(range(order), 2):

@@ -3,7 +3,8 @@
 With x = f / centre and w the relative width, resonator i has the admittance loss + j(f/fᵢ − fᵢ/f)/w. It is
 coupled to resonator k by −j·mᵢₖ, and the ports load the first and the last with conductances g. Then
 S = 2·√g·Y⁻¹·√g − I, as in Hong and Lancaster's general coupling matrix. Real couplings are capacitors and
-mutual inductances, so they all rise with frequency as x to the power `tilt`, from −1 to 1.
+mutual inductances, so they all rise with frequency as x to the power `tilt`, from −1 to 1, and g as x
+to the power `load_tilt`.
 """
 
 from dataclasses import dataclass, replace
@@ -17,7 +18,9 @@ from synth.arrays import Array
 Pair = tuple[int, int]
 
 _ENTRIES = (0, 0, 1), (0, 1, 1)  # the rows and columns of S11, S12 and S22
-_LEAST_LOSS = 1e-9
+_LEAST = (-9, -9, 1e-9, -1, -3, -0.1, -0.1, *[-np.inf] * 4)  # of a `Rest`
+_MOST = (9, 9, 9, 1, 3, 3, 3, *[np.inf] * 4)
+_REST = len(_MOST)
 _MOST_STEPS = 40
 _TILT_COST = 5e-3  # as an error of S. A tilt looks much like a triplet, so it is 0 unless the data shows one
 
@@ -32,6 +35,21 @@ class Scale(NamedTuple):
         return (f / self.centre - self.centre / f) / self.width
 
 
+class Rest(NamedTuple):
+    """The unknowns beside the matrix. Each array has one for each port; a cable's are for one way.
+
+    `turns` is a cable's delay, in radians for each unit of Ω.
+    """
+
+    log_loads: Array
+    loss: float
+    tilt: float
+    load_tilt: float
+    nepers: Array
+    radians: Array
+    turns: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """`pairs` are the resonators that are coupled, the main line first. `vector` has every unknown."""
@@ -42,10 +60,12 @@ class Matrix:
     vector: Array
 
     @classmethod
-    def of(cls, scale: Scale, m: Array, cross: tuple[Pair, ...], rest: Array) -> "Matrix":
+    def of(cls, scale: Scale, m: Array, cross: tuple[Pair, ...], rest: "Rest") -> "Matrix":
         """From a whole matrix, whose diagonal has each resonator's Ω, and the `rest` of the unknowns."""
         pairs = (*((n, n + 1) for n in range(len(m) - 1)), *cross)
-        return cls(scale, len(m), pairs, np.concatenate([m.diagonal(), [m[pair] for pair in pairs], rest]))
+        return cls(
+            scale, len(m), pairs, np.concatenate([m.diagonal(), [m[pair] for pair in pairs], np.hstack(rest)])
+        )
 
     @property
     def cross(self) -> tuple[Pair, ...]:
@@ -55,13 +75,13 @@ class Matrix:
     def whole(self) -> Array:
         m = np.diag(self.vector[: self.order])
         rows, columns = np.transpose(self.pairs)
-        m[rows, columns] = m[columns, rows] = self.vector[self.order : -10]
+        m[rows, columns] = m[columns, rows] = self.vector[self.order : -_REST]
         return m
 
     @property
-    def rest(self) -> Array:
-        """ln g at each port; the loss; the tilt; and each cable's nepers, radians and delay, one way."""
-        return self.vector[-10:]
+    def rest(self) -> "Rest":
+        values = self.vector[-_REST:]
+        return Rest(values[:2], *values[2:5], *values[5:].reshape(3, 2))
 
     @property
     def frequencies(self) -> Array:
@@ -71,49 +91,52 @@ class Matrix:
     @property
     def delays(self) -> Array:
         """Each cable's, in seconds."""
-        return self.rest[8:] / (np.pi * self.scale.centre * self.scale.width)
+        return self.rest.turns / (np.pi * self.scale.centre * self.scale.width)
 
     def without_cables(self) -> "Matrix":
-        return replace(self, vector=np.append(self.vector[:-6], np.zeros(6)))
+        none = np.zeros(2)
+        rest = self.rest._replace(nepers=none, radians=none, turns=none)
+        return Matrix.of(self.scale, self.whole, self.cross, rest)
 
     def s(self, f: Array) -> Array:
         """As the analyser sees it, through the cables."""
         return self._solved(f)[0]
 
-    def _solved(self, f: Array) -> tuple[Array, Array, Array]:
-        """S; the resonators' voltages for each port, as (frequencies, resonators, 2); the cables' factors."""
+    def _solved(self, f: Array) -> tuple[Array, Array, Array, Array]:
+        """S; the resonators' voltages for each port, as (frequencies, resonators, 2); g; the cables' factors."""
         (centre, width), rest, own = self.scale, self.rest, f[:, None] / self.frequencies
-        x, ends, diagonal = f / centre, [0, self.order - 1], np.arange(self.order)
-        y = -1j * self.whole * (x ** rest[3])[:, None, None]
-        y[:, diagonal, diagonal] = rest[2] + 1j * (own - 1 / own) / width
-        y[:, ends, ends] += np.exp(rest[:2])
-        drives = np.eye(self.order)[:, ends] * np.exp(rest[:2] / 2)
+        x, ends, diagonal = f[:, None] / centre, [0, self.order - 1], np.arange(self.order)
+        y, loads = -1j * self.whole * x[..., None] ** rest.tilt, np.exp(rest.log_loads) * x**rest.load_tilt
+        y[:, diagonal, diagonal] = rest.loss + 1j * (own - 1 / own) / width
+        y[:, ends, ends] += loads
+        drives = np.eye(self.order)[:, ends] * np.sqrt(loads)[:, None]
         voltages = np.linalg.solve(y, drives)
-        cable = np.exp(-rest[4:6] - 1j * (rest[6:8] + np.outer(2 * (x - 1) / width, rest[8:])))
+        cable = np.exp(-rest.nepers - 1j * (rest.radians + 2 * (x - 1) / width * rest.turns))
         both = cable[:, :, None] * cable[:, None]
-        return (2 * drives.T @ voltages - np.eye(2)) * both, voltages, both
+        return (2 * drives.mT @ voltages - np.eye(2)) * both, voltages, loads, both
 
     def slopes(self, f: Array) -> Array:
         """Those of S11, S12 and S22 by each unknown, as (frequencies, 3, unknowns)."""
-        s, voltages, both = self._solved(f)
-        rest, x, own = self.rest, (f / self.scale.centre)[:, None, None], f[:, None] / self.frequencies
+        s, voltages, loads, both = self._solved(f)
+        x, own = (f / self.scale.centre)[:, None, None], f[:, None] / self.frequencies
         a, b = (voltages[:, :, list(ports)].mT for ports in _ENTRIES)
         s, both = (each[:, *_ENTRIES, None] for each in (s, both))
         rows, columns = np.transpose(self.pairs)
-        # A change dY changes S by −2·vᵀ·dY·v.
-        alone, paired = (
-            -2 * both * a * b,
-            -2 * both * (a[..., rows] * b[..., columns] + a[..., columns] * b[..., rows]),
-        )
         passes = np.array([[2, 0], [1, 1], [0, 2]])  # of each entry through each cable
+        # A change dY changes S by −2·vᵀ·dY·v.
+        alone = -2 * both * a * b
+        paired = (
+            2j * both * (a[..., rows] * b[..., columns] + a[..., columns] * b[..., rows]) * x**self.rest.tilt
+        )
+        loaded = alone[..., [0, -1]] * loads[:, None] + (s + both * np.equal(*_ENTRIES)[:, None]) * passes / 2
         return np.concatenate(
             [
                 alone * -0.5j * (own + 1 / own)[:, None],
-                paired * -1j * x ** rest[3],
-                alone[..., [0, -1]] * np.exp(rest[:2])
-                + (s + both * np.equal(*_ENTRIES)[:, None]) * passes / 2,
+                paired,
+                loaded,
                 alone.sum(axis=2, keepdims=True),
-                paired @ self.vector[self.order : -10, None] * -1j * x ** rest[3] * np.log(x),
+                paired @ self.vector[self.order : -_REST, None] * np.log(x),
+                loaded.sum(axis=2, keepdims=True) * np.log(x),
                 -s * passes,
                 -1j * s * passes,
                 -2j * s * passes * (x - 1) / self.scale.width,
@@ -140,13 +163,14 @@ class Fitted(NamedTuple):
         return self.misfit < self.noise / 2 + 1e-6
 
 
-def fitted(start: Matrix, f: Array, s: Array) -> Fitted:
+def fitted(start: Matrix, f: Array, s: Array, *, has_flat_loads: bool = False) -> Fitted:
     """The nearest best fit to `s`, with the couplings of `start`."""
 
     def errors(vector: Array) -> Array:
         return (replace(start, vector=vector).s(f) - s)[:, *_ENTRIES]
 
-    leaning = _TILT_COST * np.eye(len(start.vector))[-7]
+    costs = np.array([[_TILT_COST], [1e3 if has_flat_loads else _TILT_COST]])
+    leaning = costs * np.eye(len(start.vector))[-_REST:][3:5]
 
     def misfit(vector: Array) -> Array:
         return np.append(_real(errors(vector)), leaning @ vector)
@@ -155,10 +179,8 @@ def fitted(start: Matrix, f: Array, s: Array) -> Fitted:
         return np.vstack([_real(replace(start, vector=vector).slopes(f)), leaning])
 
     # Within these bounds every part of the circuit is positive and finite. They seldom bind, and are slow.
-    reach, count = 1 / start.scale.width, start.order
-    high = np.array([*[reach] * count, *[reach / 2] * len(start.pairs), 9, 9, 9, 1, 3, 3, *[np.inf] * 4])
-    low = -high
-    low[-8], low[-6:-4] = _LEAST_LOSS, -0.1
+    reach = np.repeat([1, 0.5], [start.order, len(start.pairs)]) / start.scale.width
+    low, high = np.append(-reach, _LEAST), np.append(reach, _MOST)
     options: dict[str, Any] = {"x_scale": "jac", "ftol": 1e-5, "max_nfev": _MOST_STEPS}
     found = least_squares(
         misfit, np.clip(np.nan_to_num(start.vector), low, high), slopes, method="lm", **options

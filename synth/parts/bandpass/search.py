@@ -51,8 +51,9 @@ def searched(f: Array, s: Array, scale: Scale, order: int, *, whole: bool) -> Fo
         if len(near) < fewest_samples(order) or len(near) in tried:
             continue
         kept = near[:: -(-len(near) // _MOST_SAMPLES)]
+        earlier = [each.fit.matrix for each in tried.values()]
         with suppress(np.linalg.LinAlgError):
-            tried[len(near)] = found = _sparsest(f[kept], s[kept], scale, order)
+            tried[len(near)] = found = _sparsest(f[kept], s[kept], scale, order, earlier)
             if found.fit.misfit < CLOSE / 2:
                 return found
     return min(tried.values(), key=lambda each: each.fit.misfit, default=None)
@@ -62,10 +63,16 @@ def fewest_samples(order: int) -> int:
     return 4 * order + 8
 
 
-def _sparsest(f: Array, s: Array, scale: Scale, order: int) -> Found:
-    """The main line alone, and then one cross-coupling more for as long as the data asks for it."""
+def _sparsest(f: Array, s: Array, scale: Scale, order: int, earlier: list[Matrix]) -> Found:
+    """The main line alone, and then one cross-coupling more for as long as the data asks for it.
+
+    The `earlier` fits to other samples are further starts.
+    """
     folded, rest = folded_matrices(f, s, scale, order)
-    best, others = fitted(Matrix.of(scale, folded[0], (), rest), f, s), list[Fitted]()
+    lines = [
+        Matrix.of(scale, m, (), own) for m, own in ((folded[0], rest), *((m.whole, m.rest) for m in earlier))
+    ]
+    best, others = min((fitted(start, f, s) for start in lines), key=lambda fit: fit.rms), list[Fitted]()
     latest, line = best, best.matrix
     for count in range(1, _MOST_CROSS + 1):
         if best.is_exact or latest.misfit > 10 * CLOSE * 2 ** (2 - count):
@@ -87,11 +94,23 @@ def _sparsest(f: Array, s: Array, scale: Scale, order: int) -> Found:
         # Of equal fits, the one whose resonators are most nearly in tune is the likeliest to be the filter.
         alike = [fit for fit in fits.values() if fit.rms <= _ALIKE * least + 1e-6]
         before, (latest, *rivals) = latest, sorted(alike, key=lambda fit: np.std(fit.matrix.frequencies))
-        if latest.misfit < _WORTH * best.misfit and (latest.is_exact or _zeros(latest, f) > _zeros(best, f)):
+        if _is_worth(latest, best, f):
             best, others = latest, rivals
         elif latest.misfit > 0.9 * before.misfit:
             break
+    if best.misfit > CLOSE / 2 and order > 3:  # strips side by side all couple to the next but one
+        every = fitted(
+            Matrix.of(scale, line.whole, tuple((n, n + 2) for n in range(order - 2)), line.rest), f, s
+        )
+        if _is_worth(every, best, f):
+            best, others = every, []
     return Found(best, others, f, s)
+
+
+def _is_worth(richer: Fitted, plainer: Fitted, f: Array) -> bool:
+    """Cross-couplings must mend much. A fit that was close keeps them only for a zero, or to be exact."""
+    is_needed = plainer.misfit > CLOSE or richer.is_exact or _zeros(richer, f) > _zeros(plainer, f)
+    return is_needed and richer.misfit < _WORTH * plainer.misfit
 
 
 def _largest(m: Array, count: int) -> tuple[Pair, ...]:

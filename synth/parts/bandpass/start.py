@@ -5,7 +5,7 @@ from numpy.polynomial import chebyshev
 from scipy.optimize import minimize_scalar
 
 from synth.arrays import Array
-from synth.parts.bandpass.matrix import Scale
+from synth.parts.bandpass.matrix import Rest, Scale
 
 _REWEIGHTINGS = 5
 
@@ -37,7 +37,7 @@ def cable_delays(f: Array, s: Array, scale: Scale, order: int) -> Array:
     return delays
 
 
-def folded_matrices(f: Array, s: Array, scale: Scale, order: int) -> tuple[list[Array], Array]:
+def folded_matrices(f: Array, s: Array, scale: Scale, order: int) -> tuple[list[Array], Rest]:
     """The folded matrix and its mirror image, which have the same S; and a `Matrix`'s `rest`."""
     delays = cable_delays(f, s, scale, order)
     poles, terms = _rational(scale.omega(f), _advanced(f - scale.centre, s, delays), order)
@@ -51,7 +51,7 @@ def folded_matrices(f: Array, s: Array, scale: Scale, order: int) -> tuple[list[
     loads = abs((drives**2).sum(axis=0))
     loss = max((poles.imag.sum() - loads.sum()) / order, 1e-4)
     turns = np.pi * scale.centre * scale.width * delays
-    return matrices, np.array([*np.log(loads), loss, 0, *-np.log(abs(cables)), *-np.angle(cables), *turns])
+    return matrices, Rest(np.log(loads), loss, 0.0, 0.0, -np.log(abs(cables)), -np.angle(cables), turns)
 
 
 def _rational(omega: Array, columns: Array, order: int) -> tuple[Array, Array]:
