@@ -2,8 +2,8 @@
 
 python benchmarks/filters.py [REPEATS]
 
-A lumped filter's time is the least CPU time of REPEATS runs, without the start of Python. The status is 1 if a lumped
-filter takes over a second, a printed one over 20 s or its prediction over 2 s, or if one misses a goal.
+Times are CPU time without the start of Python; a lumped filter's is the least of REPEATS runs. The status is
+1 if a lumped filter takes over 1 s, a printed one over 20 s or its prediction over 2 s, or one misses a goal.
 """
 
 import math

@@ -103,7 +103,7 @@ class Matrix:
         return self._solved(f)[0]
 
     def _solved(self, f: Array) -> tuple[Array, Array, Array, Array]:
-        """S; the resonators' voltages for each port, as (frequencies, resonators, 2); g; the cables' factors."""
+        """S; the voltages for each port's drive, as (frequencies, resonators, 2); g; the cables' factors."""
         (centre, width), rest, own = self.scale, self.rest, f[:, None] / self.frequencies
         x, ends, diagonal = f[:, None] / centre, [0, self.order - 1], np.arange(self.order)
         y, loads = -1j * self.whole * x[..., None] ** rest.tilt, np.exp(rest.log_loads) * x**rest.load_tilt
