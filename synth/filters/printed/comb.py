@@ -59,8 +59,11 @@ def _comb(wanted: Specification, *, is_folded: bool) -> Draft:
         sizes[f"L{n}"] = around(f"length of resonator {n}", length, 1.2, smallest)
     for n, gap in enumerate(gaps[: order // 2], 1):
         sizes[f"S{n}"] = around(f"gap after resonator {n}", gap, 2, smallest)
-    least, most = max(0.51 * width, tap / 3), min(2.5 * tap, length / 1.3 - width)
-    sizes["T"] = Size(f"tap, from the {'bend' if is_folded else 'via'}", min(tap, most), least, most)
+    least = max(0.51 * width, tap / 3, 1.1 * smallest)
+    most = max(min(2.5 * tap, length / 1.3 - width), 1.5 * least)
+    sizes["T"] = Size(
+        f"tap, from the {'bend' if is_folded else 'via'}", min(max(tap, least), most), least, most
+    )
     block = {
         "type": "hairpin" if is_folded else "interdigital",
         "width": mm(width),

@@ -15,6 +15,7 @@ from synth.parts.bandpass.start import folded_matrices
 # All by experiment.
 CLOSE = 0.02  # the misfit in S up to which resonators describe the data
 _EDGE = 0.3  # of the highest |S21|: where the band is taken to end
+_SKIRT = 0.7  # of the same: the least by which the data must fall on each side
 _APART = 1.25  # the ratio of frequencies across a stop band that parts two pass bands
 _REACHES = (4.0, 2.0, 1.3, 16.0)  # in Ω: how much of the skirts is fitted, in the order of trial
 _MOST_SAMPLES = 400
@@ -40,7 +41,10 @@ def scale_of(f: Array, s: Array) -> tuple[Scale, bool]:
     first, last = passing[0], passing[parted[0] if len(parted) else -1]
     low, high = f[max(first - 1, 0)], f[min(last + 1, len(f) - 1)]
     centre = float(np.sqrt(low * high))
-    return Scale(centre, float(high - low) / centre), bool(first > 0 and last < len(f) - 1)
+    sides = through[: first + 1], through[last:]
+    return Scale(centre, float(high - low) / centre), all(
+        side.min() < _SKIRT * through.max() for side in sides
+    )
 
 
 def searched(f: Array, s: Array, scale: Scale, order: int, *, whole: bool) -> Found | None:
