@@ -33,13 +33,20 @@ class Evidence:
 
     @cached_property
     def scatter(self) -> Array:
-        """The roughness of each entry, except that a path which reads the same both ways is no noise."""
-        if not self.asymmetry.any():
+        """The roughness of each entry, except that a network which reads the same both ways is not that noisy.
+
+        Its roughness is then a ragged leak, or echoes that the sweep is too coarse for.
+        """
+        if (ports := self.s.shape[-1]) == 1 or not nearly_reciprocal(self.s):
             return self.roughness
         apart = np.sqrt(2 * running_mean(self.asymmetry**2, limits.MANY_NEIGHBOURS).clip(0))
-        most = np.maximum(apart, abs(self.s) / (2 * limits.SIGNIFICANT))
-        either = np.maximum(self.roughness, transposed(self.roughness))
-        return np.where(apart > 0, np.minimum(either, most), self.roughness)
+        share = np.where(apart > 0, abs(self.s) / (2 * limits.SIGNIFICANT), np.inf).clip(
+            max=limits.DIRECTIVITY
+        )
+        most = np.maximum(
+            apart + np.eye(ports) * limits.SIGNIFICANT * apart.max(axis=1, keepdims=True), share
+        )
+        return np.minimum(np.maximum(self.roughness, transposed(self.roughness)), most)
 
     @cached_property
     def weak(self) -> Array:

@@ -45,7 +45,8 @@ def command(
     circuit: Annotated[
         str | None,
         typer.Option(
-            help="inductor, capacitor, choke, crystal, transformer, line or filter. Default: as the data."
+            help="resistor, inductor, capacitor, choke, crystal, transformer, line or filter. "
+            "Default: as the data."
         ),
     ] = None,
     length: Annotated[
@@ -70,7 +71,7 @@ def command(
     force: Force = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Find the named circuit of an inductor, capacitor, choke, crystal, transformer, line or band-pass."""
+    """Find the named circuit of a part, a transformer or a line; or the coupling matrix of a band-pass."""
     from synth.data.shaping.request import requested
     from synth.parts import checked_request
 

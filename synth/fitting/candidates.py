@@ -59,13 +59,15 @@ def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progr
         passes = not direct.audit.failures and direct.shortfall <= 1
         return direct if passes else min((direct, *each), key=lambda either: either.rank)
 
-    flight = 0 if asked.delays is False else poles_for_delays(survey.s, problem.tol)
-    dear = _too_long(flight, problem) or (flight > c.LARGE and _is_coarse(flight, problem))
+    flight = 0 if asked.delays is False or asked.max_order == 0 else poles_for_delays(survey.s, problem.tol)
+    dear = _too_long(flight, asked) or (flight > c.LARGE and _is_coarse(flight, problem))
     if (
         flight > c.LARGE / 2 and np.median(problem.noise) > problem.tol / 3
     ):  # of so many poles, some chase noise
         problem = replace(problem, narrowest=c.NARROWEST)
-    best = audited(_with_delays(problem) if asked.delays or (asked.delays is None and dear) else problem)
+    best = audited(
+        _with_delays(problem, asked) if asked.delays or (asked.delays is None and dear) else problem
+    )
     # With many ports each candidate takes seconds, and some of the many entries is always a little off.
     for remedy in _FOR_S if survey.ports > MANY_PORTS else (*_FOR_S, _the_trend_held_at_dc, _more_poles):
         if best.audit.failures and (changed := remedy(best, survey, asked)):
@@ -79,17 +81,18 @@ def best_model(problem: Problem, survey: Survey, asked: Request, progress: Progr
     return best
 
 
-def _too_long(flight: int, problem: Problem) -> bool:
+def _too_long(flight: int, asked: Request) -> bool:
     """Whether a model without delays would run out of poles, with as many for echoes as for the `flight`."""
-    return 2 * flight > max(problem.most, USUAL_MOST_POLES)
+    return 2 * flight > max(asked.most_poles, USUAL_MOST_POLES)
 
 
 def _is_coarse(flight: int, problem: Problem) -> bool:
     return bool(flight * np.diff(problem.omega).max() > c.COARSE * np.ptp(problem.omega))
 
 
-def _with_delays(problem: Problem) -> Problem:
-    return replace(problem, delayed=True, bounds=None, narrowest=c.NARROWEST)
+def _with_delays(problem: Problem, asked: Request) -> Problem:
+    most = min(asked.max_order or c.MOST_WITH_DELAYS, len(problem.omega))
+    return replace(problem, most=most, delayed=True, bounds=None, narrowest=c.NARROWEST)
 
 
 def _poles_alone(best: Audited, survey: Survey, asked: Request) -> Problem | None:
@@ -97,19 +100,19 @@ def _poles_alone(best: Audited, survey: Survey, asked: Request) -> Problem | Non
     problem = best.problem
     if asked.delays or not problem.delayed or not best.fails("error", "between samples"):
         return None
-    too_long = _too_long(poles_for_delays(survey.s, problem.tol), problem)
-    return None if too_long else replace(problem, delayed=False, narrowest=0.0)
+    too_long = _too_long(poles_for_delays(survey.s, problem.tol), asked)
+    return None if too_long else replace(problem, most=asked.most_poles, delayed=False, narrowest=0.0)
 
 
 def _delays(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     """Poles follow a flight only if there are enough of them, and several samples for each."""
     problem, missed = best.problem, best.audit.topics & {"error", "weak path", "between samples"}
-    if asked.delays is not None or problem.delayed or not missed:
+    if asked.delays is not None or problem.delayed or not missed or asked.max_order == 0:
         return None
     flight = poles_for_delays(survey.s, WEAKEST)
     ran_out = asked.max_order is None and best.found.model.order >= problem.most - 1
     return (
-        _with_delays(problem)
+        _with_delays(problem, asked)
         if flight > c.WORTH_A_LINE and (ran_out or _is_coarse(flight, problem))
         else None
     )

@@ -74,6 +74,8 @@ MEETS_RMS = 0.2  # target: meeting the tolerance is worth twice the poles,
 MEETS_AIMS = 0.1  # target: and meeting the allowance half that
 WORST = 0.15  # target: the weight of the worst entry, among finished models
 HEADROOM = 0.9  # target: the share of the tolerance that the fit may use; the rest is for the repair
+LOUD = 0.005  # derived: noise that can hide a worst error of 0.02,
+DISCOUNT = 0.7  # experiment: and the share of its power that the score then leaves out
 NOISY = 3  # experiment: times the tolerance, beyond which the data's own errors rule
 NEARLY_EXACT = 0.02  # experiment: of the tolerance; the data may then be exactly rational,
 EXACTLY_RATIONAL = 60  # experiment: with up to so many poles
@@ -151,6 +153,9 @@ MOST_CROSSINGS = 9  # experiment: and nothing
 DISPERSION = 1e-3  # experiment: loss moves an echo's peak by about this share of its time
 
 # The terms with delays
+MOST_WITH_DELAYS = 300  # target: poles, unless more are allowed
+MOST_UNKNOWNS = 2500  # target: of an entry, as time grows with their cube,
+MOST_FACTORS = 4e7  # target: and numbers in the factors of all entries
 MOST_TERMS = 24  # target: of an entry
 LONGEST = 40 * PERIOD  # experiment: the time that a term must ring for, once poles are many
 FADED = 0.03  # target: of the tolerance, below which a path gets no terms,

@@ -37,6 +37,9 @@ def climbed(search: Search, trial: Trial) -> Trial:
         if trial.fit.solutions:  # the time grows as the cube of the order, so the last step should be short
             share = np.clip(np.log(search.shortfall(trial.quality)) / 4, 0.1, 0.5)
             count = 2 * max(2, int(share * trial.order / 2))
+            unknowns = np.array([own.free.sum() for own in trial.fit.solutions])
+            if unknowns.max() > c.MOST_UNKNOWNS or unknowns @ unknowns > c.MOST_FACTORS:
+                break
         trial = trial.reweighted(min(count, search.most - trial.order), stalled=trial is not best)
         trial = _improved(search, trial, trial.fit)
         search.tell(trial)

@@ -44,6 +44,7 @@ class Problem:
     delayed: bool = False
     narrowest: float = 0.0  # the least damping of a pole, in steps of the sweep
     excused: Array | float = 0.0  # for each row of `allowed`, an error that no model avoids
+    loud: float = 0.0  # the RMS of noise that would hide an error worth mending
     smoothed: float = 0.0  # the RMS of what was taken out, if these samples stand for many more
 
     @property

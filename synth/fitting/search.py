@@ -52,6 +52,7 @@ def _searched(problem: Problem, start: Array | None, progress: Progress) -> tupl
         rms=problem.tol,
         ratio=c.NEAR_AIM if problem.ports > c.FEW_PORTS else 1.0,
         floor=problem.floor,
+        loud=problem.loud,
         most=min(problem.most, determined),
         strict=problem.allowance is None,
     )
