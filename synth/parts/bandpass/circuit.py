@@ -104,7 +104,8 @@ def filter_circuit(data: Samples, order: int, notes: Sequence[str], *, whole: bo
         cause = "since its parts change with frequency as the couplings do not"
         caution = Caution("netlist", f"the circuit's |S| is up to {strays:.2g} from the matrix's, {cause}")
         circuit = replace(circuit, cautions=(*circuit.cautions, caution))
-    return replace(circuit, notes=[*notes, *(f"{name}: {text}" for name, text in circuit.fields())])
+    lines = [f"{name}: {text}".replace("±", "+/-") for name, text in circuit.fields()]
+    return replace(circuit, notes=[*notes, *lines])
 
 
 def _fault(found: Found, has_skirts: bool) -> str | None:
