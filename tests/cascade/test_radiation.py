@@ -45,3 +45,12 @@ def test_copper_without_an_estimate_says_so():
         0.8e-3, 2.2, {"type": "line", "kind": "aperture", "width": 1e-3, "aperture": 3e-3, "length": 5e-3}
     )
     assert "not estimated" in dict(fields_of(design, design.analyze()))["radiation"]
+
+
+def test_an_edge_coupled_filter_radiates_about_as_much_as_in_openems():
+    outer = {"type": "coupled", "width": "1.398mm", "gap": "0.182mm", "length": "9.23mm"}
+    inner = {"type": "coupled", "width": "1.765mm", "gap": "0.881mm", "length": "9.09mm"}
+    design = board(0.787e-3, 2.2, outer, inner, inner, outer)
+    low, high = design.analyze().pass_bands[0].middle
+    estimates = np.array([design._radiation(f) for f in np.linspace(low, high, 5)[1:3]])
+    assert estimates / [0.73, 0.37] == approx([1, 1], abs=0.5)
