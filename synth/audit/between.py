@@ -127,7 +127,9 @@ def _skirts(data: Evidence, miss: Array, model: Model | None) -> Iterator[tuple[
         constants = np.linalg.lstsq(basis, y)[0]
         left = max(abs(basis @ constants - y).max(), data.scatter[peak].flat[entry] / 2)
         skirts, shown = np.sort(abs(basis[:, 0] * constants[0])), limits.SIGNIFICANT * left
-        if min(skirts[-3], power[peak] / 1.5) > shown and x[0] < pole.real < x[-1]:
+        # The one pole must explain the samples better than the model does, or as well as several of its own.
+        better = power[peak] > 1.5 * shown or (own.sum() > 1 and left < 2 * power[peak])
+        if better and skirts[-3] > shown and x[0] < pole.real < x[-1]:
             damping = max(abs(pole.imag) - left * abs(constants[0]) / skirts[-1] ** 2, 1e-12)  # at least
             mimicked = np.sum(residues / (pole.real - places)) / (2j * np.pi * step)
             error = abs(abs(constants[0]) / damping - abs(mimicked))
