@@ -79,6 +79,7 @@ def _unconfirmed(model: Model, survey: Survey, errors: Errors) -> Iterator[tuple
             columns = [np.exp(-both * delays)[:, term], (poles.real / (both - poles))[:, pole]]
             own = abs(errors.found - survey.s)[:, i, j] if len(errors.found) == len(f) else errors.worst
             sizes = _deviations(columns[0] * columns[1] * peaks[term, pole, i, j], own)
+            sizes[len(steps) - 1] *= limits.AT_THE_END if steps[-1] > 2 * np.median(steps) else 1
             yield min(limits.WITH_DELAYS * sizes.max(), 2.0), between[sizes.argmax()]
 
 

@@ -20,6 +20,7 @@ SHARP = 2.0  # a pole's damping in steps of the sweep, above which the samples a
 HIDDEN = 0.1  # and below which they see only its skirts
 SPREAD = 2.0  # the worst error between samples, over its linear estimate; 0.4 to 2.5 was seen
 WITH_DELAYS = 2.0  # and so much more with delays, which the estimate takes as right
+AT_THE_END = 3.0  # and again in the last step of a sweep that widens, which no sample beyond it holds
 QUIET = 1e-3  # a continuation to DC takes one sample for each multiple of this in the scatter
 NARROW_BAND = 4  # its top over its bottom; at 3, one trend in twenty ended at the wrong DC
 CALIBRATION = 0.02  # in S: a term that is fainter at the first sample may be an error of calibration
