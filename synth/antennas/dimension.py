@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from synth.errors import InputError
-from synth.units import parse_quantity
+from synth.units import parse_stated
 
 _UNITS = ("m", "F", "H", "Ω", "Hz", "deg")
 # A "p" may stand for the point, as in 2p8mm. A dash is a sign only after another separator.
@@ -23,7 +23,7 @@ def parse_values(values: Sequence[str | float]) -> tuple[list[float], str]:
             return numbers, ""
     for unit in _UNITS:
         with suppress(InputError):
-            numbers = [parse_quantity(text, unit) for text in texts]
+            numbers = [parse_stated(text, unit) for text in texts]
             if any(number and text[-1].isdigit() for number, text in zip(numbers, texts, strict=True)):
                 break  # in "1,2,3mm" the bare numbers would be metres
             return numbers, unit

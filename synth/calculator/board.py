@@ -14,6 +14,7 @@ ROUGHNESS = Input("roughness", "RMS roughness of the metal", "m", default="0")
 CAUSAL = Input("causal", "Causal loss, with DC resistance", is_switch=True)
 ER_FREQ = Input("er_freq", "Frequency of er and tand", "Hz", default="1GHz", needs="causal")
 
+LARGEST_ON_A_BOARD = 0.5  # in metres: a greater size was probably meant in millimetres
 MATERIALS = (ER, TAND, CONDUCTIVITY, THICKNESS, ROUGHNESS)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from synth.calculator.drawing import Drawing
 from synth.errors import InputError
-from synth.units import format_quantity, is_angle, parse_quantity
+from synth.units import format_quantity, is_angle, parse_number, parse_quantity
 
 Values = Mapping[str, Any]  # the inputs that were given, in SI units
 
@@ -41,9 +41,7 @@ class Input:
             return {self.name: self.is_switch or text}
         name, unit = ("angle", "deg") if self.may_be_angle and is_angle(text) else (self.name, self.unit)
         try:
-            return {name: float(text) if unit in ("", "S/m") else parse_quantity(text, unit)}
-        except ValueError:
-            raise InputError(f"{self.flag}: {text!r} is not a number") from None
+            return {name: parse_number(text) if unit in ("", "S/m") else parse_quantity(text, unit)}
         except InputError as error:
             raise InputError(f"{self.flag}: {error}") from error
 

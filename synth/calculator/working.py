@@ -8,17 +8,20 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from synth.calculator.antennas import ANTENNAS
+from synth.calculator.board import LARGEST_ON_A_BOARD
 from synth.calculator.coupler import COUPLER
 from synth.calculator.drawing import Drawing
 from synth.calculator.kind import Kind, Pattern, Values, flag
 from synth.calculator.lines import LINES
 from synth.errors import InputError, collected_warnings, warn
 from synth.lines.checks import require_choice
-from synth.units import format_quantity
+from synth.units import format_quantity, is_number
 
 KINDS: Mapping[str, Kind] = MappingProxyType({kind.name: kind for kind in (*LINES, COUPLER, *ANTENNAS)})
 
 Texts = Mapping[str, str]
+
+_LOWEST_BARE_FREQUENCY = 1e5  # a lower bare number was probably meant in MHz or GHz
 
 
 class Result(NamedTuple):
@@ -110,8 +113,10 @@ def _values(kind: Kind, given: Texts) -> Values:
             raise InputError(f"{kind.words[-1]} needs {each.flag}")
     if (f := values.get("freq", math.inf)) <= 0:
         raise InputError("--freq must be above 0")
-    if f < 1e3:
+    if f < _LOWEST_BARE_FREQUENCY and is_number(given["freq"]):
         warn(f"the frequency is {format_quantity(f, 'Hz')}: a bare number is in hertz")
+    if "er" in values and is_number(given.get("length", "")) and values["length"] >= LARGEST_ON_A_BOARD:
+        warn(f"--length is {format_quantity(values['length'], 'm')}: a bare number is in metres, not mm")
     return values
 
 

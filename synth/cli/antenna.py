@@ -42,8 +42,8 @@ def command(
         str | None, option("From a patch's radiating edge; where it matches --z0 unless given.", _SHAPE)
     ] = None,
     height: Annotated[str | None, option("Such as 1.6mm.", _BOARD)] = None,
-    er: Annotated[float | None, option("Relative permittivity.", _BOARD)] = None,
-    tand: Annotated[float | None, option("Loss tangent; 0 unless given.", _BOARD)] = None,
+    er: Annotated[str | None, option("Relative permittivity.", _BOARD)] = None,
+    tand: Annotated[str | None, option("Loss tangent; 0 unless given.", _BOARD)] = None,
     thickness: Annotated[str | None, option("Of the metal; thin unless given.", _BOARD)] = None,
     conductivity: Annotated[
         float | None, typer.Option(help="Of the metal, in S/m, or inf; copper unless given.")

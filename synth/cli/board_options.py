@@ -16,9 +16,9 @@ def option(text: str, panel: str = PANEL) -> Any:
 Height = Annotated[
     str, option("Such as 0.78mm: of each layer if there are two, and in stripline from plane to plane.")
 ]
-Er = Annotated[float, option("Relative permittivity.")]
-Tand = Annotated[float, option("Loss tangent; 0 unless given.")]
-Conductivity = Annotated[float, option("Of the metal, in S/m, or inf; copper unless given.")]
+Er = Annotated[str, option("Relative permittivity.")]
+Tand = Annotated[str, option("Loss tangent; 0 unless given.")]
+Conductivity = Annotated[str, option("Of the metal, in S/m, or inf; copper unless given.")]
 Thickness = Annotated[str, option("Of the metal, such as 35um or 1oz; thin unless given.")]
 Roughness = Annotated[str, option("RMS roughness of the metal.")]
 

@@ -24,7 +24,7 @@ def command(
     ] = "90",
     z0: Annotated[str, typer.Option(help="The ports' impedance.")] = "50",
     height: Annotated[str | None, option("With --er, adds the widths and lengths in microstrip.")] = None,
-    er: Annotated[float | None, option("Relative permittivity.")] = None,
+    er: Annotated[str | None, option("Relative permittivity.")] = None,
     thickness: Annotated[str | None, option("Of the metal, such as 35um or 1oz; thin unless given.")] = None,
     output: Annotated[
         Path | None,

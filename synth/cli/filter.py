@@ -15,6 +15,7 @@ from synth.cli.part_options import parts_from, quantity, refuse_unused, substrat
 from synth.cli.report_options import Pictures, Plot, Report, Schematic, noted_warnings
 from synth.errors import InputError, warn
 from synth.files import check_kind, check_outputs, write_files
+from synth.units import colon_band, parse_edges
 
 if TYPE_CHECKING:
     from synth.filters.request import Band
@@ -193,7 +194,7 @@ def _losses(found: "Filter") -> tuple[float, float, float]:
 
 
 def _band(text: str, kind: Kind) -> "Band":
-    low, colon, high = text.partition(":")
+    low, colon, high = colon_band(text).partition(":")
     if kind == Kind.highpass:
         return quantity("band", low, "Hz"), quantity("band", high, "Hz") if high else math.inf
     if kind == Kind.lowpass and not colon:
@@ -204,12 +205,10 @@ def _band(text: str, kind: Kind) -> "Band":
 
 
 def _rejection(text: str) -> "tuple[float, Band]":
-    from synth.units import parse_edges
-
     loss, at, where = text.partition("@")
     if not at:
         raise InputError(f"--reject takes a loss and its frequency, such as 55dB@41MHz, not {text!r}")
-    low, colon, high = where.partition(":")
+    low, colon, high = colon_band(where).partition(":")
     try:
         band = parse_edges(low, high if colon else low)
     except InputError as error:

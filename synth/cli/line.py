@@ -47,8 +47,8 @@ def command(
     kind: Annotated[Kind, typer.Argument(help="The kind of line.", show_default=False)],
     height: Height,
     er: Er,
-    tand: Tand = 0.0,
-    conductivity: Conductivity = 5.8e7,
+    tand: Tand = "0",
+    conductivity: Conductivity = "5.8e7",
     thickness: Thickness = "0",
     roughness: Roughness = "0",
     causal: Annotated[

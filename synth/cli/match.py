@@ -134,9 +134,9 @@ def _load(text: str) -> Path | complex:
 
 
 def _band(text: str) -> tuple[float, float]:
-    from synth.units import parse_edges
+    from synth.units import colon_band, parse_edges
 
-    low, colon, high = text.partition(":")
+    low, colon, high = colon_band(text).partition(":")
     try:
         return parse_edges(low, high if colon else low)
     except InputError as error:

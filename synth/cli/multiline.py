@@ -9,7 +9,7 @@ from synth.cli.output import JsonFlag, show, show_json, show_table
 from synth.cli.read_options import Reading, with_flags
 from synth.errors import InputError, warn
 from synth.files import check_kind, check_outputs, write_files
-from synth.units import format_quantity, parse_edges, parse_quantity
+from synth.units import colon_band, format_quantity, parse_edges, parse_quantity
 
 _RUNS = "Splitting the loss by runs"
 _SHOWN_ROWS = 12
@@ -96,7 +96,8 @@ def command(
 
 
 def _band(text: str) -> tuple[float, float]:
-    edges = text.replace(":", ",").split(",")
+    band = colon_band(text)
+    edges = band.split(":" if ":" in band else ",")
     if len(edges) != 2 or (limits := parse_edges(*edges))[0] >= limits[1]:
         raise InputError("--band takes two frequencies, the lower first, such as 1GHz:20GHz")
     return limits

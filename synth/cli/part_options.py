@@ -19,9 +19,9 @@ Values = Annotated[str | None, option("Use stock values of this series, such as 
 Tolerance = Annotated[str | None, option("Of each part, for the yield; 2% unless given.", PANEL)]
 
 Height = Annotated[str | None, option("Such as 0.78mm.")]
-Er = Annotated[float | None, option("Relative permittivity.")]
-Tand = Annotated[float | None, option("Loss tangent; 0 unless given.")]
-Conductivity = Annotated[float | None, option("Of the metal, in S/m, or inf; copper unless given.")]
+Er = Annotated[str | None, option("Relative permittivity.")]
+Tand = Annotated[str | None, option("Loss tangent; 0 unless given.")]
+Conductivity = Annotated[str | None, option("Of the metal, in S/m, or inf; copper unless given.")]
 Thickness = Annotated[str | None, option("Of the metal, such as 35um or 1oz; thin unless given.")]
 Roughness = Annotated[str | None, option("RMS roughness of the metal.")]
 

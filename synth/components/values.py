@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple
@@ -11,11 +10,10 @@ from pydantic import PlainValidator, ValidationInfo
 
 from synth.components.stock import SERIES, nearest_stock
 from synth.errors import InputError, warn
-from synth.units import is_angle, parse_quantity
+from synth.units import is_angle, is_number, parse_quantity, suffix_of
 
 Address = tuple[str | int, ...]  # the keys and indexes that lead to a value
 
-_NUMBER = r"\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _VARIABLE_KEYS = ("value", "min", "max", "tolerance", "values")
 # Bare numbers in these ranges were probably meant to be in the other unit.
 _SUSPECT = {
@@ -52,7 +50,7 @@ class Variable:
     def written(self, value: float, like: str | float) -> str | float:
         """A tuned `value` in the unit of `like`, with digits enough for its bounds, and within them."""
         assert self.bounds
-        suffix = re.sub(f"^{_NUMBER}", "", like) if isinstance(like, str) else ""
+        suffix = suffix_of(like) if isinstance(like, str) else ""
         scale = parse_quantity(f"1{suffix}", self.unit) if suffix else 1
         low, high = self.bounds
         if self.series:
@@ -109,7 +107,7 @@ def not_one_of(what: str, word: object, known: Iterable[str]) -> str:
 
 def quantity(raw: Any, unit: str) -> float:
     """A fixed value in `unit`, or a plain number if that is empty."""
-    if isinstance(raw, str) and (unit or re.fullmatch(_NUMBER, raw)):
+    if isinstance(raw, str) and (unit or is_number(raw.strip().removesuffix("%"))):
         try:
             value = parse_quantity(raw, unit)
         except InputError as error:
@@ -118,7 +116,7 @@ def quantity(raw: Any, unit: str) -> float:
         raise ValueError(f"{raw!r} is not {f'a quantity in {unit}' if unit else 'a plain number'}")
     else:
         value = float(raw)
-    if unit in _SUSPECT and not str(raw).strip()[-1].isalpha():
+    if unit in _SUSPECT and is_number(str(raw)):
         low, high, likely = _SUSPECT[unit]
         if low <= value < high:
             warn(f'{raw} with no unit is {raw} {unit}; write "{raw}{likely}" or "{raw}{unit}"')

@@ -15,7 +15,7 @@ from synth.data.shaping.transmission import MOUNTINGS
 from synth.errors import InputError
 from synth.files import FilePath
 from synth.reading import read
-from synth.units import parse_edges, parse_quantity
+from synth.units import colon_band, parse_edges, parse_quantity, parse_stated
 
 Source: TypeAlias = Network | FilePath
 Pairs = str | Sequence[Sequence[int]]
@@ -150,7 +150,7 @@ def _check_uses(shaping: Shaping) -> None:
 
 
 def _band(band: str | Sequence[float | str]) -> tuple[float, float]:
-    edges = _items(band, ":")
+    edges = _items(colon_band(band) if isinstance(band, str) else band, ":")
     if len(edges) != 2 or edges == ["", ""]:
         raise InputError(f"--band takes two frequencies such as 1GHz:3GHz, not {band!r}")
     if edges[1] in ("", math.inf):
@@ -206,7 +206,7 @@ def _load(load: Any) -> Element | Source:
         return Element(0.0, _IDEAL[text.lower()])
     for unit in _UNITS:
         with suppress(InputError):
-            if (value := parse_quantity(text, unit)) >= 0:
+            if (value := parse_stated(text, unit)) >= 0:
                 return Element(value, unit)
     if not os.path.exists(text):  # noqa: PTH110 (never raises)
         raise InputError(f"a load is short, open, a value such as 10ohm, 1nH or 2pF, or a file, not {text!r}")
