@@ -6,13 +6,17 @@ from functools import partial
 from typing import Any
 
 from synth import lines
-from synth.calculator.board import CAUSAL, ER_FREQ, HEIGHT, MATERIALS, substrate_of
-from synth.calculator.kind import Figure, Form, Input, Kind, Values
+from synth.calculator.board import CAUSAL, ER_FREQ, HEIGHT, LARGEST_ON_A_BOARD, MATERIALS, substrate_of
+from synth.calculator.kind import Figure, Form, Input, Kind, Values, flag
 from synth.calculator.sections import guide_section, printed_section
 from synth.errors import InputError, warn
 from synth.lines.guides import Guide
-from synth.lines.inverse import length_for
+from synth.lines.inverse import length_for, pair_for_z_differential
+from synth.lines.materials import skin_depth
+from synth.lines.offset import OffsetCoupledStripline, OffsetStripline
+from synth.lines.substrate import DEBYE_BAND, foil_thickness
 from synth.lines.summary import summary
+from synth.units import format_quantity
 
 _SIZES = {
     "width": "Width",
@@ -25,9 +29,14 @@ _WANTED = {
     "z0": ("Impedance", "Ω"),
     "z_even": ("Even-mode impedance", "Ω"),
     "z_odd": ("Odd-mode impedance", "Ω"),
+    "z_diff": ("Differential impedance", "Ω"),
     "cutoff": ("Cutoff", "Hz"),
 }
 _VIAS = ("via_diameter", "via_pitch")
+_BELOW = Input("below", "From the strip to the lower plane; midway unless given", "m")
+_OFFSET = {lines.Stripline: OffsetStripline, lines.CoupledStripline: OffsetCoupledStripline}
+# In skin depths. In a thinner sheet, the skins of the two faces give less than its DC resistance.
+_THINNEST_FOR_SKIN = 2.0
 _PER_METRE = {"r": ("R", "Ω/m"), "l": ("L", "H/m"), "g": ("G", "S/m"), "c": ("C", "F/m")}
 
 _IMPEDANCE = (
@@ -76,7 +85,8 @@ _GUIDE = (
 def _made(model: Any, values: Values) -> Any:
     """The line of these dimensions, or of the dimensions that give the wanted figures."""
     method, f = values.get("method"), values.get("freq")
-    given = {name: values[name] for name in (*_SIZES, *_WANTED, "grounded") if name in values}
+    given = {name: values[name] for name in (*_SIZES, *_WANTED, "grounded", "below") if name in values}
+    model = _OFFSET[model] if "below" in given else model
     if method and "method" in model.__dataclass_fields__:
         given["method"] = method
     elif method == "field" and issubclass(model, Guide):
@@ -86,6 +96,9 @@ def _made(model: Any, values: Values) -> Any:
     board = substrate_of(values)
     if "cutoff" in given:
         line = model.for_cutoff(**given, substrate=board)
+    elif "z_diff" in given:
+        wanted, sizes = given.pop("z_diff"), {name: given.pop(name, None) for name in ("width", "gap")}
+        line = pair_for_z_differential(model, wanted, f or 0.0, board, sizes, given)
     elif given.keys() & _WANTED.keys():
         line = model.for_z0(**given, substrate=board, f=f or 0.0)
     else:
@@ -95,7 +108,7 @@ def _made(model: Any, values: Values) -> Any:
     if method == "formula" and hasattr(line, "aperture"):
         _warn_if_formula_misleads(line)
     if "angle" in values:
-        return replace(line, length=length_for(line, values["angle"], values["freq"]))
+        return replace(line, length=length_for(_with_dc_resistance(line, f), values["angle"], values["freq"]))
     return replace(line, length=values["length"]) if "length" in values else line
 
 
@@ -103,7 +116,25 @@ def _described(line: Any, values: Values) -> dict[str, Any]:
     f = values.get("freq")
     if f and isinstance(line, Guide) and f <= line.cutoff:
         warn("this frequency is below cutoff: the wave is reflected, and alpha is its decay, not a loss")
-    return summary(line, f)
+    for name in (name for name in _SIZES if values.get(name, 0) >= LARGEST_ON_A_BOARD):
+        warn(f"{flag(name)} is {format_quantity(values[name], 'm')}: a bare number is in metres, not mm")
+    if (lossy := _with_dc_resistance(line, f)) is not line:
+        warn(
+            f"the metal is under {_THINNEST_FOR_SKIN:g} skin depths thick, so these figures include its DC "
+            "resistance and Z0 is complex; a wanted impedance is that of the line without loss"
+        )
+    return summary(lossy, f)
+
+
+def _with_dc_resistance(line: Any, f: float | None) -> Any:
+    """The line with the causal loss model where the skin's resistance alone would be too low."""
+    board = line.substrate
+    if not f or board.causal or isinstance(line, Guide):
+        return line
+    if foil_thickness(board) >= _THINNEST_FOR_SKIN * skin_depth(board, f):
+        return line
+    stated_at = min(max(f, DEBYE_BAND[0]), DEBYE_BAND[1])  # so that er and tand stay as they were given
+    return replace(line, substrate=replace(board, causal=True, er_frequency=stated_at))
 
 
 def _warn_if_formula_misleads(line: Any) -> None:
@@ -131,6 +162,8 @@ def _kind(
         backwards = [Form("Width for a cutoff", ("cutoff", *_VIAS))]
     elif is_pair:
         backwards = [Form("Dimensions for two impedances", ("z_even", "z_odd"))]
+        for found, other in (("Width", "gap"), ("Gap", "width")) if "z_diff" in examples else ():
+            backwards.append(Form(f"{found} for a differential impedance", ("z_diff", other)))
     else:
         backwards = [
             Form(f"{found.title()} for an impedance", ("z0", *(key for key in sizes if key != found)))
@@ -178,7 +211,7 @@ LINES = (
         "Coupled microstrip",
         "Two equal strips side by side over a ground plane.",
         lines.CoupledMicrostrip,
-        {"width": "0.9mm", "gap": "0.2mm", "z_even": "65", "z_odd": "45"},
+        {"width": "0.9mm", "gap": "0.2mm", "z_even": "65", "z_odd": "45", "z_diff": "100"},
     ),
     _kind(
         "cpw",
@@ -191,19 +224,21 @@ LINES = (
     _kind(
         "stripline",
         "Stripline",
-        "A strip midway between two ground planes.",
+        "A strip between two ground planes.",
         lines.Stripline,
         {"width": "0.28mm", "z0": "50"},
         height=_PLANES,
+        more=(_BELOW,),
     ),
     _kind(
         "coupled_stripline",
         "Coupled stripline",
-        "Two equal strips side by side, midway between two ground planes.",
+        "Two equal strips side by side, between two ground planes.",
         lines.CoupledStripline,
-        {"width": "0.2mm", "gap": "0.2mm", "z_even": "65", "z_odd": "50"},
+        {"width": "0.2mm", "gap": "0.2mm", "z_even": "65", "z_odd": "50", "z_diff": "100"},
         word="stripline",
         height=_PLANES,
+        more=(_BELOW,),
     ),
     _kind(
         "aperture",

@@ -73,6 +73,9 @@ def command(
             "--grounded", help="For cpw: a ground plane lies under the substrate.", rich_help_panel=_SHAPE
         ),
     ] = False,
+    below: Annotated[
+        str | None, option("For stripline: from the strip to the lower plane; midway unless given.", _SHAPE)
+    ] = None,
     via_diameter: Annotated[str | None, option("Of a guide's vias.", _SHAPE)] = None,
     via_pitch: Annotated[str | None, option("From one via's centre to the next.", _SHAPE)] = None,
     length: Annotated[
@@ -82,6 +85,9 @@ def command(
     z0: Annotated[str | None, option("Find the width, gap or aperture for this impedance.", _WANTED)] = None,
     z_even: Annotated[str | None, option("With --z-odd, find a pair's two dimensions.", _WANTED)] = None,
     z_odd: Annotated[str | None, option("See --z-even.", _WANTED)] = None,
+    z_diff: Annotated[
+        str | None, option("With --gap or --width, find a pair's other dimension.", _WANTED)
+    ] = None,
     cutoff: Annotated[str | None, option("Find a guide's width for this cutoff.", _WANTED)] = None,
     method: Annotated[
         Method | None,
@@ -103,6 +109,7 @@ def command(
 
     given = {"width": width, "aperture": aperture, "gap": gap, "via_diameter": via_diameter}
     given |= {"via_pitch": via_pitch, "z0": z0, "z_even": z_even, "z_odd": z_odd, "cutoff": cutoff}
+    given |= {"z_diff": z_diff, "below": below}
     given |= {"height": height, "thickness": thickness, "roughness": roughness, "er_freq": er_freq}
     texts = as_texts(**given, er=er, tand=tand, conductivity=conductivity, causal=causal, grounded=grounded)
     entry, values = chosen(("line", kind.value), texts | as_texts(freq=freq, length=length, method=method))

@@ -15,6 +15,7 @@ from synth.units import format_quantity
 
 # Dimensions are sought between these multiples of the substrate's height.
 SMALLEST, LARGEST = 1e-3, 100.0
+_PAIR_SIZES = 0.01, 20.0  # for one dimension of a pair: further out, the formulas are not monotonic
 
 Made = TypeVar("Made")
 
@@ -95,6 +96,28 @@ def pair_for_z0(
             f"nearest are {even:.4g} Ω and {odd:.4g} Ω, at {sizes}"
         )
     return pair(best.x)
+
+
+def pair_for_z_differential(
+    kind: Callable[..., Made],
+    z_differential: float,
+    f: float,
+    substrate: Substrate,
+    sizes: Mapping[str, float | None],
+    options: Mapping[str, Any],
+) -> Made:
+    """The pair with this differential impedance at `f`. The one of `sizes` that is None is found."""
+    require_positive(z_diff=z_differential)
+    (unknown,) = (name for name, size in sizes.items() if size is None)
+
+    def pair(size: float) -> Any:
+        return kind(**{**sizes, unknown: size}, substrate=substrate, **options)
+
+    def impedance(size: float) -> float:
+        return 2 * real_z0(pair(size).odd, f)
+
+    bounds = _PAIR_SIZES[0] * substrate.height, _PAIR_SIZES[1] * substrate.height
+    return pair(find_dimension(unknown, impedance, z_differential, "Ω", bounds))
 
 
 def real_z0(line: Any, f: float) -> float:

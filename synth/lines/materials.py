@@ -24,6 +24,11 @@ def permittivity(substrate: Substrate, f: Array) -> Array:
     return substrate.er * (1 - substrate.tand * (shape - stated.real) / stated.imag)
 
 
+def skin_depth(substrate: Substrate, f: float) -> float:
+    """In metres, and 0 in a perfect conductor."""
+    return 1 / math.sqrt(math.pi * f * MU0 * substrate.conductivity)
+
+
 def surface_resistance(substrate: Substrate, f: Array) -> Array:
     """The skin resistance of the metal in Ω a square, with Hammerstad's factor for roughness."""
     smooth, roughness = _skin(substrate, f)

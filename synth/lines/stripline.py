@@ -22,10 +22,13 @@ class _BetweenPlanes(Printed):
         if self.substrate.thickness >= self.substrate.height:
             raise InputError("the strip must be thinner than the height, which is from plane to plane")
 
+    @property
+    def _below(self) -> float:
+        return (self.substrate.height - field_thickness(self.substrate)) / 2
+
     def _sandwich(self, strips: Sequence[Strip]) -> CrossSection:
-        below = (self.substrate.height - field_thickness(self.substrate)) / 2
         planes = [Strip(-math.inf, math.inf, level) for level in (0, 2)]
-        return self._section([below, self.substrate.height - below], strips, planes)
+        return self._section([self._below, self.substrate.height - self._below], strips, planes)
 
     def _dispersed(self, mode: int, f: Array) -> tuple[Array, Array]:
         # The next mode is half a wave between the planes, or across the strip and its fringes.
