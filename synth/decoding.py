@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from contextvars import ContextVar
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import BinaryIO
 
 from synth.errors import InputError
@@ -50,7 +50,8 @@ def read_text(path: FilePath, *, kind: str = "a file", largest: int = MAX_FILE_B
 def text_blocks(path: FilePath, longest_line: int = MAX_FILE_BYTES) -> Iterator[str]:
     """The same text in blocks of whole lines, so that a large file is never in memory at once."""
     if (uploaded := UPLOADED.get()) is not None and str(Path(path)) not in uploaded:
-        raise InputError("the page reads only files that were uploaded together, by their names alone", path)
+        cause = "the page reads only files that were uploaded together"
+        raise InputError(f"{cause}; drop {PureWindowsPath(path).name} on it too", path)
     try:
         with Path(path).open("rb") as file:
             line = 1

@@ -9,12 +9,16 @@ from typing import Any
 import numpy as np
 
 from synth.calculator import KINDS, calculate, sweep
+from synth.calculator.board import CAUSAL, ER, ER_FREQ, HEIGHT, MATERIALS
+from synth.calculator.kind import Input, Kind
 from synth.errors import InputError
 from synth.web.commands import Say
+from synth.web.typed import in_unit
 
 _POINTS, _STRIDES = 129, (16, 8, 4, 2, 1)
 _BANDWIDTHS = 4  # on each side of the frequency, so that a sharp resonance lies among many points
 _WIDE = 50  # the ratio of its ends from which a sweep is logarithmic
+_BOARD = {each.name for each in (HEIGHT, *MATERIALS, CAUSAL, ER_FREQ)}
 
 
 def catalogue() -> list[dict[str, Any]]:
@@ -24,13 +28,33 @@ def catalogue() -> list[dict[str, Any]]:
             "title": kind.title,
             "group": kind.group,
             "summary": kind.summary,
-            "inputs": _plain(kind.inputs),
+            "inputs": [_plain(each) | {"field_unit": _field_unit(each)} for each in kind.inputs],
             "forms": _plain(kind.forms),
             "common": [each.name for each in kind.common],
+            "board": [each.name for each in kind.inputs if each.name in _BOARD] if _has_board(kind) else [],
             "figures": [{"key": each.key, "label": each.label, "unit": each.unit} for each in kind.figures],
         }
         for kind in KINDS.values()
     ]
+
+
+def _has_board(kind: Kind) -> bool:
+    return any(each.name == ER.name for each in kind.inputs)
+
+
+def _field_unit(given: Input) -> str:
+    """The unit that a field shows, and that a bare number in it has."""
+    if given.name in ("thickness", "roughness"):
+        return "µm"
+    if given.unit == "Hz":
+        return "MHz" if given.example.endswith("MHz") else "GHz"
+    return "mm" if given.unit == "m" else given.unit
+
+
+def _with_unit(text: str, unit: str) -> str:
+    return in_unit(
+        text, unit if unit in ("µm", "mm", "MHz", "GHz") else ""
+    )  # the others are the command's too
 
 
 def calculated(options: Mapping[str, str], say: Say) -> None:
@@ -38,11 +62,13 @@ def calculated(options: Mapping[str, str], say: Say) -> None:
     name = options.get(":kind", "")
     if name not in KINDS:
         raise InputError(f"unknown kind {name!r}; choose from {', '.join(KINDS)}")
-    texts = {key: text.strip() for key, text in options.items() if not key.startswith(":")}
+    units = {each.name: _field_unit(each) for each in KINDS[name].inputs}
+    typed = {key: text for key, text in options.items() if not key.startswith(":")}
+    texts = {key: _with_unit(text, units.get(key, "")) for key, text in typed.items()}
     result = calculate(name, texts)
     figures = [figure for figure in KINDS[name].figures if figure.key in result.figures]
     written = {figure.key: figure.text(result.figures[figure.key]) for figure in figures}
-    say(result=_plain(result) | {"texts": written})
+    say(result=_plain(result) | {"texts": written, "inputs": texts})
     if options.get(":against"):
         try:
             _say_sweep(name, texts, result.figures, options, say)
@@ -59,7 +85,9 @@ def _say_sweep(
         raise InputError(f"{name} has no quantity {options[':against']!r}")
 
     def number(text: str) -> float:
-        return against.read(text.strip()).get(against.name, math.nan)  # an angle is no length
+        return against.read(_with_unit(text, _field_unit(against))).get(
+            against.name, math.nan
+        )  # an angle is no length
 
     now = figures.get(against.name, math.nan)
     now = now if math.isfinite(now) else number(texts.get(against.name) or against.default or "0")

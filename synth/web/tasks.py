@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from io import BytesIO
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -22,10 +22,12 @@ from synth.web import forms
 from synth.web.calculator import calculated
 from synth.web.commands import Run, Say, command_line, file_word, flag_words, output_of
 from synth.web.pages import say_page
+from synth.web.typed import flag_texts
 from synth.web.uploads import Job
 
 _DOWNLOADS = {".html": "Report", ".toml": "Design", ".dxf": "DXF", ".zip": "Gerber", ".svg": "SVG"}
 _DOWNLOADS |= {extension: f"{editor} symbol" for extension, editor in forms.SYMBOLS.items()}
+_FILE_KEY = re.compile(r"""(?P<key>\bfile\s*=\s*)(?P<quote>["'])(?P<path>.{1,500}?)(?P=quote)""")
 
 
 def do(job: Job, run: Run, say: Say) -> None:
@@ -37,6 +39,8 @@ def do(job: Job, run: Run, say: Say) -> None:
             _filter(job, run, say)
         case "cascade" | "tune":
             _cascade(job, run, say)
+        case "match":
+            _match(job, run, say)
         case "calculate":
             calculated(job.options, say)
         case _:
@@ -69,7 +73,7 @@ def _fit(job: Job, run: Run, say: Say) -> None:
 
 def _usual_symbol(netlist: str, dialect: str) -> str | None:
     """The extension of a symbol whose editor can use this netlist, if there is one."""
-    for extension in forms.SYMBOLS:
+    for extension in forms.SYMBOLS if dialect == "ltspice" else reversed(forms.SYMBOLS):
         with suppress(InputError):
             check_symbol(Path(netlist).with_suffix(extension), Path(netlist), dialect)
             return extension
@@ -80,14 +84,28 @@ def _filter(job: Job, run: Run, say: Say) -> None:
     given = _given(job, forms.FILTER)
     kind = given.pop("kind", "bandpass")
     design = Path(f"{kind}.toml")
-    _shown(["filter", kind, *_flags(given, chain(*forms.FILTER.values())), "-o", design.name], job, run, say)
+    sort = "lumped" if given.get("form") in forms.LUMPED_FORMS else "printed"
+    fields = [
+        field for field in chain(*forms.FILTER.values()) if field.only in ("", sort) or field.name in given
+    ]
+    _shown(["filter", kind, *_flags(given, fields), "-o", design.name], job, run, say)
     say(design={"name": design.name, "text": design.read_text("utf-8")})
+
+
+def _match(job: Job, run: Run, say: Say) -> None:
+    data, stem = _main_file(job)
+    flags = _flags(_given(job, forms.MATCH), chain(*forms.MATCH.values()))
+    _shown(
+        ["match", data, *flags, "-o", f"{stem}_match.toml", "--report", f"{stem}_match.html"], job, run, say
+    )
 
 
 def _cascade(job: Job, run: Run, say: Say) -> None:
     design, stem = _main_file(job)
     given = _given(job, forms.CASCADE)
-    say(design={"name": job.files[0], "text": read_text(job.files[0])})
+    text = _with_plain_names(read_text(job.files[0]), job.files[1:])
+    Path(job.files[0]).write_bytes(text.encode())  # the job's own copy
+    say(design={"name": job.files[0], "text": text})
     words, tuned = ["cascade", design], None
     if job.task == "tune":
         stem = _tuned_stem(stem)
@@ -98,7 +116,7 @@ def _cascade(job: Job, run: Run, say: Say) -> None:
         loaded = load_design(Path(design))
         extension = find_dialect(dialect).extensions[0] if dialect else f".s{loaded.network().nports}p"
     output = f"{stem}{'_cascade' * (stem + extension in job.files)}{extension}"
-    words += [*flag_words(given), "-o", output]
+    words += [*_flags(given, forms.CASCADE[""]), "-o", output]
     for layout in (".dxf", ".gbr", ".svg") if has_layout(loaded) else ():
         words += ["--layout", stem + layout]
     _shown(
@@ -106,6 +124,20 @@ def _cascade(job: Job, run: Run, say: Say) -> None:
     )
     if tuned:
         say(design={"name": tuned, "text": Path(tuned).read_text("utf-8")})
+
+
+def _with_plain_names(design: str, uploads: Sequence[str]) -> str:
+    """The design with no folder before the name of an upload, since a browser does not tell of folders."""
+    paths: dict[str, str] = {}
+
+    def plain(named: re.Match[str]) -> str:
+        if (name := PureWindowsPath(named["path"]).name) not in uploads:
+            return named[0]
+        if paths.setdefault(name, named["path"]) != named["path"]:
+            raise InputError(f"the design names both {paths[name]} and {named['path']}; rename one of them")
+        return f"{named['key']}{named['quote']}{name}{named['quote']}"
+
+    return _FILE_KEY.sub(plain, design)
 
 
 def _tuned_stem(stem: str) -> str:
@@ -178,8 +210,7 @@ def _given(job: Job, form: Mapping[str, Sequence[forms.Field]]) -> dict[str, str
 
 def _flags(given: Mapping[str, str], fields: Iterable[forms.Field]) -> list[str]:
     words = []
-    for field in (field for field in fields if field.name in given):
-        texts = given[field.name].split(";") if field.name == "terminate" else [given[field.name]]
-        for text in filter(None, map(str.strip, texts)):
+    for field in fields:
+        for text in flag_texts(field, given.get(field.name, "")):
             words += [f"--{field.name}"] if field.kind == "switch" else flag_words({field.name: text})
     return words

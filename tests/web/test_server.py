@@ -34,7 +34,7 @@ def test_the_shown_command_writes_the_same_files(server, cli, tmp_path, monkeypa
         (b"\x80\x04 a pickle", {}),
         (SERIES.replace(b"7 0.2", b"7 <i>"), {}),
         (SERIES, {"ports": "3"}),
-        (SERIES, {"band": "--help"}),
+        (SERIES, {"name": "--help me"}),
         (SERIES, {"tol": "-1"}),
     ],
     ids=["binary", "word", "port", "flag as value", "tolerance"],
@@ -47,9 +47,41 @@ def test_bad_input_gives_the_commands_own_message(server, cli, tmp_path, monkeyp
     assert (run.status, run.err) == (2, f"error: {said['error']}\n")
 
 
-def test_the_parsers_message_comes_without_its_box(server):
-    error = job(server.port, "fit", {"order": "many"}, {"a.s2p": SERIES})["error"]
-    assert error.startswith("Invalid value for '--order'") and error.isascii()
+@pytest.mark.parametrize(
+    ("field", "text", "cause"),
+    [("order", "2.5", "not a whole number"), ("tol", "fine", "not a number"), ("band", "--help", "in Hz")],
+)
+def test_a_value_that_cannot_be_read_names_its_field(server, field, text, cause):
+    error = job(server.port, "fit", {field: text}, {"a.s2p": SERIES})["error"]
+    assert error.startswith(f"--{field}: {text!r}") and cause in error
+
+
+@pytest.mark.parametrize(
+    ("band", "samples"),
+    [("all", 20), ("2-5", 4), ("2000:5000MHz", 4), ("2000MHz:5000", 4), ("1,5 to 3 GHz", 2)],
+)
+def test_a_bare_number_is_in_the_fields_unit(server, band, samples):
+    # The order is refused after the data is checked, so nothing is fitted.
+    said = job(server.port, "fit", {"band": band, "ports": "All", "order": "x"}, {"a.s2p": SERIES})
+    assert said["checked"]["samples"] == samples
+
+
+def test_the_calculator_takes_bare_numbers_in_its_fields_units(server):
+    bare = {":kind": "microstrip", "z0": "50", "height": "1,6", "er": "4,4", "thickness": "35", "freq": "2.4"}
+    said = job(server.port, "calculate", bare | {":against": "height", ":from": "1", ":to": "2"})
+    assert said["result"]["figures"]["width"] == pytest.approx(3.0e-3, rel=0.02)  # the usual one on FR-4
+    assert said["result"]["figures"]["frequency"] == 2.4e9 and said["sweep"]["values"][0] == 1e-3
+
+
+def test_a_design_finds_an_upload_by_its_name(server):
+    def cascade(*paths):
+        blocks = "".join(f"[[block]]\ntype = 'touchstone'\nfile = '{path}'\n" for path in paths[1:])
+        design = DESIGN.format("touchstone", paths[0]) + blocks
+        return job(server.port, "cascade", {}, {"a.toml": design.encode(), "b.s2p": SERIES})
+
+    assert cascade("../data/b.s2p")["files"]["a.s2p"] == cascade("b.s2p")["files"]["a.s2p"]
+    assert "drop c.s2p" in cascade("../data/c.s2p")["error"]
+    assert "names both" in cascade("old/b.s2p", "new/b.s2p")["error"]
 
 
 def test_only_the_flags_and_choices_of_the_forms_are_taken(server):

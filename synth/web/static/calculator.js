@@ -1,18 +1,24 @@
 // The Calculator view. Its forms come from the library's list of kinds, and it answers as one types.
 
 import { chart } from "./chart.js";
-import { banner, byId, commandBox, el, facts, fieldOf, filled, groups } from "./dom.js";
+import { banner, byId, commandBox, el, facts, fieldOf, filled, groups, valuesOf } from "./dom.js";
 import { drawing, patternChart, sweepChart } from "./drawing.js";
 import { runJob } from "./jobs.js";
+import { recall, remember } from "./memory.js";
+import { refusal, unmark } from "./refusal.js";
 import { quantity } from "./scales.js";
 
 const PATIENCE = 500; // milliseconds before an error shows: most are a quantity that is half typed
+
+const unitNote = (input) => (input?.field_unit ? ` (${input.field_unit})` : "");
 
 export function calculatorView({ kinds }) {
   const [form, kindChoice, wayChoice, fields] = ["form", "kind", "way", "fields"].map((name) => byId(`calculator-${name}`));
   const [figureChoice, againstChoice, from, to, plot] = ["figure", "against", "from", "to", "chart"].map((name) => byId(`sweep-${name}`));
   const [root, errorBox, answer, peek] = ["results", "error", "answer", "peek"].map((name) => byId(`calculator-${name}`));
-  const typed = new Map(kinds.map((each) => [each.name, {}])); // what each kind's fields held last
+  const kept = recall("calculator").state;
+  const typed = kept?.typed ?? {}; // what each kind's fields held last
+  const board = kept?.board ?? {}; // the user's board, which all kinds share
   let [kind, way, result, sweep] = [null, null, null, null];
   let [request, waiting, errorTimer] = [null, false, 0];
   let picked = false; // whether the user has chosen the figure to plot
@@ -31,19 +37,22 @@ export function calculatorView({ kinds }) {
     return found.length ? found : [...new Set([first, figures.find(({ unit }) => unit === "dBi") ?? second])].filter(Boolean);
   }
 
-  function chooseKind() {
+  function chooseKind(wayTitle) {
     kind = kinds.find((each) => each.name === kindChoice.value);
     byId("calculator-summary").textContent = kind.summary;
-    wayChoice.replaceChildren(...kind.forms.map(({ title }) => new Option(title)));
+    wayChoice.replaceChildren(...kind.forms.map(({ title }) => new Option(title, title, false, title === wayTitle)));
     result = null;
+    answer.hidden = true;
+    peek.replaceChildren();
     chooseWay();
   }
 
   function chooseWay() {
     way = kind.forms[wayChoice.selectedIndex];
     const inputs = [...way.names, ...kind.common].map(inputOf);
-    const field = ({ name, label, example, choices, is_switch, ...input }) => ({
-      ...{ name, label, hint: input.default, kind: is_switch ? "switch" : "text", value: typed.get(kind.name)[name] ?? example },
+    const held = (name) => (kind.board.includes(name) ? board : typed[kind.name])?.[name];
+    const field = ({ name, label, example, choices, is_switch, field_unit: unit, ...input }) => ({
+      ...{ name, label, unit, hint: input.default, kind: is_switch ? "switch" : "text", value: held(name) ?? example },
       choices: choices.length ? Object.fromEntries([["", input.default || "as usual"], ...choices.map((choice) => [choice, choice])]) : null,
     });
     fields.replaceChildren(...groups({ "": inputs.map(field) }));
@@ -58,6 +67,9 @@ export function calculatorView({ kinds }) {
   /** One request at a time. Its figures are waited for, but its plot gives way to the next key. */
   async function ask() {
     root.dataset.state = "running";
+    remember("calculator", { typed, board, kind: kind.name, way: way.title });
+    unmark(form);
+    for (const end of [from, to]) end.previousSibling.lastChild.textContent = unitNote(inputOf(againstChoice.value));
     for (const { name, needs } of kind.inputs.filter((input) => input.needs && fieldOf(form, input.name))) {
       const needed = fieldOf(form, needs);
       fieldOf(form, name).disabled = !(needed?.type === "checkbox" ? needed.checked : needed?.value.trim());
@@ -94,7 +106,9 @@ export function calculatorView({ kinds }) {
     if (!error || hasFigures) return (root.dataset.state = "done");
     for (const part of [answer, peek]) part.classList.add("old");
     errorTimer = setTimeout(() => {
-      errorBox.replaceChildren(banner("bad", "Not done", error));
+      errorBox.replaceChildren(refusal(error, [form]));
+      peek.replaceChildren(errorBox.querySelector("p").cloneNode(true));
+      peek.classList.remove("old");
       root.dataset.state = "refused";
     }, PATIENCE);
   }
@@ -127,8 +141,8 @@ export function calculatorView({ kinds }) {
   function showDrawing() {
     const card = byId("calculator-drawing");
     const textOf = (name) => {
-      const value = name in result.figures ? quantity(result.figures[name], figureOf(name).unit) : fieldOf(form, name)?.value;
-      return `${name.replaceAll("_", " ")} ${(value ?? "").replace(/(\d)(?=[^\d\s.e])/, "$1 ")}`;
+      const value = name in result.figures ? quantity(result.figures[name], figureOf(name).unit) : result.inputs[name];
+      return `${name.replaceAll("_", " ")} ${(value ?? "").replace(/(\d)(?=[^\d\s.,/e])/, "$1 ")}`;
     };
     card.replaceChildren(el("h3", {}, result.drawing.title), drawing(result.drawing, Math.max(300, card.clientWidth - 34), textOf));
   }
@@ -149,10 +163,13 @@ export function calculatorView({ kinds }) {
     plot.replaceChildren(described ? chart(described) : el("p", { className: "aside" }, "No plot: this figure has no value there."));
   }
 
-  kindChoice.onchange = chooseKind;
+  kindChoice.onchange = () => chooseKind();
   wayChoice.onchange = chooseWay;
   fields.oninput = ({ target }) => {
-    typed.get(kind.name)[target.name] = target.type === "checkbox" && !target.checked ? "" : target.value;
+    const values = valuesOf(form);
+    // All of the board is kept, or the next kind would mix it with its own example.
+    if (kind.board.includes(target.name)) for (const name of kind.board) board[name] = values[name];
+    else (typed[kind.name] ??= {})[target.name] = values[target.name];
     ask();
   };
   againstChoice.onchange = () => {
@@ -166,5 +183,6 @@ export function calculatorView({ kinds }) {
   };
   form.onsubmit = byId("sweep-form").onsubmit = (event) => event.preventDefault();
   addEventListener("resize", () => result && answer.clientWidth && showDrawing());
-  return { shown: () => kind ?? chooseKind() };
+  if (kinds.some(({ name }) => name === kept?.kind)) kindChoice.value = kept.kind;
+  return { shown: () => kind ?? chooseKind(kept?.way) };
 }

@@ -9,7 +9,7 @@ const FINEST = 1e-4; // of the first view
 const HELP = "Drag to zoom, Shift and drag to pan, double-click to reset. Keys: + and − zoom, arrows pan, 0 resets.";
 
 /** The charts in `linked` that have the same x axis zoom together. */
-export function chart(described, { linked = new Set(), onBand } = {}) {
+export function chart(described, { linked = new Set(), onBand, dataBand } = {}) {
   const { title, x, y, legend } = described;
   const canvas = el("canvas", { tabIndex: 0, role: "img", ariaLabel: `${title}. ${HELP}` });
   const [box, hair, readout] = ["selection", "hair", "readout"].map((className) => el("div", { className, hidden: true }));
@@ -34,7 +34,8 @@ export function chart(described, { linked = new Set(), onBand } = {}) {
     view = { x: kept(wanted.x), y: kept(wanted.y) };
     hint.hidden = [view.x, view.y].some(([low, high]) => high - low < 1);
     reset.hidden = !hint.hidden;
-    if (band) band.hidden = view.x[1] - view.x[0] === 1;
+    const [low, high] = view.x.map((share) => valueAt(x, share));
+    if (band) band.hidden = view.x[1] - view.x[0] === 1 || (dataBand && (high < dataBand[0] || low > dataBand[1]));
     hair.hidden = readout.hidden = true;
     draw();
   }

@@ -51,7 +51,7 @@ function control({ name, kind, choices, hint = "", value = "" }) {
 }
 
 function field(described) {
-  const { kind, label, choices, hint = "" } = described;
+  const { kind, label, unit, choices, hint = "" } = described;
   const longest = Math.max(hint.length - 3, ...Object.values(choices ?? {}).map((text) => text.length));
   const className = kind === "switch" ? "switch" : kind === "file" || longest > 17 ? "long" : "";
   const input = control(described);
@@ -62,7 +62,9 @@ function field(described) {
       input.dispatchEvent(new Event("input", { bubbles: true }));
     };
   }
-  return el("label", { className }, el("span", {}, label), clear ? el("span", { className: "file" }, input, clear) : input);
+  input.dataset.label = label;
+  const caption = el("span", {}, label, unit && el("span", { className: "unit" }, ` (${unit})`));
+  return el("label", { className }, caption, clear ? el("span", { className: "file" }, input, clear) : input);
 }
 
 /** The fields of each group. A group with a title starts folded. */
@@ -80,6 +82,34 @@ export function filled(form) {
     options: Object.fromEntries(entries.map(([name, value]) => [name, value.name ?? value])),
     files: entries.map(([, value]) => value).filter((value) => value instanceof File),
   };
+}
+
+/** What tells one file from another of the same name. */
+export const identity = (file) => [file.name, file.size, file.lastModified].join();
+
+/** A text that changes whenever the form would give another request. */
+export function requestOf(form) {
+  const { options, files } = filled(form);
+  return JSON.stringify([options, files.map(identity)]);
+}
+
+/** The text or the file of every field, in use or not. An empty one has "". */
+export function valuesOf(form) {
+  const valueOf = ({ type, value, checked, files }) => (type === "file" ? (files[0] ?? "") : type === "checkbox" && !checked ? "" : value);
+  return Object.fromEntries([...form.elements].filter(({ name }) => name).map((input) => [input.name, valueOf(input)]));
+}
+
+export function setValues(form, values) {
+  for (const [name, value] of Object.entries(values)) {
+    const input = fieldOf(form, name);
+    if (input?.type === "file") {
+      const chosen = new DataTransfer();
+      if (value) chosen.items.add(value);
+      input.files = chosen.files;
+    } else if (input?.type === "checkbox") input.checked = Boolean(value);
+    else if (input) input.value = value;
+    if (input?.selectedIndex < 0) input.selectedIndex = 0;
+  }
 }
 
 /** Calls `take` with the files that are chosen, also when they are the same ones again. */

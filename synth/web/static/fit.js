@@ -1,48 +1,21 @@
 // The Fit view.
 
-import { byId, fieldOf, filled, groups, onChosen } from "./dom.js";
-import { Results } from "./results.js";
+import { dataView } from "./data.js";
+import { byId, fieldOf } from "./dom.js";
 
 export function fitView(forms) {
   const form = byId("fit-form");
-  const results = new Results(byId("fit-results"), forms.upload, (band) => {
-    fieldOf(form, "band").value = band;
-    run();
+  const view = dataView("fit", forms, {
+    offersBand: true,
+    // A kind of named circuit says what the part is, so it goes with the file.
+    goesWithFile: ({ name, stays }, value) => !stays || (name === "circuit" && forms.named.slice(1).includes(value)),
+    changed() {
+      const command = forms.named.includes(fieldOf(form, "circuit").value) ? "extract" : "fit";
+      for (const { name, only } of Object.values(forms.fit).flat()) fieldOf(form, name).disabled = only && only !== command;
+    },
   });
-  let data = null;
-  byId("fit-fields").append(...groups(forms.fit));
-
-  function run() {
-    if (!data) return byId("fit-file").click();
-    const { options, files } = filled(form);
-    // One fixture may serve both sides. Two different files of one name are left for the server to refuse.
-    const distinct = new Map([data, ...files].map((file) => [[file.name, file.size, file.lastModified].join(), file]));
-    results.run({ task: "fit", options, files: [...distinct.values()] });
-  }
-
-  function take(files) {
-    if (files.length !== 1) return results.refuse("drop one file at a time; synth fit takes many, or a folder");
-    [data] = files;
-    byId("fit-name").textContent = data.name;
-    run();
-  }
-
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    run();
-  };
-  function suitTheCircuit() {
-    const command = forms.named.includes(fieldOf(form, "circuit").value) ? "extract" : "fit";
-    for (const { name, only } of Object.values(forms.fit).flat()) fieldOf(form, name).disabled = only && only !== command;
-  }
-  suitTheCircuit();
-  byId("fit-fields").oninput = () => {
-    suitTheCircuit();
-    results.outdate("The options have changed. Press Fit to use them.");
-  };
-  onChosen(byId("fit-file"), take);
-  byId("fit-example").onclick = () => take([example()]);
-  return { take };
+  byId("fit-example").onclick = () => view.take([example()]);
+  return view;
 }
 
 /** 10 nH with 0.4 Ω in series, and 0.12 pF and 9 kΩ across them, from port 1 to port 2. */

@@ -5,9 +5,10 @@ import { banner, byId } from "./dom.js";
 import { filterView } from "./filter.js";
 import { fitView } from "./fit.js";
 import { NO_SERVER } from "./jobs.js";
+import { matchView } from "./match.js";
 
 function start(forms) {
-  const views = { fit: fitView(forms), calculator: calculatorView(forms), filter: filterView(forms) };
+  const views = { fit: fitView(forms), calculator: calculatorView(forms), filter: filterView(forms), match: matchView(forms) };
   const current = () => Object.keys(views).find((name) => location.hash === `#${name}`) ?? "fit";
 
   function show() {
@@ -35,7 +36,7 @@ function start(forms) {
     if (!isOurs(event)) return;
     event.preventDefault();
     const files = [...event.dataTransfer.files];
-    const name = files.some((file) => /\.toml$/i.test(file.name)) || current() === "filter" ? "filter" : "fit";
+    const name = files.some((file) => /\.toml$/i.test(file.name)) ? "filter" : views[current()].take ? current() : "fit";
     location.hash = name;
     views[name].take(files);
   });
