@@ -10,6 +10,7 @@ from synth.calculator.board import CAUSAL, ER_FREQ, HEIGHT, LARGEST_ON_A_BOARD, 
 from synth.calculator.kind import Figure, Form, Input, Kind, Values, flag
 from synth.calculator.sections import guide_section, printed_section
 from synth.errors import InputError, warn
+from synth.lines.covered import CoveredMicrostrip, CoveredPair
 from synth.lines.guides import Guide
 from synth.lines.inverse import length_for, pair_for_z_differential
 from synth.lines.materials import skin_depth
@@ -34,6 +35,11 @@ _WANTED = {
 }
 _VIAS = ("via_diameter", "via_pitch")
 _BELOW = Input("below", "From the strip to the lower plane; midway unless given", "m")
+_COVER = (
+    Input("cover", "Cover, from the substrate to the air", "m"),
+    Input("cover_er", "Permittivity of the cover; the substrate's unless given", needs="cover"),
+)
+_COVERED = {lines.Microstrip: CoveredMicrostrip, lines.CoupledMicrostrip: CoveredPair}
 _OFFSET = {lines.Stripline: OffsetStripline, lines.CoupledStripline: OffsetCoupledStripline}
 # In skin depths. In a thinner sheet, the skins of the two faces give less than its DC resistance.
 _THINNEST_FOR_SKIN = 2.0
@@ -85,8 +91,12 @@ _GUIDE = (
 def _made(model: Any, values: Values) -> Any:
     """The line of these dimensions, or of the dimensions that give the wanted figures."""
     method, f = values.get("method"), values.get("freq")
-    given = {name: values[name] for name in (*_SIZES, *_WANTED, "grounded", "below") if name in values}
-    model = _OFFSET[model] if "below" in given else model
+    given = {
+        name: values[name]
+        for name in (*_SIZES, *_WANTED, "grounded", "below", "cover", "cover_er")
+        if name in values
+    }
+    model = _OFFSET[model] if "below" in given else _COVERED[model] if "cover" in given else model
     if method and "method" in model.__dataclass_fields__:
         given["method"] = method
     elif method == "field" and issubclass(model, Guide):
@@ -205,6 +215,7 @@ LINES = (
         "A strip over a whole ground plane.",
         lines.Microstrip,
         {"width": "1.1mm", "z0": "50"},
+        more=_COVER,
     ),
     _kind(
         "coupled",
@@ -212,6 +223,7 @@ LINES = (
         "Two equal strips side by side over a ground plane.",
         lines.CoupledMicrostrip,
         {"width": "0.9mm", "gap": "0.2mm", "z_even": "65", "z_odd": "45", "z_diff": "100"},
+        more=_COVER,
     ),
     _kind(
         "cpw",

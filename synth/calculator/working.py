@@ -69,6 +69,13 @@ def sweep(name: str, texts: Texts, varied: str, values: Iterable[float]) -> dict
     return {key: [row.get(key, math.nan) for row in rows] for key in keys}
 
 
+def uses_field_solver(name: str, texts: Texts) -> bool:
+    """Whether this is a line whose figures come from the field solver."""
+    with collected_warnings():
+        kind, given = _read(name, texts)
+        return kind in LINES and getattr(kind.make(given), "method", "") == "field"
+
+
 def chosen(words: tuple[str, ...], texts: Texts) -> tuple[Kind, Values]:
     """The kind that a command's words and inputs define, and the values of those inputs."""
     given = _given(texts)

@@ -76,6 +76,10 @@ def command(
     below: Annotated[
         str | None, option("For stripline: from the strip to the lower plane; midway unless given.", _SHAPE)
     ] = None,
+    cover: Annotated[
+        str | None, option("For microstrip and coupled: a flat dielectric, from the substrate up.", _SHAPE)
+    ] = None,
+    cover_er: Annotated[str | None, option("The cover's; the substrate's unless given.", _SHAPE)] = None,
     via_diameter: Annotated[str | None, option("Of a guide's vias.", _SHAPE)] = None,
     via_pitch: Annotated[str | None, option("From one via's centre to the next.", _SHAPE)] = None,
     length: Annotated[
@@ -109,7 +113,7 @@ def command(
 
     given = {"width": width, "aperture": aperture, "gap": gap, "via_diameter": via_diameter}
     given |= {"via_pitch": via_pitch, "z0": z0, "z_even": z_even, "z_odd": z_odd, "cutoff": cutoff}
-    given |= {"z_diff": z_diff, "below": below}
+    given |= {"z_diff": z_diff, "below": below, "cover": cover, "cover_er": cover_er}
     given |= {"height": height, "thickness": thickness, "roughness": roughness, "er_freq": er_freq}
     texts = as_texts(**given, er=er, tand=tand, conductivity=conductivity, causal=causal, grounded=grounded)
     entry, values = chosen(("line", kind.value), texts | as_texts(freq=freq, length=length, method=method))

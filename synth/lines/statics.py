@@ -36,6 +36,15 @@ def field_statics(section: CrossSection) -> list[Static]:
     return [Static(*map(float, mode)) for mode in zip(np.sqrt(air * loaded) / C0, eps, filling, strict=True)]
 
 
+def layered_statics(section: CrossSection) -> list[Static]:
+    """The same for layers that differ. `filling` is for all permittivities growing in proportion."""
+    step = 1e-4
+    scaled = replace(section, layers=[Layer(each.thickness, each.er * (1 + step)) for each in section.layers])
+    air, loaded, denser = (_elastances(capacitance(each)) for each in (filled(section, 1.0), section, scaled))
+    eps, filling = air / loaded, (air / denser - air / loaded) / (step * section.layers[0].er)
+    return [Static(*map(float, mode)) for mode in zip(np.sqrt(air * loaded) / C0, eps, filling, strict=True)]
+
+
 def squares_per_metre(section: CrossSection, substrate: Substrate) -> Array:
     """Each mode's resistance a metre over the surface resistance, by Wheeler's incremental inductance.
 

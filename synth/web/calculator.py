@@ -1,7 +1,6 @@
 """The library's calculator, as plain values for the browser."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, is_dataclass
 from typing import Any
@@ -11,11 +10,12 @@ import numpy as np
 from synth.calculator import KINDS, calculate, sweep
 from synth.calculator.board import CAUSAL, ER, ER_FREQ, HEIGHT, MATERIALS
 from synth.calculator.kind import Input, Kind
+from synth.calculator.refining import FIELD_ACCURACY, POINTS, Row, refined
+from synth.calculator.working import uses_field_solver
 from synth.errors import InputError
 from synth.web.commands import Say
 from synth.web.typed import in_unit
 
-_POINTS, _STRIDES = 129, (16, 8, 4, 2, 1)
 _BANDWIDTHS = 4  # on each side of the frequency, so that a sharp resonance lies among many points
 _WIDE = 50  # the ratio of its ends from which a sweep is logarithmic
 _BOARD = {each.name for each in (HEIGHT, *MATERIALS, CAUSAL, ER_FREQ)}
@@ -101,22 +101,22 @@ def _say_sweep(
     if not -math.inf < low < high < math.inf:
         raise InputError("give its two ends, the lower one first")
     log = 0 < _WIDE * low <= high
-    values = (np.geomspace if log else np.linspace)(low, high, _POINTS).tolist()
+    values = (np.geomspace if log else np.linspace)(low, high, POINTS).tolist()
 
-    def cancellable(places: Iterable[int]) -> Iterator[float]:
-        for place in places:
+    def cancellable(some: Iterable[float]) -> Iterator[float]:
+        for value in some:
             say(progress="plotting")
-            yield values[place]
+            yield value
 
-    done: set[int] = set()
-    curves: dict[str, dict[int, float]] = defaultdict(dict)
-    for stride in _STRIDES:
-        places = range(0, _POINTS, stride)
-        new = [place for place in places if place not in done]
-        for key, found in sweep(name, texts, against.name, cancellable(new)).items():
-            curves[key] |= zip(new, found, strict=True)
-        done.update(new)
-        listed = {key: [curve.get(place) for place in places] for key, curve in curves.items()}
+    def solve(some: list[float]) -> list[Row]:
+        found = sweep(name, texts, against.name, cancellable(some))
+        return [{key: y[k] for key, y in found.items() if math.isfinite(y[k])} for k in range(len(some))]
+
+    # Formulas are quick enough for every point, and an antenna's resonance could hide between a few.
+    tolerance = FIELD_ACCURACY if uses_field_solver(name, texts) else None
+    for stride, rows in refined(values, solve, tolerance):
+        keys = dict.fromkeys(key for row in rows for key in row)
+        listed = {key: [row.get(key) for row in rows] for key in keys}
         swept = {"against": against.name, "now": now, "log": log, "values": values[::stride]}
         say(sweep=_plain(swept | {"figures": listed, "is_coarse": stride > 1}))
 

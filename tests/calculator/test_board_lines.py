@@ -58,3 +58,16 @@ def test_a_thin_strip_at_a_low_frequency_attenuates_as_an_rc_line():
     capacitance = calculate("microstrip", THIN).figures["c"]
     assert result.figures["alpha"] == approx(math.sqrt(math.pi * 1e4 * AT_DC * capacitance), rel=0.01)
     assert "skin depths" in result.notes[0]
+
+
+@pytest.mark.parametrize(("kind", "more"), [("microstrip", {}), ("coupled", {"gap": "0.15mm"})])
+def test_a_cover_runs_from_air_to_one_dielectric(kind, more):
+    strips = THIN | more | {"tand": "0.02", "freq": "100MHz", "method": "field"}
+    bare, in_air = (calculate(kind, strips | board).figures for board in ({}, {"er": "1"}))
+    of_air = calculate(kind, strips | {"cover": "50um", "cover_er": "1"}).figures
+    deep = calculate(kind, strips | {"cover": "10mm"}).figures
+    assert (of_air["z0"], of_air["alpha_conductor"]) == approx(
+        (bare["z0"], bare["alpha_conductor"]), rel=5e-3
+    )
+    assert (deep["eps_eff"], deep["z0"]) == approx((4.4, in_air["z0"] / math.sqrt(4.4)), rel=5e-3)
+    assert deep["alpha_dielectric"] == approx(deep["beta"] * 0.02 / 2, rel=5e-3)
