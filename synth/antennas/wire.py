@@ -4,8 +4,11 @@ This is the induced-EMF method, with a current that is straight between points w
 sine. It is thereby right at any length, and on a helix, for which the textbook's gain is up to 5 dB too high.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,13 +50,27 @@ def admittance(currents: Array) -> complex:
     return complex(currents[:2].mean())
 
 
+def first_resonance(reactance: Callable[[float], float], tried: Array) -> float:
+    """Where a reactance that is negative at the first of the rising values `tried` reaches zero, or NaN."""
+    from scipy.optimize import brentq
+
+    for low, high in pairwise(tried) if reactance(tried[0]) < 0 else ():
+        if reactance(high) >= 0:
+            return float(brentq(reactance, low, high, rtol=1e-7))
+    return math.nan
+
+
 @dataclass(frozen=True, eq=False)
 class Wire:
-    """Straight pieces between `points`, the first of which is on the ground, z = 0."""
+    """Straight pieces between `points`, the first of which is on the ground, z = 0.
+
+    After each of the points that `tips` numbers, another wire starts from the ground. It has no source.
+    """
 
     points: Array
     radius: float
     conductivity: float
+    tips: tuple[int, ...] = ()
 
     def currents(self, f: float) -> Array:
         """The current at each point."""
@@ -69,15 +86,18 @@ class Wire:
         ends *= 1j * ETA0 / (4 * np.pi)
         own = self._inner_impedance(f) * np.linalg.norm(along, axis=1)
         ends[:, :, range(count), range(count)] += np.multiply.outer([[2, 1], [1, 2]], own / 6)
+        ends[:, :, self.tips] = ends[:, :, :, self.tips] = 0
         matrix = np.zeros((count + 1, count + 1), complex)
         for a, b in np.ndindex(2, 2):
             matrix[a : count + a, b : count + b] += ends[a, b]
-        return np.append(np.linalg.solve(matrix[:-1, :-1], np.eye(count)[:2].mean(axis=0)), 0)
+        free, currents = np.delete(np.arange(count), list(self.tips)), np.zeros(count + 1, complex)
+        currents[free] = np.linalg.solve(matrix[np.ix_(free, free)], (free < 2) / 2)
+        return currents
 
     def far_field(self, f: float, currents: Array, directions: Array) -> Array:
         """A vector of E for each unit vector of `directions`, scaled so that its square is the gain."""
         k, (places, weights) = 2 * np.pi * f / C0, _FEW
-        moments = (weights.T @ [currents[:-1], currents[1:]])[..., None] * np.diff(self.points, axis=0)
+        moments = (weights.T @ [currents[:-1], currents[1:]])[..., None] * self._metal
         at, moments = self._at(places).reshape(-1, 3), moments.reshape(-1, 3)
         total = sum(
             sign * np.exp(1j * k * directions @ (at * mirror).T) @ (moments * mirror)
@@ -88,9 +108,16 @@ class Wire:
 
     def efficiency(self, f: float, currents: Array) -> float:
         """The share of the power that is not lost in the metal."""
-        a, b, lengths = currents[:-1], currents[1:], np.linalg.norm(np.diff(self.points, axis=0), axis=1)
+        a, b, lengths = currents[:-1], currents[1:], np.linalg.norm(self._metal, axis=1)
         squares = (abs(a) ** 2 + (a * b.conj()).real + abs(b) ** 2) / 3
         return float(1 - self._inner_impedance(f).real * lengths @ squares / admittance(currents).real)
+
+    @property
+    def _metal(self) -> Array:
+        """The vector along each piece, and zero from one wire to the next."""
+        along = np.diff(self.points, axis=0)
+        along[list(self.tips)] = 0
+        return along
 
     def _inner_impedance(self, f: float) -> complex:
         """That of a round wire in Ω/m, from DC to a thin skin."""

@@ -10,7 +10,7 @@ import numpy as np
 from synth.arrays import Array
 from synth.calculator.board import CONDUCTIVITY, ER, HEIGHT, TAND, THICKNESS, substrate_of
 from synth.calculator.kind import Figure, Form, Input, Kind, Pattern, Values
-from synth.calculator.outlines import helix_outline, patch_outline, rod_outline
+from synth.calculator.outlines import helix_outline, patch_outline, rod_outline, whip_outline, yagi_outline
 from synth.errors import InputError, warn
 from synth.lines.checks import require_positive, warn_outside
 
@@ -27,6 +27,11 @@ _FEED = (
     Figure("efficiency", "efficiency", "share"),
 )
 _RESONANCE, _BEAM = Figure("resonance", "resonance", "Hz"), Figure("beamwidth", "beamwidth", "deg")
+_BEAMS = (
+    Figure("beamwidth_e", "beamwidth, E plane", "deg"),
+    Figure("beamwidth_h", "beamwidth, H plane", "deg"),
+)
+_ELEMENTS = ("reflector", "driven", *(f"director {n}" for n in range(1, 11)))  # as many as a Yagi may have
 _Q = Figure("q", "Q"), Figure("bandwidth", "bandwidth, matched, to a VSWR of 2", "share")
 
 
@@ -153,6 +158,53 @@ def _helix_patterns(helix: Any, values: Values) -> tuple[Pattern, ...]:
     return _patterns(["Through the stem", "Across the stem"], cuts)
 
 
+def _whip(values: Values) -> Any:
+    from synth.antennas.whip import Whip
+
+    given = _picked(values, "length", "diameter", "pitch", "wire", "conductivity")
+    return Whip(**given) if "pitch" in given else Whip.resonant(values["freq"], **given)
+
+
+def _whip_figures(whip: Any, values: Values) -> dict[str, Any]:
+    return {key: getattr(whip, key) for key in ("diameter", "pitch", "turns", "stem")} | _rod_figures(
+        whip, values
+    )
+
+
+def _yagi(values: Values) -> Any:
+    from synth.antennas.yagi import Yagi, yagi_for_gain
+
+    given = _picked(values, "lengths", "spacings", "elements", "wire", "conductivity")
+    return Yagi(**given) if "lengths" in given else yagi_for_gain(values["freq"], **given)
+
+
+def _yagi_figures(yagi: Any, values: Values) -> dict[str, Any]:
+    from synth.antennas.radiation import DEGREES, bandwidth, beamwidth, decibels, tuned_q
+
+    f = values["freq"]
+    (cuts, efficiency), q = yagi.radiation(f), tuned_q(yagi.impedance, f)
+    forward, back = (float(np.interp(angle, DEGREES, cuts[0])) for angle in (90, -90))
+    if forward < 0.99 * max(cut.max() for cut in cuts):
+        warn("at this frequency the strongest beam does not point forward along the boom")
+    return {
+        **{f"length_{n}": size for n, size in enumerate(yagi.lengths, 1)},
+        **{f"spacing_{n}": size for n, size in enumerate(yagi.spacings, 1)},
+        "boom": sum(yagi.spacings),
+        "wire": yagi.wire,
+        "resonance": None if np.isnan(yagi.resonance) else yagi.resonance,
+        **_at_the_feed(f, yagi.impedance(f), cuts, efficiency, values),
+        "front_to_back": decibels(forward / back),
+        "beamwidth_e": beamwidth(cuts[0]),
+        "beamwidth_h": beamwidth(cuts[1]),
+        "q": q,
+        "bandwidth": bandwidth(q),
+    }
+
+
+def _yagi_patterns(yagi: Any, values: Values) -> tuple[Pattern, ...]:
+    return _patterns(["E plane", "H plane"], yagi.radiation(values["freq"])[0])
+
+
 def _patch(values: Values) -> Any:
     from synth.antennas.patch import Patch
 
@@ -224,8 +276,7 @@ def _patch_kind(name: str, title: str, summary: str, length: str, *flare: Input)
             *_sizes("length", "width", *["waist"] * len(flare), "feed"),
             _RESONANCE,
             *_FEED,
-            Figure("beamwidth_e", "beamwidth, E plane", "deg"),
-            Figure("beamwidth_h", "beamwidth, H plane", "deg"),
+            *_BEAMS,
             *_Q,
         ),
         make=_patch,
@@ -281,6 +332,72 @@ ANTENNAS = (
         describe=_helix_figures,
         draw=helix_outline,
         patterns=_helix_patterns,
+    ),
+    Kind(
+        name="whip",
+        title="Helical whip",
+        group="Antennas",
+        summary="A slender helix on an endless ground plane: a monopole that is shorter than a quarter wave.",
+        words=("antenna", "whip"),
+        inputs=(
+            Input("pitch", "Pitch, from one turn to the next", "m", "40mm"),
+            Input("freq", "Frequency", "Hz", "265MHz"),
+            Input("length", "Height", "m", "220mm", is_required=True),
+            Input("diameter", "Diameter, between the wire's centres", "m", "12mm", is_required=True),
+            Input("wire", "Diameter of the wire", "m", "1mm", is_required=True),
+            CONDUCTIVITY,
+            _Z0,
+        ),
+        forms=(
+            Form("From dimensions", ("pitch", "freq"), ("freq",)),
+            Form("Pitch for a frequency", ("freq",)),
+        ),
+        figures=(
+            *_sizes("length", "diameter", "pitch", "wire", "stem"),
+            Figure("turns", "turns"),
+            _RESONANCE,
+            *_FEED,
+            _BEAM,
+            *_Q,
+        ),
+        make=_whip,
+        describe=_whip_figures,
+        draw=whip_outline,
+        patterns=_rod_patterns,
+    ),
+    Kind(
+        name="yagi",
+        title="Yagi",
+        group="Antennas",
+        summary="A reflector, a driven dipole and directors in free space, with no metal boom.",
+        words=("antenna", "yagi"),
+        inputs=(
+            Input("lengths", "Lengths, the reflector first", "m", "1020mm,965mm,915mm", is_list=True),
+            Input("spacings", "Spacings", "m", "410mm,410mm", is_list=True),
+            Input("freq", "Frequency", "Hz", "145MHz"),
+            Input("elements", "Elements", "", "3"),
+            Input("wire", "Diameter of the elements", "m", "6mm", is_required=True),
+            CONDUCTIVITY,
+            _Z0,
+        ),
+        forms=(
+            Form("From dimensions", ("lengths", "spacings", "freq")),
+            Form("Dimensions for gain", ("freq", "elements")),
+        ),
+        figures=(
+            *(Figure(f"length_{n}", f"length, {name}", "m") for n, name in enumerate(_ELEMENTS, 1)),
+            *(Figure(f"spacing_{n}", f"spacing, to {name}", "m") for n, name in enumerate(_ELEMENTS[1:], 1)),
+            *_sizes("boom", "wire"),
+            _RESONANCE,
+            *_FEED,
+            Figure("front_to_back", "front to back", "dB"),
+            *_BEAMS,
+            *_Q,
+        ),
+        make=_yagi,
+        describe=_yagi_figures,
+        draw=yagi_outline,
+        patterns=_yagi_patterns,
     ),
     _patch_kind("patch", "Rectangular patch", "A rectangle on an endless board, fed on its axis.", "32mm"),
     _patch_kind(

@@ -24,6 +24,7 @@ class Input:
     default: str = ""
     choices: tuple[str, ...] = ()
     is_switch: bool = False
+    is_list: bool = False  # of quantities, with commas between them
     is_required: bool = False
     may_be_angle: bool = False
     needs: str = ""  # another input, without which this one has no meaning
@@ -31,6 +32,10 @@ class Input:
     @property
     def flag(self) -> str:
         return flag(self.name)
+
+    @property
+    def is_quantity(self) -> bool:
+        return not (self.choices or self.is_switch or self.is_list)
 
     def read(self, text: str) -> Values:
         """The value under this input's name. A length that is given in degrees is under "angle"."""
@@ -41,6 +46,8 @@ class Input:
             return {self.name: self.is_switch or text}
         name, unit = ("angle", "deg") if self.may_be_angle and is_angle(text) else (self.name, self.unit)
         try:
+            if self.is_list:
+                return {name: tuple(parse_quantity(item, unit) for item in text.split(","))}
             return {name: parse_number(text) if unit in ("", "S/m") else parse_quantity(text, unit)}
         except InputError as error:
             raise InputError(f"{self.flag}: {error}") from error

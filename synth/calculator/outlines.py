@@ -1,5 +1,6 @@
 """The outline of each antenna."""
 
+from itertools import accumulate
 from typing import Any
 
 from synth.calculator.drawing import Drawing, Shape, across, box, dot, upright
@@ -24,6 +25,24 @@ def helix_outline(helix: Any) -> Drawing:
     return Drawing(
         "From the side", (box("metal", -3 * radius, 3 * radius, 0, 0), wire, dot("feed", radius, 0)), marks
     )
+
+
+def yagi_outline(yagi: Any) -> Drawing:
+    places, top = [0.0, *accumulate(yagi.spacings)], max(yagi.lengths) / 2
+    rods = (box("metal", x, x, -size / 2, size / 2) for x, size in zip(places, yagi.lengths, strict=True))
+    marks = (across("boom", 0, places[-1], 1.2 * top),)
+    return Drawing("From the side; it beams to the right", (*rods, dot("feed", places[1], 0)), marks)
+
+
+def whip_outline(whip: Any) -> Drawing:
+    radius, half = whip.diameter / 2, whip.length / 2
+    wire = Shape("metal", tuple((x, z) for x, _, z in whip.points(24, radius).tolist()), closed=False)
+    shapes = (box("metal", -half, half, 0, 0), wire, dot("feed", radius, 0))
+    marks = (
+        upright("length", half / 2, 0, whip.length),
+        upright("pitch", -half / 2, whip.stem, whip.stem + whip.pitch),
+    )
+    return Drawing("From the side", shapes, marks)
 
 
 def patch_outline(patch: Any) -> Drawing:

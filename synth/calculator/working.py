@@ -56,7 +56,7 @@ def sweep(name: str, texts: Texts, varied: str, values: Iterable[float]) -> dict
     """
     with collected_warnings():
         kind, given = _read(name, texts)
-        numbers = [each.name for each in kind.inputs if not (each.choices or each.is_switch)]
+        numbers = [each.name for each in kind.inputs if each.is_quantity]
         require_choice("what varies", varied, numbers)
         fixed = kind.make(given) if varied == "freq" else None
         rows: list[dict[str, float]] = []

@@ -16,6 +16,8 @@ class Kind(StrEnum):
     dipole = "dipole"
     monopole = "monopole"
     helix = "helix"
+    whip = "whip"
+    yagi = "yagi"
     patch = "patch"
     bowtie = "bowtie"
 
@@ -29,13 +31,21 @@ def command(
     length: Annotated[
         str | None,
         option(
-            "A dipole's from tip to tip, a monopole's height, or between a patch's radiating edges.", _SHAPE
+            "A dipole's from tip to tip, a monopole's or whip's height, or a patch's along its feed.",
+            _SHAPE,
         ),
     ] = None,
     wire: Annotated[str | None, option("The wire's diameter.", _SHAPE)] = None,
-    diameter: Annotated[str | None, option("A helix's, between the wire's centres.", _SHAPE)] = None,
-    pitch: Annotated[str | None, option("From one turn of a helix to the next.", _SHAPE)] = None,
+    diameter: Annotated[
+        str | None, option("A helix's or whip's, between the wire's centres.", _SHAPE)
+    ] = None,
+    pitch: Annotated[str | None, option("From one turn of a helix or whip to the next.", _SHAPE)] = None,
     turns: Annotated[float | None, option("Of a helix.", _SHAPE)] = None,
+    elements: Annotated[int | None, option("Design a Yagi of so many, for gain at --freq.", _SHAPE)] = None,
+    lengths: Annotated[
+        str | None, option("Of a Yagi's elements, the reflector first: 1020mm,965mm,915mm.", _SHAPE)
+    ] = None,
+    spacings: Annotated[str | None, option("From each element of a Yagi to the next.", _SHAPE)] = None,
     width: Annotated[str | None, option("Of a patch's radiating edges.", _SHAPE)] = None,
     flare: Annotated[str | None, option("The slant of a bowtie's sides, such as 20deg.", _SHAPE)] = None,
     feed: Annotated[
@@ -58,6 +68,7 @@ def command(
     texts = as_texts(length=length, width=width, diameter=diameter, pitch=pitch, freq=freq, turns=turns)
     texts |= as_texts(wire=wire, flare=flare, feed=feed, conductivity=conductivity, z0=z0)
     texts |= as_texts(height=height, er=er, tand=tand, thickness=thickness)
+    texts |= as_texts(elements=elements, lengths=lengths, spacings=spacings)
     entry, values = chosen(("antenna", kind.value), texts)
     antenna = entry.make(values)
     result = entry.describe(antenna, values)

@@ -51,10 +51,9 @@ def _field_unit(given: Input) -> str:
     return "mm" if given.unit == "m" else given.unit
 
 
-def _with_unit(text: str, unit: str) -> str:
-    return in_unit(
-        text, unit if unit in ("µm", "mm", "MHz", "GHz") else ""
-    )  # the others are the command's too
+def _with_unit(text: str, given: Input) -> str:
+    unit = _field_unit(given) if given.unit in ("m", "Hz") else ""  # the others are the command's too
+    return ",".join(in_unit(item, unit) for item in (text.split(",") if given.is_list else [text]))
 
 
 def calculated(options: Mapping[str, str], say: Say) -> None:
@@ -62,9 +61,9 @@ def calculated(options: Mapping[str, str], say: Say) -> None:
     name = options.get(":kind", "")
     if name not in KINDS:
         raise InputError(f"unknown kind {name!r}; choose from {', '.join(KINDS)}")
-    units = {each.name: _field_unit(each) for each in KINDS[name].inputs}
+    inputs = {each.name: each for each in KINDS[name].inputs}
     typed = {key: text for key, text in options.items() if not key.startswith(":")}
-    texts = {key: _with_unit(text, units.get(key, "")) for key, text in typed.items()}
+    texts = {key: _with_unit(text, inputs[key]) if key in inputs else text for key, text in typed.items()}
     result = calculate(name, texts)
     figures = [figure for figure in KINDS[name].figures if figure.key in result.figures]
     written = {figure.key: figure.text(result.figures[figure.key]) for figure in figures}
@@ -81,13 +80,11 @@ def _say_sweep(
 ) -> None:
     """A coarse curve at once, and then ones with twice the points."""
     against = next((each for each in KINDS[name].inputs if each.name == options[":against"]), None)
-    if against is None or against.choices or against.is_switch:
+    if against is None or not against.is_quantity:
         raise InputError(f"{name} has no quantity {options[':against']!r}")
 
     def number(text: str) -> float:
-        return against.read(_with_unit(text, _field_unit(against))).get(
-            against.name, math.nan
-        )  # an angle is no length
+        return against.read(_with_unit(text, against)).get(against.name, math.nan)  # an angle is no length
 
     now = figures.get(against.name, math.nan)
     now = now if math.isfinite(now) else number(texts.get(against.name) or against.default or "0")

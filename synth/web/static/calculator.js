@@ -56,7 +56,7 @@ export function calculatorView({ kinds }) {
       choices: choices.length ? Object.fromEntries([["", input.default || "as usual"], ...choices.map((choice) => [choice, choice])]) : null,
     });
     fields.replaceChildren(...groups({ "": inputs.map(field) }));
-    const numbers = inputs.filter((input) => !input.choices.length && !input.is_switch);
+    const numbers = inputs.filter((input) => !input.choices.length && !input.is_switch && !input.is_list);
     againstChoice.replaceChildren(...numbers.map(({ label, name }) => new Option(label, name)));
     figureChoice.replaceChildren();
     from.value = to.value = "";
