@@ -185,6 +185,7 @@ def _kind(
         *more,
         replace(HEIGHT, label=height),
         *MATERIALS,
+        *(_COVER if model in _COVERED else ()),
         CAUSAL,
         ER_FREQ,
         Input("freq", "Frequency", "Hz", "10GHz" if is_guide else "2.4GHz"),
@@ -215,7 +216,6 @@ LINES = (
         "A strip over a whole ground plane.",
         lines.Microstrip,
         {"width": "1.1mm", "z0": "50"},
-        more=_COVER,
     ),
     _kind(
         "coupled",
@@ -223,7 +223,6 @@ LINES = (
         "Two equal strips side by side over a ground plane.",
         lines.CoupledMicrostrip,
         {"width": "0.9mm", "gap": "0.2mm", "z_even": "65", "z_odd": "45", "z_diff": "100"},
-        more=_COVER,
     ),
     _kind(
         "cpw",
