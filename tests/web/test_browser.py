@@ -110,6 +110,9 @@ def test_a_bad_file_is_refused_and_a_good_one_gives_the_commands_netlist(
     plot = page("#fit-results .plot canvas")
     picture = "return arguments[0].toDataURL()"
     whole = page.browser.execute_script(picture, plot)
+    keys = module("selenium.webdriver").Keys
+    plot.send_keys(keys.SHIFT, keys.RIGHT)
+    assert "Hz" in page.text("#fit-results .readout:not([hidden])")
     plot.send_keys("+")
     assert page.browser.execute_script(picture, plot) != whole
     page("#fit-results .heading button").click()

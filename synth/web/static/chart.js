@@ -6,7 +6,8 @@ import { digitsFor, quantity, valueAt } from "./scales.js";
 
 const WHOLE = { x: [0, 1], y: [0, 1] };
 const FINEST = 1e-4; // of the first view
-const HELP = "Drag to zoom, Shift and drag to pan, double-click to reset. Keys: + and − zoom, arrows pan, 0 resets.";
+const CURSOR_STEPS = 64;
+const HELP = "Drag to zoom, Shift and drag to pan, double-click to reset. Keys: + and − zoom, arrows pan, Shift and ← or → reads values, 0 resets.";
 
 /** The charts in `linked` that have the same x axis zoom together. */
 export function chart(described, { linked = new Set(), onBand, dataBand } = {}) {
@@ -24,6 +25,8 @@ export function chart(described, { linked = new Set(), onBand, dataBand } = {}) 
   const isOff = (mark) => off.has(mark.colour);
   const swatches = legend.map(() => el("canvas"));
   let [view, frame, grip] = [WHOLE, null, null];
+  let cursor = CURSOR_STEPS / 2; // where the keyboard reads values
+  readout.role = "status";
 
   function draw() {
     if (canvas.clientWidth) frame = paint(canvas, described, view, isOff);
@@ -81,7 +84,7 @@ export function chart(described, { linked = new Set(), onBand, dataBand } = {}) 
     canvas.onpointercancel();
   };
   canvas.onpointercancel = () => ([grip, box.hidden] = [null, true]);
-  canvas.onpointerleave = () => (hair.hidden = readout.hidden = true);
+  canvas.onpointerleave = canvas.onblur = () => (hair.hidden = readout.hidden = true);
   canvas.ondblclick = () => zoom(WHOLE);
   canvas.addEventListener(
     "wheel",
@@ -97,7 +100,10 @@ export function chart(described, { linked = new Set(), onBand, dataBand } = {}) 
     const step = { ArrowLeft: [-dx, 0], ArrowRight: [dx, 0], ArrowUp: [0, dy], ArrowDown: [0, -dy] }[event.key];
     const factor = { "+": 0.5, "=": 0.5, "-": 2 }[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (step && view.x[1] - view.x[0] + view.y[1] - view.y[0] < 2) {
+    if (step?.[0] && event.shiftKey) {
+      cursor = Math.min(CURSOR_STEPS, Math.max(0, cursor + Math.sign(step[0])));
+      read({ offsetX: lerp([frame.left, frame.right], cursor / CURSOR_STEPS), offsetY: frame.top });
+    } else if (step && view.x[1] - view.x[0] + view.y[1] - view.y[0] < 2) {
       if (step[0] && !described.equal) zoom({ x: view.x.map((end) => end + step[0]) });
       else moved(view, step);
     } else if (factor) scaled(factor);
