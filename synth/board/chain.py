@@ -1,5 +1,6 @@
 """The blocks of a plan with the parasitics of its joints."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -8,18 +9,23 @@ from typing import Any
 import numpy as np
 
 from synth.arrays import Array
+from synth.board.comb import junctions_of
 from synth.board.modes import Patch, stub_inductances, stub_turns
 from synth.board.parasitics import Parasitics
-from synth.board.plan import Joint, Plan
+from synth.board.plan import Joint, Plan, medium_of
 from synth.board.runs import LEFT, NETS, RIGHT, SPARE_STUBS, SPARES, STUBS
 from synth.board.shapes import Face, spare_ends, strip_line, upright
+from synth.board.stretches import Stretch, stretches_of
 from synth.components.block import Block, Cascade, Grounded, Load, quietly
+from synth.components.comb import Comb
 from synth.components.coupled import Coupled
 from synth.components.sections import OpenStub, Section, ShortStub
 from synth.lines.line import wave
-from synth.lines.substrate import C0
+from synth.lines.substrate import C0, Substrate
 from synth.network.multiport import behind, terminate, with_series, with_shunt
 from synth.network.twoport import Scattering, join, travel
+
+_LONG = 90  # in heights: a wider strip has the same open end and the same speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +36,7 @@ class Placed(Block):
     parts: tuple[Block, ...]
 
     def _scattering(self, f: Array, z0: float) -> Scattering:
-        if not self.parts:  # the second stub of a cross, which is in the first one's joint
+        if not self.parts:  # the second stub of a cross, or the rest of a patch: the first block has it
             return Scattering(*np.outer([0j, 1, 1, 0], np.ones(len(f))))
         return reduce(join, (part._scattering(f, z0) for part in self.parts))
 
@@ -40,7 +46,7 @@ class Placed(Block):
 
 
 @dataclass(frozen=True)
-class _Ended(Grounded):
+class Ended(Grounded):
     """A stub with the capacitance of its open end, or the inductance of its via; or a via alone."""
 
     stub: OpenStub | ShortStub | None
@@ -64,7 +70,7 @@ class _Ended(Grounded):
 
 
 @dataclass(frozen=True, eq=False)
-class _Node(Block):
+class Node(Block):
     """The point where the path and its stubs meet, with a capacitance there and inductances in its arms."""
 
     capacitance: float
@@ -84,17 +90,20 @@ class _Node(Block):
 
 
 @dataclass(frozen=True, eq=False)
-class _Pair(Block):
+class LoadedPair(Block):
     """A coupled section with matrices of capacitance and inductance across its four ends."""
 
     section: Coupled
     capacitance: Array
     inductance: Array
 
-    def _scattering(self, f: Array, z0: float) -> Scattering:
+    def four_port(self, f: Array, z0: float) -> Array:
         omega = 2j * np.pi * f
         s = with_series(self.section._four_port(f, z0), self.inductance / z0, omega)
-        return self.section._loaded(with_shunt(s, self.capacitance * z0, omega), f, z0)
+        return with_shunt(s, self.capacitance * z0, omega)
+
+    def _scattering(self, f: Array, z0: float) -> Scattering:
+        return self.section._loaded(self.four_port(f, z0), f, z0)
 
 
 def cascade_of(plan: Plan, rows: Array) -> Cascade:
@@ -105,13 +114,26 @@ def cascade_of(plan: Plan, rows: Array) -> Cascade:
         block, turned = upright(plan.blocks[index])
         if body and isinstance(block, Coupled):
             parts[index] = [_coupled(block, turned, body.faces, values[n : n + 2])]
-        elif body and isinstance(block, Section) and not body.faces[0].aperture:
-            parts[index] = [_patch(block, body.faces[0], *plan.joints[n : n + 2])]
-    for n, joint in enumerate(plan.joints):
-        if joint is None:
-            continue
+        elif body and isinstance(block, Comb):
+            comb = replace(block, junctions=junctions_of(block, body.faces[0]))
+            parts[index] = [comb.reversed() if turned else comb]
+    joints = {
+        n: _joint(joint, values[n], [upright(plan.blocks[index])[0] for index in plan.stubs_at(n)])
+        for n, joint in enumerate(plan.joints)
+        if joint
+    }
+    for stretch in stretches_of(plan):
+        first, *others = (plan.path[n] for n in stretch.bodies)
+        feeds = _narrower_neighbours(stretch)
+        if any(feeds) and not stretch.face.aperture:
+            # The capacitance of a step lies along the wide strip's end, so it is inside the patch.
+            row = (joints.pop(stretch.bodies.start) if feeds[0] else []) + parts[first]
+            for n, index in zip(stretch.bodies[1:], others, strict=True):
+                row, parts[index] = row + joints.pop(n) + parts[index], []
+            row += joints.pop(stretch.bodies.stop) if feeds[1] else []
+            parts[first] = [_patch(row, stretch, feeds, medium_of(plan.blocks[first]).substrate)]
+    for n, made in joints.items():
         stubs = plan.stubs_at(n)
-        made = _joint(joint, values[n], [upright(plan.blocks[index])[0] for index in stubs])
         for index in stubs:
             parts[index] = made if index == stubs[0] else []
         if not stubs and n:
@@ -124,7 +146,7 @@ def cascade_of(plan: Plan, rows: Array) -> Cascade:
 
 def _joint(joint: Joint, values: Parasitics, stubs: list[Any]) -> list[Block]:
     count = 2 + len(stubs)
-    node = _Node(values.capacitance[0, 0], values.inductance[:count, :count])
+    node = Node(values.capacitance[0, 0], values.inductance[:count, :count])
     if not stubs:
         return [node]
     with quietly():
@@ -144,16 +166,27 @@ def _joint(joint: Joint, values: Parasitics, stubs: list[Any]) -> list[Block]:
     return [half, replace(node, stubs=ended, modes=modes), half]
 
 
-def _patch(section: Section, face: Face, before: Joint | None, after: Joint | None) -> Block:
-    left = before.left.width if before and not before.stubs else face.width
-    right = after.right.width if after and not after.stubs else face.width
-    return (
-        Patch(section, face.width, face.height, (left, right)) if min(left, right) < face.width else section
-    )
+def _narrower_neighbours(stretch: Stretch) -> tuple[float, float]:
+    """The width of the strip at each end of `stretch`, where that is a step down; or else 0."""
+    before, after = stretch.before, stretch.after
+    left = before.left.width if before and not before.stubs and before.left.width < before.width else 0.0
+    right = after.right.width if after and not after.stubs and after.right.width < after.width else 0.0
+    return left, right
 
 
-def _ended(stub: Any, values: Parasitics, terminal: int) -> _Ended:
-    return _Ended(stub, values.open_ends[terminal], values.vias[terminal])
+def _patch(row: list[Block], stretch: Stretch, feeds: tuple[float, float], board: Substrate) -> Patch:
+    face = stretch.face
+    is_endless = not (stretch.before and stretch.after)
+    length = math.inf if is_endless else stretch.length
+    with quietly():
+        across = strip_line(face, board, float(np.clip(length, face.height / 10, _LONG * face.height)))
+        return Patch(
+            tuple(row), strip_line(face, board, face.width), across, stretch.length, feeds, is_endless
+        )
+
+
+def _ended(stub: Any, values: Parasitics, terminal: int) -> Ended:
+    return Ended(stub, values.open_ends[terminal], values.vias[terminal])
 
 
 def _coupled(block: Coupled, turned: bool, faces: tuple[Face, ...], joints: list[Parasitics]) -> Block:
@@ -177,6 +210,6 @@ def _coupled(block: Coupled, turned: bool, faces: tuple[Face, ...], joints: list
             with quietly():
                 alone = strip_line(face._replace(height=face.spare.height), block.pair.substrate, face.width)  # type: ignore[union-attr]
             idle = float(alone.z0() * np.sqrt(alone.eps_eff())) / C0 * face.width / 2
-            loads[end] = _Ended(None, 0.0, values.vias[spare] - idle)
-    pair = _Pair(replace(block, **loads), capacitance, inductance)
+            loads[end] = Ended(None, 0.0, values.vias[spare] - idle)
+    pair = LoadedPair(replace(block, **loads), capacitance, inductance)
     return pair.reversed() if turned else pair

@@ -64,7 +64,7 @@ def command(
         list[Path] | None,
         typer.Option(
             "--layout",
-            help="Write the copper as .dxf, .gbr (Gerber) or .svg; may repeat.",
+            help="Write the copper as .dxf, .gbr (Gerber), .kicad_mod or .svg; may repeat.",
             rich_help_panel=_BOARD,
         ),
     ] = None,
@@ -111,6 +111,7 @@ def command(
     from synth.cascade import load_design
     from synth.design.summary import fields_of, spot_fields, spot_of
     from synth.design.tolerance import check_trials
+    from synth.layout.board import size_fields
 
     fits = _is_netlist(output, dialect)
     options = netlist_options(
@@ -154,7 +155,7 @@ def command(
 
     result = _as_json(design, analysis, outcomes, boards, solved)
     result["at"] = spot and spot.summary()
-    fields = fields_of(design, analysis) + (spot_fields(design, spot) if spot else [])
+    fields = fields_of(design, analysis) + size_fields(design) + (spot_fields(design, spot) if spot else [])
     fields += [("goal", str(outcome)) for outcome in outcomes]
     fields += _full_wave_fields(solved) if solved else []
     fields += boards.fields() if boards else []
@@ -175,12 +176,15 @@ def command(
         files[output] = _touchstone(network, output, tuned_path or path, "openEMS" if solved else "rf-synth")
         fields += [("touchstone", str(output))]
     write_files(files, inputs)
+    removed = _removed_leftovers(design, layouts, [*inputs, *files])
 
     if as_json:
         written = {"output": output and str(output), "tuned": tuned_path and str(tuned_path)}
         show_json(result | written | {"layout": [*map(str, drawn)]})
     else:
-        show_fields(fields + [("layout", str(each)) for each in drawn] + pictures.fields)
+        fields += [("layout", str(each)) for each in drawn]
+        fields += [("removed", f"{each}, which was of an earlier board") for each in removed]
+        show_fields(fields + pictures.fields)
         if netlist:
             show_branches(netlist.circuit)
     if poor or not all(outcome.met for outcome in (solved.outcomes if solved else outcomes)):
@@ -233,6 +237,15 @@ def _layout_files(design: "Design", paths: list[Path]) -> dict[Path, str | bytes
     from synth.layout.writing import layout_files
 
     return {name: text for path in paths for name, text in layout_files(layout_of(design), path).items()}
+
+
+def _removed_leftovers(design: "Design", paths: list[Path], kept: list[Path]) -> list[Path]:
+    if not paths:
+        return []
+    from synth.layout.board import layout_of
+    from synth.layout.writing import remove_leftovers
+
+    return [each for path in paths for each in remove_leftovers(layout_of(design), path, kept)]
 
 
 def _tuned(design: "Design", seed: int) -> "Design":
@@ -304,7 +317,9 @@ def _as_json(
     boards: "Yield | None",
     solved: "FullWave | None",
 ) -> dict[str, Any]:
+    from synth.design.summary import radiation_of
     from synth.design.tuning import on_bounds
+    from synth.layout.board import board_size
 
     figures, grid = ("trials", "share", "interval", "by_goal", "influence"), ("cells", "cell", "margins")
     return {
@@ -314,6 +329,10 @@ def _as_json(
         "frequency": design.f,
         **_response_json(analysis, outcomes),
         "power": design._power(design.f)._asdict() if design._ends_in_load else None,
+        "radiation_loss": radiation_of(design, analysis.pass_bands[0].middle)
+        if analysis.pass_bands
+        else None,
+        "board_size": board_size(design),
         "free": design.free,
         "on_bounds": on_bounds(design),
         "yield": boards and {figure: getattr(boards, figure) for figure in figures},

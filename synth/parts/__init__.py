@@ -11,6 +11,7 @@ from synth.data.shaping import shape, steps_of
 from synth.errors import InputError, warn
 from synth.lines.checks import doubt_length
 from synth.parts.band import widest
+from synth.parts.bandpass.circuit import MOST_ORDER, filter_circuit
 from synth.parts.kinds import capacitor, choke, crystal, inductor, line, resistor, transformer
 from synth.parts.named import NamedCircuit
 from synth.parts.recognition import kind_of
@@ -36,7 +37,7 @@ _PLANS = {
     "line": line.plan,
     "resistor": resistor.plan,
 }
-KINDS = tuple(_PLANS)
+KINDS = (*_PLANS, "filter")
 _FASTEST = 0.9  # eps_eff: that of air, less the error of a rule
 _MOST_GAIN = 1.2  # more is no error of calibration
 _MOST_ONE_WAY = 0.1  # of the transmission
@@ -48,11 +49,12 @@ def extract(
     circuit: str | None = None,
     length: float | str | None = None,
     band: str | Sequence[float | str] | None = None,
+    order: int | None = None,
 ) -> NamedCircuit:
     """The circuit of the fewest positive, named parts that `data` supports.
 
     circuit: "resistor", "inductor", "capacitor", "choke", "crystal", "transformer" or "line". By default,
-        as the data.
+        as the data. Or "filter", for the coupling matrix of a band-pass of `order` resonators.
     length: that of a line, in metres or as "25mm", for its R, L, G and C per length.
     band: use all of this band, such as "1GHz:3GHz". By default, the widest in which the circuit holds.
 
@@ -63,15 +65,21 @@ def extract(
     >>> coil.kind, round(coil.values["Ls"] * 1e9, 3), round(coil.values["Rs"], 3)
     ('inductor', 10.0, 0.5)
     """
-    metres = checked_request(circuit, length)
+    metres = checked_request(circuit, length, order)
     network = shape(data, band=band) if band is not None else shape(data)
-    return extracted(network, circuit, metres, whole=band is not None)
+    return extracted(network, circuit, metres, whole=band is not None, order=order)
 
 
-def checked_request(circuit: str | None, length: float | str | None) -> float | None:
-    """The length in metres, if the two make sense together."""
+def checked_request(
+    circuit: str | None, length: float | str | None, order: int | None = None
+) -> float | None:
+    """The length in metres, if the three make sense together."""
     if circuit is not None and circuit not in KINDS:
         raise InputError(f"unknown circuit {circuit!r}; choose from {', '.join(KINDS)}")
+    if circuit != "filter" and order is not None:
+        raise InputError("only a filter has an order; add --circuit filter")
+    if circuit == "filter" and not (isinstance(order, int | np.integer) and 2 <= order <= MOST_ORDER):
+        raise InputError(f"a filter needs --order, the number of its resonators, from 2 to {MOST_ORDER}")
     if length is None:
         return None
     if circuit not in (None, "line"):
@@ -81,12 +89,16 @@ def checked_request(circuit: str | None, length: float | str | None) -> float | 
     return metres
 
 
-def extracted(network: "Network", circuit: str | None, metres: float | None, *, whole: bool) -> NamedCircuit:
+def extracted(
+    network: "Network", circuit: str | None, metres: float | None, *, whole: bool, order: int | None = None
+) -> NamedCircuit:
     """`extract`, for a request that is checked and data that is shaped."""
     with one_thread(), np.errstate(all="ignore"):  # a trial step may overflow, and is then not taken
         data = _samples(network)
         notes = [f"Source: {network.name}"] if network.name else []
         notes += [f"Shaped: {step}" for step in steps_of(network)]
+        if order:
+            return filter_circuit(data, order, notes, whole=whole)
         if circuit is None and metres is None:
             _point_to_pair(network)
         try:

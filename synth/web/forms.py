@@ -10,12 +10,13 @@ from synth.dialects import DIALECTS
 from synth.filters.lumped.design import FORMS as LUMPED_FORMS
 from synth.filters.printed.design import FORMS as PRINTED_FORMS
 from synth.filters.prototype import RESPONSES
-from synth.parts import KINDS as NAMED_CIRCUITS
+from synth.parts import KINDS
 from synth.web.calculator import catalogue
 from synth.web.limits import Limits
 from synth.web.uploads import too_large
 
 ANY_NAMED = "named"
+NAMED_CIRCUITS = [kind for kind in KINDS if kind != "filter"]  # the page's "order" is that of a fit
 
 
 @dataclass(frozen=True)
