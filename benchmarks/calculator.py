@@ -20,9 +20,7 @@ CHECKED = slice(3, None, 10)  # odd places, which are the last to be filled
 
 
 def main() -> None:
-    print(
-        "| plot | processor time | points solved | worst error at 13 points |\n|---|---|---|---|"
-    )
+    print("| plot | processor time | points solved | worst error at 13 points |\n|---|---|---|---|")
     for title, (kind, sizes, against) in CASES.items():
         events: list[dict] = []
         start = time.process_time()

@@ -48,7 +48,7 @@ class Whip:
         _check_shape(length, diameter, wire)
         coiled = length - diameter / 2
 
-        def wound(turns: float) -> Self:
+        def wound(turns: float) -> Any:
             return cls(length, diameter, coiled / turns, wire, **options)
 
         if wound(_TURNS[0]).impedance(f).imag >= 0 or length > C0 / f / 4:

@@ -5,7 +5,7 @@ import { recall, remember } from "./memory.js";
 import { Results } from "./results.js";
 
 // Examples, until the user types a band.
-const BANDS = { bandpass: "2.28-2.52 GHz", lowpass: "2 GHz", highpass: "2 GHz", bandstop: "1.8-3 GHz" };
+const BANDS = { bandpass: "2.28-2.52 GHz", lowpass: "2 GHz", highpass: "2 GHz", bandstop: "1.2-3.6 GHz" };
 const NEW_SPECIFICATION = "Outdated: the specification has changed. Press Design to use it.";
 const NEW_DESIGN = "Outdated: the design or its options have changed. Press Predict to use them.";
 
