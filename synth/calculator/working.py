@@ -8,17 +8,20 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from synth.calculator.antennas import ANTENNAS
+from synth.calculator.board import LARGEST_ON_A_BOARD
 from synth.calculator.coupler import COUPLER
 from synth.calculator.drawing import Drawing
 from synth.calculator.kind import Kind, Pattern, Values, flag
 from synth.calculator.lines import LINES
 from synth.errors import InputError, collected_warnings, warn
 from synth.lines.checks import require_choice
-from synth.units import format_quantity
+from synth.units import format_quantity, is_number
 
 KINDS: Mapping[str, Kind] = MappingProxyType({kind.name: kind for kind in (*LINES, COUPLER, *ANTENNAS)})
 
 Texts = Mapping[str, str]
+
+_LOWEST_BARE_FREQUENCY = 1e5  # a lower bare number was probably meant in MHz or GHz
 
 
 class Result(NamedTuple):
@@ -53,7 +56,7 @@ def sweep(name: str, texts: Texts, varied: str, values: Iterable[float]) -> dict
     """
     with collected_warnings():
         kind, given = _read(name, texts)
-        numbers = [each.name for each in kind.inputs if not (each.choices or each.is_switch)]
+        numbers = [each.name for each in kind.inputs if each.is_quantity]
         require_choice("what varies", varied, numbers)
         fixed = kind.make(given) if varied == "freq" else None
         rows: list[dict[str, float]] = []
@@ -64,6 +67,13 @@ def sweep(name: str, texts: Texts, varied: str, values: Iterable[float]) -> dict
                 rows[-1] = _figures(kind, fixed or kind.make(changed), changed)
     keys = [figure.key for figure in kind.figures if any(figure.key in row for row in rows)]
     return {key: [row.get(key, math.nan) for row in rows] for key in keys}
+
+
+def uses_field_solver(name: str, texts: Texts) -> bool:
+    """Whether this is a line whose figures come from the field solver."""
+    with collected_warnings():
+        kind, given = _read(name, texts)
+        return kind in LINES and getattr(kind.make(given), "method", "") == "field"
 
 
 def chosen(words: tuple[str, ...], texts: Texts) -> tuple[Kind, Values]:
@@ -110,8 +120,10 @@ def _values(kind: Kind, given: Texts) -> Values:
             raise InputError(f"{kind.words[-1]} needs {each.flag}")
     if (f := values.get("freq", math.inf)) <= 0:
         raise InputError("--freq must be above 0")
-    if f < 1e3:
+    if f < _LOWEST_BARE_FREQUENCY and is_number(given["freq"]):
         warn(f"the frequency is {format_quantity(f, 'Hz')}: a bare number is in hertz")
+    if "er" in values and is_number(given.get("length", "")) and values["length"] >= LARGEST_ON_A_BOARD:
+        warn(f"--length is {format_quantity(values['length'], 'm')}: a bare number is in metres, not mm")
     return values
 
 

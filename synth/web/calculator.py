@@ -1,7 +1,6 @@
 """The library's calculator, as plain values for the browser."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, is_dataclass
 from typing import Any
@@ -9,12 +8,17 @@ from typing import Any
 import numpy as np
 
 from synth.calculator import KINDS, calculate, sweep
+from synth.calculator.board import CAUSAL, ER, ER_FREQ, HEIGHT, MATERIALS
+from synth.calculator.kind import Input, Kind
+from synth.calculator.refining import FIELD_ACCURACY, POINTS, Row, refined
+from synth.calculator.working import uses_field_solver
 from synth.errors import InputError
 from synth.web.commands import Say
+from synth.web.typed import in_unit
 
-_POINTS, _STRIDES = 129, (16, 8, 4, 2, 1)
 _BANDWIDTHS = 4  # on each side of the frequency, so that a sharp resonance lies among many points
 _WIDE = 50  # the ratio of its ends from which a sweep is logarithmic
+_BOARD = {each.name for each in (HEIGHT, *MATERIALS, CAUSAL, ER_FREQ)}
 
 
 def catalogue() -> list[dict[str, Any]]:
@@ -24,13 +28,32 @@ def catalogue() -> list[dict[str, Any]]:
             "title": kind.title,
             "group": kind.group,
             "summary": kind.summary,
-            "inputs": _plain(kind.inputs),
+            "inputs": [_plain(each) | {"field_unit": _field_unit(each)} for each in kind.inputs],
             "forms": _plain(kind.forms),
             "common": [each.name for each in kind.common],
+            "board": [each.name for each in kind.inputs if each.name in _BOARD] if _has_board(kind) else [],
             "figures": [{"key": each.key, "label": each.label, "unit": each.unit} for each in kind.figures],
         }
         for kind in KINDS.values()
     ]
+
+
+def _has_board(kind: Kind) -> bool:
+    return any(each.name == ER.name for each in kind.inputs)
+
+
+def _field_unit(given: Input) -> str:
+    """The unit that a field shows, and that a bare number in it has."""
+    if given.name in ("thickness", "roughness"):
+        return "µm"
+    if given.unit == "Hz":
+        return "MHz" if given.example.endswith("MHz") else "GHz"
+    return "mm" if given.unit == "m" else given.unit
+
+
+def _with_unit(text: str, given: Input) -> str:
+    unit = _field_unit(given) if given.unit in ("m", "Hz") else ""  # the others are the command's too
+    return ",".join(in_unit(item, unit) for item in (text.split(",") if given.is_list else [text]))
 
 
 def calculated(options: Mapping[str, str], say: Say) -> None:
@@ -38,11 +61,13 @@ def calculated(options: Mapping[str, str], say: Say) -> None:
     name = options.get(":kind", "")
     if name not in KINDS:
         raise InputError(f"unknown kind {name!r}; choose from {', '.join(KINDS)}")
-    texts = {key: text.strip() for key, text in options.items() if not key.startswith(":")}
+    inputs = {each.name: each for each in KINDS[name].inputs}
+    typed = {key: text for key, text in options.items() if not key.startswith(":")}
+    texts = {key: _with_unit(text, inputs[key]) if key in inputs else text for key, text in typed.items()}
     result = calculate(name, texts)
     figures = [figure for figure in KINDS[name].figures if figure.key in result.figures]
     written = {figure.key: figure.text(result.figures[figure.key]) for figure in figures}
-    say(result=_plain(result) | {"texts": written})
+    say(result=_plain(result) | {"texts": written, "inputs": texts})
     if options.get(":against"):
         try:
             _say_sweep(name, texts, result.figures, options, say)
@@ -55,11 +80,11 @@ def _say_sweep(
 ) -> None:
     """A coarse curve at once, and then ones with twice the points."""
     against = next((each for each in KINDS[name].inputs if each.name == options[":against"]), None)
-    if against is None or against.choices or against.is_switch:
+    if against is None or not against.is_quantity:
         raise InputError(f"{name} has no quantity {options[':against']!r}")
 
     def number(text: str) -> float:
-        return against.read(text.strip()).get(against.name, math.nan)  # an angle is no length
+        return against.read(_with_unit(text, against)).get(against.name, math.nan)  # an angle is no length
 
     now = figures.get(against.name, math.nan)
     now = now if math.isfinite(now) else number(texts.get(against.name) or against.default or "0")
@@ -73,22 +98,22 @@ def _say_sweep(
     if not -math.inf < low < high < math.inf:
         raise InputError("give its two ends, the lower one first")
     log = 0 < _WIDE * low <= high
-    values = (np.geomspace if log else np.linspace)(low, high, _POINTS).tolist()
+    values = (np.geomspace if log else np.linspace)(low, high, POINTS).tolist()
 
-    def cancellable(places: Iterable[int]) -> Iterator[float]:
-        for place in places:
+    def cancellable(some: Iterable[float]) -> Iterator[float]:
+        for value in some:
             say(progress="plotting")
-            yield values[place]
+            yield value
 
-    done: set[int] = set()
-    curves: dict[str, dict[int, float]] = defaultdict(dict)
-    for stride in _STRIDES:
-        places = range(0, _POINTS, stride)
-        new = [place for place in places if place not in done]
-        for key, found in sweep(name, texts, against.name, cancellable(new)).items():
-            curves[key] |= zip(new, found, strict=True)
-        done.update(new)
-        listed = {key: [curve.get(place) for place in places] for key, curve in curves.items()}
+    def solve(some: list[float]) -> list[Row]:
+        found = sweep(name, texts, against.name, cancellable(some))
+        return [{key: y[k] for key, y in found.items() if math.isfinite(y[k])} for k in range(len(some))]
+
+    # Formulas are quick enough for every point, and an antenna's resonance could hide between a few.
+    tolerance = FIELD_ACCURACY if uses_field_solver(name, texts) else None
+    for stride, rows in refined(values, solve, tolerance):
+        keys = dict.fromkeys(key for row in rows for key in row)
+        listed = {key: [row.get(key) for row in rows] for key in keys}
         swept = {"against": against.name, "now": now, "log": log, "values": values[::stride]}
         say(sweep=_plain(swept | {"figures": listed, "is_coarse": stride > 1}))
 
