@@ -137,7 +137,7 @@ def _the_trend_held_at_dc(best: Audited, survey: Survey, asked: Request) -> Prob
 def _more_poles(best: Audited, survey: Survey, asked: Request) -> Problem | None:
     """The first search stops where poles gain little on average. One weak mode may still be worth them."""
     problem, order = best.problem, best.found.model.order
-    dear = order > (c.CHEAP if problem.delayed else c.LARGE / 2) or best.found.compromised
+    dear = order > (c.CHEAP if problem.delayed else c.LARGE / 4) or best.found.compromised
     missed = best.fails("weak path", *["worst error"] * (best.audit.rms < problem.tol))
     if dear or not missed or problem.allowance is None:
         return None

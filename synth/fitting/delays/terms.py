@@ -11,6 +11,7 @@ from synth.fitting.delays.arrivals import arrivals_in, placed, shared, unfolded
 from synth.fitting.delays.profile import Profile, profile_of, smoothed
 from synth.fitting.problem import Problem
 from synth.fitting.samples import Samples
+from synth.threads import on_all_cores
 from synth.rational import pair_count
 
 
@@ -77,7 +78,7 @@ def with_terms(samples: Samples, problem: Problem) -> Samples:
     if problem.allowance is not None:
         allowed = np.maximum(problem.allowed / (1 if problem.pooled else factors), least).clip(max=most)
     allowed = smoothed(np.pad(allowed + 0 * problem.omega, ((0, 0), (samples.lead, 0)), mode="edge"))
-    profiles = [_profile(samples, row, error + 1e-12) for row, error in zip(values, least[:, 0], strict=True)]
+    profiles = on_all_cores(lambda k: _profile(samples, values[k], least[k, 0] + 1e-12), range(len(values)))
     found = [arrivals_in(profiles[k], allowed[k], i == j) for k, (i, j) in enumerate(entries)]
     span = profiles[0].span
     # Unless echoes can last so long, what lies in the second half of the span is a precursor.
