@@ -11,8 +11,8 @@ from synth.fitting.delays.arrivals import arrivals_in, placed, shared, unfolded
 from synth.fitting.delays.profile import Profile, profile_of, smoothed
 from synth.fitting.problem import Problem
 from synth.fitting.samples import Samples
-from synth.threads import on_all_cores
 from synth.rational import pair_count
+from synth.threads import on_all_cores
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
