@@ -54,6 +54,10 @@ class Survey:
         """Whether S moves by half its size from one sample to the next."""
         return bool(np.linalg.norm(np.diff(self.s, axis=0)) > np.linalg.norm(self.s) / 2)
 
+    def only(self, kept: Array | slice) -> "Survey":
+        """The same survey, of the `kept` samples alone."""
+        return replace(self, f=self.f[kept], s=self.s[kept], noise=self.noise[kept])
+
     def completed_to_dc(self) -> tuple[Array, Array] | None:
         """Frequencies from 0 Hz and S at them, for a response in time; None if DC is not known."""
         if self.dc is not None:
@@ -119,4 +123,4 @@ def some_samples(survey: Survey) -> Survey:
     if survey.ports <= MANY_PORTS or count >= len(survey.f):
         return survey
     at = np.unique(np.round(np.linspace(0, 1, count) ** 2 * (len(survey.f) - 1)).astype(int))
-    return replace(survey, f=survey.f[at], s=survey.s[at], noise=survey.noise[at])
+    return survey.only(at)

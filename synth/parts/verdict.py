@@ -93,7 +93,7 @@ def _audited(response: Callable[[Array], Array], data: Samples, top: float) -> A
     """The circuit against the data as it was read, in the circuit's band."""
     survey, lowest = data.survey, BELOW_FIRST * data.survey.f[0]
     band = slice(max(int(np.searchsorted(survey.f, top, "right")), 2))
-    within = replace(survey, f=survey.f[band], s=survey.s[band], noise=survey.noise[band])
+    within = survey.only(band)
     return audit(SimpleNamespace(s=lambda f: response(np.maximum(f, lowest))), within)
 
 

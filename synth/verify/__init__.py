@@ -1,7 +1,7 @@
 """Run a SPICE subcircuit in ngspice, and judge it against data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -118,7 +118,7 @@ def _audited(response: Sampled, survey: Survey, f: Array) -> tuple[tuple[str, ..
     """The audit's figures and cautions, at those of the survey's samples that are among `f`."""
     if np.count_nonzero(at := np.isin(survey.f, f)) < 2:
         return (), ()
-    result = audit(response, replace(survey, f=survey.f[at], s=survey.s[at], noise=survey.noise[at]))
+    result = audit(response, survey.only(at))
     told = (caution for caution in words.cautions(result) if caution.topic != "wild samples")
     return words.accuracy(result), tuple(told)
 
